@@ -1,0 +1,58 @@
+"""Sequential selection of correlated ads (Yuan and Wang, CIKM 2012).
+
+The names in `__all__` are the public interface. Each is imported on first use, so that
+`import adsel` costs nothing and only `run_sweep` ever loads Ray or MLflow.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from adsel.advice import next_ad
+    from adsel.belief import Belief
+    from adsel.driver import run_sweep
+    from adsel.errors import InputError
+    from adsel.planner import action_values
+    from adsel.policies import Day, Policy, Settings, make_policy
+    from adsel.reading import read_payoffs
+    from adsel.replaying import replay
+
+__version__ = "0.1.0"
+__all__ = [
+    "Belief",
+    "Day",
+    "InputError",
+    "Policy",
+    "Settings",
+    "action_values",
+    "make_policy",
+    "next_ad",
+    "read_payoffs",
+    "replay",
+    "run_sweep",
+]
+
+_HOMES = {
+    "Belief": "belief",
+    "Day": "policies",
+    "InputError": "errors",
+    "Policy": "policies",
+    "Settings": "policies",
+    "action_values": "planner",
+    "make_policy": "policies",
+    "next_ad": "advice",
+    "read_payoffs": "reading",
+    "replay": "replaying",
+    "run_sweep": "driver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'adsel' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"adsel.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from adsel.cli import main
+
+main()
