@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from adsel.cli.data import data
 from adsel.errors import InputError
 from adsel.text import printable
 
@@ -14,6 +15,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(data)
+
+
+@app.callback()
+def _commands() -> None:
+    """Keeps a lone command a subcommand."""
 
 
 def main() -> None:

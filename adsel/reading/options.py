@@ -1,0 +1,27 @@
+"""What a user can say about a payoff file. The same names serve Python, specs and the CLI."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class ReadOptions(BaseModel):
+    """Each option settles something that a file may leave in doubt."""
+
+    # YAML reads `sheet: 2025` as a number, yet it is a name.
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    date: str | None = None
+    ad: str | None = None
+    payoff: str | None = None
+    missing: Literal["absent", "zero"] = "absent"
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+def passing(option: str, *values: str) -> str:
+    """The end of a message that asks for an option, wherever the user sets options."""
+    flags = " or ".join(f"--{option.replace('_', '-')} {value}" for value in values)
+    return f"pass {flags} ({option} in a spec or in Python)"
