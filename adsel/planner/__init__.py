@@ -1,0 +1,63 @@
+"""VI-COR's planner: the value of showing each ad, looking H days ahead (Eq. 19)."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import get_args
+
+import numpy as np
+
+from adsel.arrays import Floats
+from adsel.belief import AnyBelief
+from adsel.errors import InputError, suggestion
+from adsel.planner.cost import check_size
+from adsel.planner.plan import Plan
+from adsel.planner.samplers import Sampler, random_points, stratified_points
+
+__all__ = ["Plan", "Sampler", "action_values", "contest", "sample_points"]
+
+contest: ContextVar[Callable[[Plan], Floats]] = ContextVar("contest", default=Plan.contest)
+"""How a policy's decision is evaluated. A sweep's actor swaps in one that uses other processes."""
+
+_SAMPLERS = get_args(Sampler)
+
+
+def action_values(
+    belief: AnyBelief,
+    horizon: int = 3,
+    samples: int = 16,
+    sampler: Sampler = "stratified",
+    seed: int = 0,
+    days_left: int | None = None,
+) -> Floats:
+    """Q for each ad: the expected payoff of showing it now and choosing well for `horizon` days.
+
+    `samples` (M₀) and `sampler` matter from a horizon of 3, and `seed` for the random sampler.
+    With `days_left`, the horizon is cut to it and the last level counts for every remaining day.
+    """
+    _check_whole("horizon", horizon, 1)
+    _check_whole("samples", samples, 1)
+    _check_whole("seed", seed, 0)
+    if sampler not in _SAMPLERS:
+        raise InputError(f"{sampler} is not a sampler. {suggestion(str(sampler), _SAMPLERS)}")
+    if days_left is not None:
+        _check_whole("days_left", days_left, 1)
+        horizon = min(horizon, days_left)
+    check_size(len(belief.mean), horizon, samples)
+    points = sample_points(horizon, samples, sampler, lambda: np.random.default_rng(seed))
+    return Plan(belief.outlook(horizon, days_left), points).values()
+
+
+def sample_points(
+    horizon: int, samples: int, sampler: Sampler, rng: Callable[[], np.random.Generator]
+) -> Floats:
+    """The points of each sampled level. `rng` is called only if they are random."""
+    if horizon <= 2:
+        return np.empty((0, 1))
+    if sampler == "random":
+        return random_points(horizon - 2, samples, rng())
+    return stratified_points(horizon - 2, samples)
+
+
+def _check_whole(name: str, value: int, least: int) -> None:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")

@@ -1,0 +1,40 @@
+"""Numba compilation, cached on disk wherever there is a place to write."""
+
+import getpass
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+# Counting references to array arguments (`_nrt`) would take longer than the arithmetic, so these
+# functions cannot allocate. There is no `fastmath`, so every machine computes the same bits.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into each of its callers."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function once, and load it from the disk after that."""
+    jit = numba.njit(cache=True, **_OPTIONS)
+    try:
+        return cast(Function, jit(function))
+    except RuntimeError:  # neither the installation nor the home folder can be written
+        numba.config.CACHE_DIR = str(_private_folder())
+        return cast(Function, jit(function))
+
+
+def _private_folder() -> Path:
+    """A lasting folder if it is ours alone: Numba runs whatever it finds in its cache."""
+    folder = Path(tempfile.gettempdir(), f"adsel-numba-{getpass.getuser()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if folder.is_symlink() or folder.owner() != getpass.getuser() or folder.stat().st_mode & 0o22:
+        return Path(tempfile.mkdtemp(prefix="adsel-numba-"))
+    return folder

@@ -1,0 +1,42 @@
+"""How large a plan is, before it is run."""
+
+from math import log10
+
+from adsel.errors import InputError
+
+_MOST_SECONDS = 3600
+_MOST_BYTES = 4e9
+_MOST_SAMPLES = 1_000_000
+_MOST_LEVELS = 100
+
+
+def decision_seconds(ads: int, horizon: int, samples: int) -> float:
+    """Roughly one decision's time on one core: a fit to benchmarks/planner.py."""
+    if horizon <= 2:
+        return 2e-9 * ads * ads * (horizon - 1)
+    searched_per_level = samples * ads**0.5 if samples > 4 else samples * ads**0.8
+    return 1e-8 * ads * ads * (samples + ads / 8) * float(searched_per_level) ** (horizon - 3)
+
+
+def check_size(ads: int, horizon: int, samples: int) -> None:
+    """Refuse a plan that would not finish."""
+    if horizon <= 2:
+        return
+    if horizon <= _MOST_LEVELS and _fits(ads, horizon, samples):
+        return
+    digits = (horizon - 1) * log10(ads * samples)
+    lower = next((h for h in range(min(horizon, 40) - 1, 2, -1) if _fits(ads, h, samples)), 2)
+    raise InputError(
+        f"a plan for {ads} ads with horizon {horizon} and samples {samples} is too large: its tree "
+        f"has about 10^{digits:.0f} beliefs, and one decision must fit in an hour and 4 GB. "
+        f"Lower horizon to {lower}, or lower samples or the number of ads."
+    )
+
+
+def _fits(ads: int, horizon: int, samples: int) -> bool:
+    try:
+        seconds = decision_seconds(ads, horizon, samples)
+    except OverflowError:
+        return False
+    memory = 8 * horizon * ads * (horizon * ads + samples)
+    return seconds <= _MOST_SECONDS and memory <= _MOST_BYTES and samples <= _MOST_SAMPLES

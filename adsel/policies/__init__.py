@@ -1,0 +1,57 @@
+"""The policies, by name. A new one is a file beside this one and a line in `POLICIES`."""
+
+import inspect
+from importlib import import_module
+from typing import Any
+
+from adsel.errors import InputError, suggestion
+from adsel.policies.base import Day, Policy, Settings
+from adsel.policies.bayes_ucb import BayesUcb
+from adsel.policies.epsilon_greedy import EpsilonGreedy
+from adsel.policies.myopic import Myopic
+from adsel.policies.random import Random
+from adsel.policies.thompson import Thompson
+from adsel.policies.ucb1 import Ucb1
+from adsel.policies.ucb1_normal import Ucb1Normal
+from adsel.policies.ucb1_normal_cor import Ucb1NormalCor
+from adsel.policies.vi_cor import ViCor
+from adsel.validation import validated
+
+__all__ = ["POLICIES", "Day", "Policy", "Settings", "make_policy", "policy_class"]
+
+POLICIES: dict[str, type[Policy]] = {
+    "random": Random,
+    "myopic": Myopic,
+    "ucb1": Ucb1,
+    "ucb1-normal": Ucb1Normal,
+    "ucb1-normal-cor": Ucb1NormalCor,
+    "vi-cor": ViCor,
+    "thompson": Thompson,
+    "bayes-ucb": BayesUcb,
+    "epsilon-greedy": EpsilonGreedy,
+}
+
+
+def make_policy(name: str, /, **settings: Any) -> Policy:
+    """A policy by its name, or a user's own as `module:Class`, with checked settings."""
+    kind = policy_class(name)
+    return kind(validated(kind.Settings, settings, role=f"a setting of {name}"))
+
+
+def policy_class(name: str) -> type[Policy]:
+    if name in POLICIES:
+        return POLICIES[name]
+    module, colon, attribute = name.partition(":")
+    if not colon:
+        raise InputError(f"{name} is not a policy. {suggestion(name, POLICIES)}")
+    try:
+        kind = getattr(import_module(module), attribute)
+    except Exception as error:  # importing runs the user's code, which can raise anything
+        raise InputError(f"{name} cannot be loaded: {type(error).__name__}: {error}") from error
+    if not (isinstance(kind, type) and issubclass(kind, Policy)):
+        raise InputError(f"{name} is not a subclass of adsel.Policy.")
+    if inspect.isabstract(kind):
+        raise InputError(f"{name} lacks {' and '.join(sorted(kind.__abstractmethods__))}.")
+    if not issubclass(kind.Settings, Settings):
+        raise InputError(f"{name}.Settings is not a subclass of adsel.Settings.")
+    return kind

@@ -1,0 +1,99 @@
+"""What every policy is: settings, and three methods."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+
+from adsel.arrays import Bools, Floats
+
+
+class Settings(BaseModel):
+    """A policy's settings. Its fields drive validation, the sweep's grid and the docs."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    def unused(self) -> set[str]:
+        """The settings that cannot change a pick, given the others. The grid drops them."""
+        return set()
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_switch_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
+        kind = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and kind in (int, float, float | None):
+            raise ValueError(f"expected a number, not {str(value).lower()}")
+        return value
+
+
+@dataclass
+class Day:
+    """What a policy knows of the day on which it chooses."""
+
+    offered: Bools
+    """Which ads it may pick; at least one."""
+    days_left: int
+    """Today included."""
+    number: int
+    """0 on the first day after training."""
+    seed: Sequence[int]
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The only randomness that a policy may use. It depends on the seed and the day alone."""
+        return np.random.default_rng([self.number, *self.seed])
+
+    @property
+    def used_rng(self) -> bool:
+        return "rng" in self.__dict__
+
+
+class Policy(ABC):
+    """Chooses one ad a day. It sees the training days whole, then only what its picks paid.
+
+    Only `start`, `observe` and `wait` may change what it knows: `adsel next` rebuilds a policy
+    from a history without asking it to choose.
+    """
+
+    Settings: ClassVar[type[Settings]] = Settings
+    version: ClassVar[int] = 1
+    """Raise it when picks change, so that sweeps do not take old runs for finished work."""
+
+    forced_days = 0
+    """On how many days a rule, and not what it had learnt, made the pick."""
+
+    def __init__(self, settings: Any = None) -> None:
+        self.settings = self.Settings() if settings is None else settings
+
+    @abstractmethod
+    def start(self, train: Floats) -> None:
+        """Forget everything, then learn from `train`: days × ads, NaN where not seen."""
+
+    @abstractmethod
+    def choose(self, day: Day) -> int:
+        """The column of the ad to show, among `day.offered`."""
+
+    @abstractmethod
+    def observe(self, ad: int, payoff: float) -> None:
+        """Learn what the day's ad paid."""
+
+    def wait(self) -> None:  # noqa: B027
+        """A day passes on which nothing is shown."""
+
+    def estimate(self) -> tuple[Floats, Floats] | None:
+        """Each ad's expected payoff and its standard deviation, if the policy keeps them."""
+        return None
+
+    def bonus(self, day: Day) -> Floats:
+        """What exploring each ad is worth to the policy, on top of its expected payoff."""
+        return np.zeros(len(day.offered))
+
+    def decision_seconds(self, ads: int) -> float:
+        """A rough time for one day, to order the work. Raises InputError if out of reach."""
+        return 1e-5

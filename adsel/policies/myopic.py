@@ -1,0 +1,9 @@
+from adsel.policies.believing import BeliefPolicy, CorrelationSettings
+
+
+class Myopic(BeliefPolicy):
+    """The largest expected payoff. It never explores, so a good ad that starts badly is lost."""
+
+    class Settings(CorrelationSettings):
+        correlated: bool = False
+        """Whether one ad's payoff also updates the others."""

@@ -1,0 +1,13 @@
+from adsel.arrays import Floats
+from adsel.policies.base import Day
+from adsel.policies.believing import BeliefPolicy, EitherBeliefSettings
+
+
+class Thompson(BeliefPolicy):
+    """Thompson sampling: the best ad in one joint draw from the belief."""
+
+    class Settings(EitherBeliefSettings):
+        pass
+
+    def bonus(self, day: Day) -> Floats:
+        return self.belief.draw(day.rng) - self.belief.mean
