@@ -1,6 +1,6 @@
 """`adsel data`: how a payoff file was read."""
 
-import csv
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from adsel.cli import file_options
-from adsel.text import for_csv
 
 
 def data(
@@ -25,6 +24,7 @@ def data(
 ) -> None:
     """Show how a payoff file is read."""
     from adsel.reading import ReadOptions, read_table
+    from adsel.reading.account import describe, write_csv
 
     options = file_options.given(
         date=date,
@@ -37,9 +37,11 @@ def data(
         sheet=sheet,
     )
     reading = read_table(file, ReadOptions.model_validate(options))
-    print(reading.summary(), file=sys.stderr if as_csv else sys.stdout)
     if as_csv:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(["date", "ad", "payoff"])
-        for day, row in zip(reading.table.index, reading.table.iterrows(), strict=True):
-            writer.writerows((day.date(), for_csv(str(a)), p) for a, p in row[1].dropna().items())
+        print(reading.summary(), file=sys.stderr)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # a file's encoding must not follow the locale
+        write_csv(reading.table, sys.stdout)
+    else:
+        for line in describe(reading):
+            print(line)

@@ -1,0 +1,73 @@
+"""A `Reading`, written out for people and as tidy CSV."""
+
+import csv
+from collections.abc import Iterator
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+
+from adsel.reading.result import Reading
+from adsel.text import counted, for_csv, printable
+
+_STEPS = {"day": 1, "week": 7, "month": 31}
+_GAPS_SHOWN = 10
+_TEXT_SHOWN = 80
+
+
+def describe(reading: Reading) -> Iterator[str]:
+    """Lines that say what was understood, safe to print."""
+    table = reading.table
+    days, absent = pd.DatetimeIndex(table.index), int(reading.absent.sum(axis=None))
+    filled = ", taken as 0" if absent and not table.isna().any(axis=None) else ""
+    facts = [
+        ("File", reading.source),
+        ("Format", reading.form),
+        ("Columns", reading.columns()),
+        ("Currency", reading.currency or "not stated"),
+        ("Dates", f"{days[0]:%F} to {days[-1]:%F}, {counted(len(days), reading.period)}"),
+        ("Gaps", _gaps(days, _STEPS[reading.period])),
+        ("Absent", f"{absent:,} of {counted(table.size, 'cell')}{filled}"),
+        ("Summed", counted(reading.summed, "repeated row")),
+        *(("Note", note) for note in reading.notes),
+    ]
+    yield from (f"{label:<9} {printable(fact)}" for label, fact in facts)
+    yield f"\n{counted(table.shape[1], 'ad')}"
+    yield from _ads(reading)
+    yield f"\n{counted(len(reading.skipped), 'row')} skipped"
+    for line, reason, text in reading.skipped.itertuples(index=False):
+        shown = printable(text[:_TEXT_SHOWN]) + "…" * (len(text) > _TEXT_SHOWN)
+        yield f"  {reading.unit} {line}: {reason}{': ' * bool(shown)}{shown}"
+
+
+def write_csv(table: pd.DataFrame, out: TextIO) -> None:
+    """`date,ad,payoff` by date and name, without absent cells."""
+    table = table.sort_index(axis="columns")
+    day, ad = np.nonzero(table.notna().to_numpy())
+    days = np.asarray(pd.DatetimeIndex(table.index).strftime("%Y-%m-%d"), object)
+    ads = np.array([for_csv(name) for name in table.columns], object)
+    # Python's writer quotes only the line ends that it writes itself.
+    quoting = csv.QUOTE_NONNUMERIC if any("\r" in name for name in ads) else csv.QUOTE_MINIMAL
+    writer = csv.writer(out, lineterminator="\n", quoting=quoting)
+    writer.writerow(["date", "ad", "payoff"])
+    writer.writerows(zip(days[day], ads[ad], table.to_numpy()[day, ad].tolist(), strict=True))
+
+
+def _gaps(days: pd.DatetimeIndex, step: int) -> str:
+    before = np.flatnonzero((days[1:] - days[:-1]).days > step)
+    spans = [f"between {days[i]:%F} and {days[i + 1]:%F}" for i in before[:_GAPS_SHOWN]]
+    if len(before) > _GAPS_SHOWN:
+        spans.append(f"and {len(before) - _GAPS_SHOWN:,} more")
+    return f"no rows {', '.join(spans)}" if spans else "none"
+
+
+def _ads(reading: Reading) -> Iterator[str]:
+    present = ~reading.absent.to_numpy()
+    days = pd.DatetimeIndex(reading.table.index).strftime("%Y-%m-%d")
+    yield f"  {'first':<10}  {'last':<10}  {'absent':>6}  {'mean':>12}  ad"
+    for (ad, payoffs), has in zip(reading.table.items(), present.T, strict=True):
+        first, last = days[has][[0, -1]] if has.any() else ("-", "-")
+        mean = f"{payoffs.mean():,.6g}" if has.any() else "-"
+        category = f" ({reading.categories[ad]})" if ad in reading.categories else ""
+        name = printable(f"{ad}{category}")
+        yield f"  {first:<10}  {last:<10}  {np.sum(~has):>6,}  {mean:>12}  {name}"

@@ -1,0 +1,230 @@
+"""Chooses the columns of dates, ads and payoffs: by option, by name, or else by content."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from adsel.errors import InputError, suggestion
+from adsel.reading import names, vocabulary
+from adsel.reading.content import Kind, kind, sample
+from adsel.reading.dates import counted_date, is_date
+from adsel.reading.grid import Column, Grid, Mask, listed, quoted
+from adsel.reading.options import ReadOptions, passing
+from adsel.reading.periods import BY_DAY
+
+Rank = TypeVar("Rank", int, tuple[int, bool])
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    date: Column
+    ad: Column | None  # None in a wide table, where each payoff column is an ad
+    payoffs: list[Column]
+    category: Column | None
+    currency: Column | None
+
+
+def date_column(grid: Grid, wanted: str | None) -> Column:
+    if wanted is not None:
+        return _named(grid, wanted, "date")
+    named = [column for column in grid.columns if names.date_rank(column.name) is not None]
+    dated = [c for c in named if any(is_date(cell) or counted_date(cell) for cell in sample(c))]
+    best = _best(dated, names.date_rank) or [c for c in grid.columns if kind(c) == "dates"]
+    days = [c for c in named if names.date_rank(c.name) == 0 and kind(c) != "empty"]
+    if days and not set(days) & set(best) and (not best or kind(days[0]) == "numbers"):
+        row = int(days[0].filled().argmax())
+        raise grid.error(
+            f"{quoted(days[0][row])} is not a date. Write dates in full, as in 2025-02-06, or "
+            f"{passing('date', 'COLUMN')}.",
+            row,
+            days[0],
+        )
+    if best:
+        return _only(grid, best, "date")
+    if sum(is_date(column.name) for column in grid.columns) > 1:
+        raise grid.error("the dates run across the header. Transpose the table: one row a day.")
+    raise grid.error(
+        f"there is no day column among {listed(grid.columns)}. {BY_DAY}, "
+        f"or {passing('date', 'COLUMN')}."
+    )
+
+
+def end_column(grid: Grid, date: Column) -> Column | None:
+    """The column that closes each row's period, if `date` opens it."""
+    pairs = [(vocabulary.REPORT_START, vocabulary.END), (vocabulary.START, vocabulary.START_END)]
+    ends = (_called(grid, end) for start, end in pairs if names.is_one_of(date.name, start))
+    return next(ends, None)
+
+
+def choose_layout(grid: Grid, date: Column, dated: Mask, options: ReadOptions) -> Layout:
+    ad = None if options.ad is None else _named(grid, options.ad, "ad")
+    payoff = None if options.payoff is None else _named(grid, options.payoff, "payoff")
+    taken = [column for column in (date, ad, payoff) if column]
+    if len(set(taken)) < len(taken):
+        raise grid.error(f"date, ad and payoff must be different columns, not {listed(taken)}.")
+    free = {column: kind(column, dated) for column in grid.columns if column not in taken}
+    ad = ad or _ad_by_name(grid, free, dated) or _ad_by_content(grid, free, dated)
+    currency = _called(grid, vocabulary.CURRENCY)
+    if ad is None:
+        if payoff:
+            raise _no_ad_column(grid)
+        return Layout(date, None, _ads_across(grid, date, free, dated), None, currency)
+    free.pop(ad, None)
+    payoff = payoff or _payoff_by_name(grid, free) or _payoff_by_content(grid, free)
+    category = _called(grid, vocabulary.CATEGORY)
+    return Layout(date, ad, [payoff], None if category is ad else category, currency)
+
+
+def _named(grid: Grid, wanted: str, option: str) -> Column:
+    spellings: list[Callable[[str], str]] = [str.strip, names.folded, names.plain]
+    for spell in spellings:
+        if found := [c for c in grid.columns if spell(c.name) == spell(wanted.strip())]:
+            return _only(grid, found, option)
+    hint = suggestion(wanted, [column.name for column in grid.columns if column.name])
+    raise grid.error(f"there is no column {quoted(wanted)} to take as the {option}. {hint}")
+
+
+def _called(grid: Grid, entries: str) -> Column | None:
+    return next((c for c in grid.columns if names.is_one_of(c.name, entries)), None)
+
+
+def _best(columns: list[Column], rank: Callable[[str], Rank | None]) -> list[Column]:
+    ranks = {c: found for c in columns if (found := rank(c.name)) is not None}
+    first = min(ranks.values(), default=None)
+    return [column for column in ranks if ranks[column] == first]
+
+
+def _only(grid: Grid, candidates: list[Column], option: str) -> Column:
+    """The one candidate. Copies of a column leave no doubt."""
+    if all(column.cells.equals(candidates[0].cells) for column in candidates):
+        return candidates[0]
+    if len({column.name for column in candidates}) == 1:
+        raise grid.error(
+            f"{len(candidates)} different columns are called {quoted(candidates[0].name)}. "
+            f"Rename or remove all but the {option} column."
+        )
+    raise _doubt(grid, candidates, option)
+
+
+def _doubt(grid: Grid, candidates: list[Column], option: str) -> InputError:
+    return grid.error(
+        f"the {option} column could be any of {listed(candidates)}. "
+        f"To choose, {passing(option, 'COLUMN')}."
+    )
+
+
+def _ad_by_name(grid: Grid, free: dict[Column, Kind], dated: Mask) -> Column | None:
+    def names_ads(column: Column) -> bool:
+        cells = sample(column, dated)
+        if free[column] == "numbers" and names.plain(column.name) != "ad":
+            return not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in cells)
+        return any(cell.strip("-") for cell in cells)
+
+    known = [c for c in free if names.ad_rank(c.name) is not None and names_ads(c)]
+    if not known:
+        return None
+    ad = _only(grid, _best(known, names.ad_rank), "ad")
+    level, _ = names.ad_rank(ad.name) or (None, None)
+    for ids in known:
+        if ids is not ad and names.ad_rank(ids.name) == (level, True):
+            _refuse_namesakes(grid, ad, ids, dated)
+    return ad
+
+
+def _refuse_namesakes(grid: Grid, ad: Column, ids: Column, dated: Mask) -> None:
+    rows = np.flatnonzero(dated & ad.filled() & ids.filled())
+    (labels, label), (numbers, number) = ad.take(rows).distinct(), ids.take(rows).distinct()
+    counts = np.bincount(np.unique(label * len(numbers) + number) // max(len(numbers), 1))
+    if (counts > 1).any():
+        raise grid.error(
+            f"{counts.max()} ads with different ids are called {quoted(labels[counts.argmax()])}. "
+            f"To keep them apart or to sum them, {passing('ad', quoted(ids.name), quoted(ad.name))}."
+        )
+
+
+def _ad_by_content(grid: Grid, free: dict[Column, Kind], dated: Mask) -> Column | None:
+    candidates = [
+        column
+        for column, holds in free.items()
+        if (holds == "text" or names.plain(column.name) == "id")
+        and column.filled()[dated].mean() > 0.5
+        and not names.is_metric(column.name)
+        and not names.is_detail(column.name)
+    ]
+    rows = np.flatnonzero(dated)
+    varying = [column for column in candidates if len(column.take(rows).cells.unique()) > 1]
+    return _only(grid, varying or candidates, "ad") if candidates else None
+
+
+def _no_ad_column(grid: Grid) -> InputError:
+    return grid.error(
+        f"no column names the ad among {listed(grid.columns)}. Export the report by ad, keyword, "
+        f"ad unit or campaign, or {passing('ad', 'COLUMN')}."
+    )
+
+
+def _ads_across(grid: Grid, date: Column, free: dict[Column, Kind], dated: Mask) -> list[Column]:
+    """The columns of a wide table."""
+    rows = np.flatnonzero(dated)
+    repeats = len(date.take(rows).cells.unique()) < len(rows)
+    ads: dict[str, Column] = {}
+    for column, holds in free.items():
+        is_first = column is grid.columns[0]
+        if (names.is_index(column.name) and (is_first or holds == "empty")) or (
+            holds == "dates" and not sample(column, dated)[0].isdigit()
+        ):
+            continue
+        if names.is_detail(column.name) and (holds != "numbers" or names.tells_time(column.name)):
+            continue
+        if names.is_metric(column.name) or (repeats and _could_be_ids(column.take(rows))):
+            raise _no_ad_column(grid)
+        if not column.name:
+            row = rows[column.filled()[rows].argmax()]
+            raise grid.error(f"{quoted(column[row])} has no header. Name its column's ad.", row)
+        if ads.setdefault(column.name, column) is not column:
+            raise grid.error(f"two columns are called {quoted(column.name)}. Rename one of them.")
+    if not ads:
+        raise _no_ad_column(grid)
+    return list(ads.values())
+
+
+def _could_be_ids(column: Column) -> bool:
+    texts, codes = column.distinct()
+    return len(texts) <= len(codes) / 2 and all(text.isdigit() for text in texts)
+
+
+def _payoff_by_name(grid: Grid, free: dict[Column, Kind]) -> Column | None:
+    ranks = {c: rank for c in free if (rank := names.payoff_rank(c.name))}
+    sure = [c for c, (_, is_vague) in ranks.items() if not is_vague and free[c] != "percentages"]
+    known = [c for c in ranks if free[c] == "numbers" or (c in sure and free[c] != "empty")] or sure
+    best = _best(known, names.payoff_rank)
+    if not best:
+        return None
+    if best[0] not in sure and len(known) > 1:  # "Revenue 2024" must not pass for earnings
+        raise _doubt(grid, known, "payoff")
+    return _only(grid, best, "payoff") if best[0] in sure else None
+
+
+def _payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:
+    numeric = [
+        column
+        for column, holds in free.items()
+        if holds in ("numbers", "percentages")
+        and not (names.is_index(column.name) or names.is_detail(column.name))
+        and names.ad_rank(column.name) is None
+    ]
+    amounts = [
+        column
+        for column in numeric
+        if free[column] == "numbers"
+        and not (names.is_rate(column.name) or names.is_aside(column.name))
+    ]
+    if amounts:
+        return _only(grid, amounts, "payoff")
+    raise grid.error(
+        f"no column holds earnings or cost among {listed(numeric or grid.columns)}. A rate, a "
+        f"budget or another period's figure is taken only if you {passing('payoff', 'COLUMN')}."
+    )

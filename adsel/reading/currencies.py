@@ -1,0 +1,140 @@
+"""Currency signs and codes, and whether two of them can mean the same money."""
+
+import re
+import unicodedata
+
+_CODES = frozenset(
+    [
+        "AED",
+        "ARS",
+        "AUD",
+        "BDT",
+        "BGN",
+        "BHD",
+        "BOB",
+        "BRL",
+        "CAD",
+        "CHF",
+        "CLP",
+        "CNY",
+        "COP",
+        "CRC",
+        "CZK",
+        "DKK",
+        "DZD",
+        "EGP",
+        "EUR",
+        "GBP",
+        "GTQ",
+        "HKD",
+        "HNL",
+        "HRK",
+        "HUF",
+        "IDR",
+        "ILS",
+        "INR",
+        "ISK",
+        "JOD",
+        "JPY",
+        "KES",
+        "KRW",
+        "KWD",
+        "KZT",
+        "LKR",
+        "MAD",
+        "MOP",
+        "MXN",
+        "MYR",
+        "NGN",
+        "NIO",
+        "NOK",
+        "NZD",
+        "OMR",
+        "PEN",
+        "PHP",
+        "PKR",
+        "PLN",
+        "PYG",
+        "QAR",
+        "RON",
+        "RSD",
+        "RUB",
+        "SAR",
+        "SEK",
+        "SGD",
+        "THB",
+        "TND",
+        "TRY",
+        "TWD",
+        "UAH",
+        "USD",
+        "UYU",
+        "VES",
+        "VND",
+        "ZAR",
+    ]
+)
+_SIGNS = {
+    sign: frozenset(codes.split())
+    for signs, codes in {
+        "$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD UYU BRL",
+        "US$": "USD",
+        "C$ CA$": "CAD",
+        "A$ AU$": "AUD",
+        "R$": "BRL",
+        "€": "EUR",
+        "£": "GBP EGP",
+        "¥ ￥": "JPY CNY",
+        "円 JP¥": "JPY",
+        "元 CN¥": "CNY TWD",
+        "₩ 원": "KRW",
+        "₹": "INR",
+        "RS": "INR PKR LKR",
+        "KR": "SEK NOK DKK ISK",
+        "ZŁ": "PLN",
+        "KČ": "CZK",
+        "FT": "HUF",
+        "LEI": "RON",
+        "₺ TL": "TRY",
+        "₽ РУБ Р": "RUB",
+        "₴ ГРН": "UAH",
+        "₫ Đ": "VND",
+        "RP": "IDR",
+        "RM": "MYR",
+        "R": "ZAR",
+        "FR SFR": "CHF",
+        "S/": "PEN",
+        "₪": "ILS",
+        "฿": "THB",
+        "₱": "PHP",
+    }.items()
+    for sign in signs.split()
+}
+_WITHOUT_CENTS = frozenset({"JPY", "KRW", "VND", "IDR", "CLP"})
+
+
+def meanings(sign: str) -> frozenset[str]:
+    """The currencies that `sign` can stand for; none if it is not a currency."""
+    sign = sign.upper().rstrip(".")
+    if sign in _SIGNS:
+        return _SIGNS[sign]
+    is_symbol = re.fullmatch(r"[A-Z]{0,3}\W", sign) and unicodedata.category(sign[-1]) == "Sc"
+    return frozenset([sign] if sign in _CODES or is_symbol else [])
+
+
+def clash(one: str, other: str) -> bool:
+    return one.upper() != other.upper() and meanings(one).isdisjoint(meanings(other))
+
+
+def has_no_cents(sign: str) -> bool:
+    return not _WITHOUT_CENTS.isdisjoint(meanings(sign))
+
+
+def in_name(name: str) -> str | None:
+    """The currency in a column's name, as in `Cost (USD)`."""
+    found = re.search(r"[(\[]([^()\[\]]{1,4})[)\]]$", name)
+    return found[1] if found and meanings(found[1]) and found[1] != "R" else None
+
+
+def without_currency(words: list[str]) -> list[str]:
+    return words[:1] + [word for word in words[1:] if word.upper() not in _CODES]

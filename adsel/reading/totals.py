@@ -1,0 +1,95 @@
+"""Totals that carry a date, which would pass for an ad or be counted twice.
+
+A label alone does not convict, since an ad can be called Total. The numbers must bear it out.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from adsel.reading import names, vocabulary
+from adsel.reading.grid import Mask, quoted
+from adsel.reading.rows import Fate, Rows, is_sum
+
+
+def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
+    """Marks the dated rows of a long table that name no ad."""
+    kept = fates == Fate.KEPT
+    nameless = np.flatnonzero(kept & (rows.ad_codes < 0))
+    if not len(nameless):
+        return
+    named = np.flatnonzero(kept & (rows.ad_codes >= 0))
+    values = rows.amounts.values[:, 0]
+    by_day = pd.Series(values[named]).groupby(rows.days[named]).agg(["sum", "size"])
+    day = by_day.reindex(rows.days[nameless]).to_numpy()
+    is_total = is_sum(values[nameless], day[:, 0], day[:, 1])
+    is_total |= is_sum(values[nameless], np.nansum(values[named]), len(named))
+    for column in rows.grid.columns:
+        texts, codes = column.take(nameless).distinct()
+        is_total |= np.array([names.total_label(text) is not None for text in texts])[codes]
+    fates[nameless] = np.where(is_total, Fate.TOTAL, Fate.NO_AD)
+    lost = nameless[~is_total & ~np.isnan(values[nameless])]
+    if len(lost) >= max(len(named), 2):
+        raise rows.grid.error(
+            f"the ad is not named, here and in {len(lost) - 1:,} more rows. "
+            "Repeat its name in every row, or name another column with --ad.",
+            lost[0],
+            rows.layout.ad,
+        )
+
+
+def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
+    """Marks rows such as device `All`, which stand beside the rows that they add up."""
+    values = np.nansum(rows.amounts.values, axis=1)
+    for column in rows.details():
+        kept = np.flatnonzero(fates == Fate.KEPT)
+        texts, codes = column.take(kept).distinct()
+        labelled = np.array([_may_be_total(text) or not text for text in texts])[codes]
+        if not labelled.any():
+            continue
+        _, cell = np.unique(rows.cells[kept], return_inverse=True)
+        totals, parts, total_count, part_count = (
+            np.bincount(cell, weights)
+            for weights in (values[kept] * labelled, values[kept] * ~labelled, labelled, ~labelled)
+        )
+        both = (total_count > 0) & (part_count > 0)
+        # Under nested subtotals, the parts hold the total once for each level.
+        adds_up = np.any([is_sum(n * totals, parts, part_count) for n in (1, 2, 3)], axis=0)
+        telling = both & (parts != 0)
+        if all(not text or not _may_be_total(text) for text in texts):
+            telling &= part_count > 1  # an empty cell beside one equal row may be a coincidence
+        if telling.any() and adds_up[telling].mean() > 0.9:
+            fates[kept[labelled & both[cell]]] = Fate.TOTAL
+
+
+def total_ads(table: pd.DataFrame, notes: list[str]) -> Mask:
+    """Which columns of a table of days × ads are totals of the others."""
+    ads = [str(ad) for ad in table.columns]
+    labels = [names.total_label(ad) for ad in ads]
+    suspects = np.array([_may_be_total(ad) for ad in ads], bool)
+    found = np.array([label == "certain" for label in labels], bool)
+    if not suspects.any() or suspects.all():
+        return found
+    values = table.to_numpy()
+    parts, count = np.nansum(values[:, ~suspects], axis=1), int((~suspects).sum())
+    for ad in np.flatnonzero(suspects):
+        days = ~np.isnan(values[:, ad]) & ~np.isnan(values[:, ~suspects]).all(axis=1)
+        total = values[days, ad]
+        adds_up = is_sum(total, parts[days], count)
+        if labels[ad]:  # a total may take in ads that a filter hid
+            adds_up |= total > parts[days]
+        found[ad] |= bool(days.any() and adds_up.all())
+        # A grand total may carry the date of the first or the last day.
+        own = values[~np.isnan(values[:, ad]), ad]
+        found[ad] |= bool(len(own) == 1 and is_sum(own, parts.sum(), values.size)[0])
+    has_scope = np.array([bool(label) and ":" in ad for label, ad in zip(labels, ads, strict=True)])
+    if (found & has_scope).any():  # "Total: Experiments" comes with "Total: Account"
+        found |= has_scope
+    for ad in np.flatnonzero(~found):
+        if labels[ad]:
+            notes.append(f"{quoted(ads[ad])} kept as an ad: it is not the sum of the others")
+    return found
+
+
+def _may_be_total(text: str) -> bool:
+    return names.total_label(text) is not None or names.is_one_of(text, vocabulary.ALL)
