@@ -88,7 +88,7 @@ class Belief:
         variances, axes = np.linalg.eigh(self.cov)
         variances[variances < 1e-12 * variances[-1]] = 0.0
         normal = rng.standard_normal(len(self.mean))
-        return self.mean + axes @ (np.sqrt(variances) * (normal @ axes))
+        return np.asarray(self.mean + axes @ (np.sqrt(variances) * (normal @ axes)))
 
     def outlook(self, horizon: int, days_left: int | None) -> Outlook:
         """The next `horizon` days; with `days_left`, the last of them stands for all the rest."""

@@ -1,7 +1,9 @@
 """The one error that a user's input can cause."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -16,3 +18,17 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if not names:
         return "There are none."
     return f"Choose from: {', '.join(names[:12])}{', …' if len(names) > 12 else ''}."
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def check_whole(name: str, value: object, least: int) -> None:
+    if not (type(value) is int or isinstance(value, Integral)) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")

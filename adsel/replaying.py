@@ -35,7 +35,7 @@ def score(payoff: float, golden: float) -> float:
 
 def golden_payoffs(payoffs: Floats) -> Floats:
     """Each day's best payoff, or 0 if no ad is on offer."""
-    return np.nan_to_num(np.fmax.reduce(payoffs, axis=1))
+    return np.nan_to_num(np.asarray(np.fmax.reduce(payoffs, axis=1)))
 
 
 def replay(
@@ -67,8 +67,8 @@ def play(
     policy.start(train.copy())  # a view would carry the replayed days along in its `base`
     picks, payoffs = np.full(len(test), NO_AD), np.zeros(len(test))
     offers = ~np.isnan(test)
-    for number, has_ads in enumerate(offers.any(axis=1).tolist()):
-        if not has_ads:
+    for number, on_offer in enumerate(offers.sum(axis=1)):
+        if not on_offer:
             policy.wait()
             continue
         day = Day(offers[number].copy(), len(test) - number, number, seed)

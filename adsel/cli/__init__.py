@@ -1,10 +1,15 @@
 """The command line. Commands import what they need when they run, so `--help` is instant."""
 
+import io
 import sys
 
 import typer
 
 from adsel.cli.data import data
+from adsel.cli.next import next_
+from adsel.cli.report import report
+from adsel.cli.sweep import sweep
+from adsel.cli.ui import ui
 from adsel.errors import InputError
 from adsel.text import printable
 
@@ -15,15 +20,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(sweep)
+app.command()(report)
+app.command()(ui)
 app.command()(data)
-
-
-@app.callback()
-def _commands() -> None:
-    """Keeps a lone command a subcommand."""
+app.command("next")(next_)
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no fault
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="adsel")
     except InputError as error:

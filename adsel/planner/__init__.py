@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import cache
 from typing import get_args
 
 import numpy as np
 
 from adsel.arrays import Floats
-from adsel.belief import AnyBelief
-from adsel.errors import InputError, suggestion
+from adsel.belief import AnyBelief, Belief
+from adsel.errors import InputError, check_whole, suggestion
 from adsel.planner.cost import check_size
 from adsel.planner.plan import Plan
 from adsel.planner.samplers import Sampler, random_points, stratified_points
 
-__all__ = ["Plan", "Sampler", "action_values", "contest", "sample_points"]
+__all__ = ["Plan", "Sampler", "action_values", "contest", "sample_points", "warm_up"]
 
 contest: ContextVar[Callable[[Plan], Floats]] = ContextVar("contest", default=Plan.contest)
 """How a policy's decision is evaluated. A sweep's actor swaps in one that uses other processes."""
@@ -34,13 +35,13 @@ def action_values(
     `samples` (M₀) and `sampler` matter from a horizon of 3, and `seed` for the random sampler.
     With `days_left`, the horizon is cut to it and the last level counts for every remaining day.
     """
-    _check_whole("horizon", horizon, 1)
-    _check_whole("samples", samples, 1)
-    _check_whole("seed", seed, 0)
+    check_whole("horizon", horizon, 1)
+    check_whole("samples", samples, 1)
+    check_whole("seed", seed, 0)
     if sampler not in _SAMPLERS:
         raise InputError(f"{sampler} is not a sampler. {suggestion(str(sampler), _SAMPLERS)}")
     if days_left is not None:
-        _check_whole("days_left", days_left, 1)
+        check_whole("days_left", days_left, 1)
         horizon = min(horizon, days_left)
     check_size(len(belief.mean), horizon, samples)
     points = sample_points(horizon, samples, sampler, lambda: np.random.default_rng(seed))
@@ -58,6 +59,8 @@ def sample_points(
     return stratified_points(horizon - 2, samples)
 
 
-def _check_whole(name: str, value: int, least: int) -> None:
-    if not isinstance(value, int | np.integer) or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+@cache
+def warm_up() -> None:
+    """Load the kernel from its cache, or compile it."""
+    for horizon in (2, 3):
+        action_values(Belief([0.0], [[1.0]], 1.0), horizon)

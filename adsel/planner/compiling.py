@@ -6,8 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -16,19 +14,40 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
+_interpreted = False
+
+
+def interpret() -> None:
+    """Leave the kernel as plain Python, if it has not been loaded yet.
+
+    For one small decision that is quicker than loading Numba, and the values are the same.
+    """
+    global _interpreted
+    _interpreted = True
+
+
 def inlined(function: Function) -> Function:
     """Compile a function into each of its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return _jit(function, forceinline=True)
 
 
 def compiled(function: Function) -> Function:
     """Compile a function once, and load it from the disk after that."""
-    jit = numba.njit(cache=True, **_OPTIONS)
     try:
-        return cast(Function, jit(function))
+        return _jit(function, cache=True)
     except RuntimeError:  # neither the installation nor the home folder can be written
+        import numba
+
         numba.config.CACHE_DIR = str(_private_folder())
-        return cast(Function, jit(function))
+        return _jit(function, cache=True)
+
+
+def _jit(function: Function, **options: bool) -> Function:
+    if _interpreted:
+        return function
+    import numba
+
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
 def _private_folder() -> Path:

@@ -11,7 +11,7 @@ It is one file because Numba's cache notices changes only in the file of the fun
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from adsel.planner.normal_loss import REACH, STEPS, TAYLOR
 MEAN_POSITIVE_PART = 1 / math.sqrt(2 * math.pi)  # E[max(Z, 0)]
 # Numba compiles a second copy of a function for a literal 0, and a recursion between two copies
 # crashes when it is loaded from the cache.
-ROOT = FIRST = np.int64(0)
+ROOT = FIRST = cast(int, np.int64(0))
 
 
 class Tree(NamedTuple):

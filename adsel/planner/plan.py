@@ -100,7 +100,7 @@ def _inputs(outlook: Outlook) -> tuple[Floats, Floats, Floats, float]:
 def _fixed(array: Floats) -> Floats:
     """A read-only view in C order. Numba would compile again for any other kind of array."""
     view = np.ascontiguousarray(array).view()
-    view.setflags(False)
+    view.setflags(write=False)
     return view
 
 

@@ -69,7 +69,7 @@ class Policy(ABC):
     """On how many days a rule, and not what it had learnt, made the pick."""
 
     def __init__(self, settings: Any = None) -> None:
-        self.settings = self.Settings() if settings is None else settings
+        self.settings: Any = self.Settings() if settings is None else settings
 
     @abstractmethod
     def start(self, train: Floats) -> None:

@@ -1,0 +1,118 @@
+"""`adsel sweep`."""
+
+from __future__ import annotations
+
+import os
+import signal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from adsel.cli import file_options as file
+from adsel.cli.printing import print_published, print_table
+from adsel.cli.store_options import OUT, Out, TrackingUri
+from adsel.text import counted
+from adsel.tracking.location import Location
+
+if TYPE_CHECKING:
+    from adsel.sweep.preparing import Prepared
+
+_MOST_LISTED = 10_000
+_RECORDING_SECONDS = 0.05  # for one run
+
+
+def sweep(
+    spec: Annotated[
+        Path | None, Argument(metavar="[SPEC]", help="A YAML spec. Without it, a default grid.")
+    ] = None,
+    data: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="A payoff file, in place of the spec's datasets. Repeatable."),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        Option(
+            "--set", metavar="KEY=VALUE", help="Change the spec, as in horizon=[2,3]. Repeatable."
+        ),
+    ] = None,
+    out: Out = OUT,
+    cpus: Annotated[
+        int | None, Option(min=1, metavar="N", help="Use at most this many. [default: all]")
+    ] = None,
+    address: Annotated[
+        str | None,
+        Option(
+            metavar="RAY", help="A running Ray cluster: auto or HOST:PORT. [default: RAY_ADDRESS]"
+        ),
+    ] = None,
+    tracking_uri: TrackingUri = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their cost.")] = False,
+    date: file.Date = None,
+    ad: file.Ad = None,
+    payoff: file.Payoff = None,
+    missing: file.Missing = None,
+    date_order: file.DateOrder = None,
+    decimal: file.Decimal = None,
+    encoding: file.Encoding = None,
+    sheet: file.Sheet = None,
+) -> None:
+    """Replay policies over a grid of settings, and rank them.
+
+    Without any data, it runs on a synthetic market. The same command again resumes.
+    """
+    from adsel.progress import say
+
+    options = file.given(date=date, ad=ad, payoff=payoff, missing=missing, date_order=date_order)
+    options |= file.given(decimal=decimal, encoding=encoding, sheet=sheet)
+    # A shell starts a background command with interrupts ignored, and Ctrl-C must still work.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        from adsel.sweep.preparing import prepare
+
+        location = Location.of(out, tracking_uri)
+        prepared = prepare(spec, say, data or (), options, assignments or ())
+        if dry_run:
+            _list_runs(prepared)
+            return
+        from adsel.driver import conduct
+
+        published, failed = conduct(prepared, location, cpus, address)
+    except KeyboardInterrupt:
+        say("Interrupted. Finished runs are kept: run the same command again to resume.")
+        os._exit(130)  # all is stopped but, perhaps, a thread that waits on a silent server
+    print_published(published, location)
+    if failed:
+        say(
+            f"{counted(failed, 'run')} failed; see traceback.txt in MLflow. "
+            "The same command again retries only those."
+        )
+        raise Exit(1)
+
+
+def _list_runs(prepared: Prepared) -> None:
+    runs = prepared.sweep.runs
+    rows = (
+        [
+            run.dataset.name,
+            run.setting.label,
+            f"{len(run.dataset.ads):,}",
+            _time(prepared.seconds(run)),
+        ]
+        for run in runs[:_MOST_LISTED]
+    )
+    print_table(["Dataset", "Setting", "Ads", "Estimate"], rows, words=(0, 1))
+    if len(runs) > _MOST_LISTED:
+        print(f"… and {len(runs) - _MOST_LISTED:,} more")
+    seeds = len(prepared.sweep.seeds)
+    print(
+        f"\n{counted(len(runs), 'run')}: an estimated {_time(sum(map(prepared.seconds, runs)))} of "
+        f"one CPU, and {_time(len(runs) * _RECORDING_SECONDS)} to record them meanwhile."
+        + (f" A policy that draws random numbers takes {seeds} times that." if seeds > 1 else "")
+    )
+
+
+def _time(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.2g} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"

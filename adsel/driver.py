@@ -1,0 +1,118 @@
+"""The driver: it takes a sweep through Ray and MLflow to its report."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from typing import Any
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from adsel.errors import InputError, check_whole
+from adsel.progress import Bar, say
+from adsel.report.publishing import Published, publish, writable_folder
+from adsel.report.results import Results
+from adsel.sweep.backlog import Backlog
+from adsel.sweep.preparing import Prepared, prepare
+from adsel.sweep.runs import Failed, Run
+from adsel.text import counted
+from adsel.tracking.location import DEFAULT_OUT, Location
+from adsel.tracking.record import Record
+from adsel.tracking.store import opened
+from adsel.tracking.writer import Writer
+
+
+def run_sweep(
+    spec: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] = DEFAULT_OUT,
+    *,
+    cpus: int | None = None,
+    address: str | None = None,
+    tracking_uri: str | None = None,
+) -> pd.DataFrame:
+    """Run what is not yet recorded of a spec (a path or a dict), and return results.csv.
+
+    It uses the caller's Ray if one is running. Failed runs are left out, with a RuntimeWarning.
+    """
+    published, failed = conduct(prepare(spec, say), Location.of(out, tracking_uri), cpus, address)
+    if failed:
+        warnings.warn(f"{counted(failed, 'run')} failed; MLflow has why", RuntimeWarning, 2)
+    return published.frame
+
+
+def conduct(
+    prepared: Prepared, location: Location, cpus: int | None, address: str | None
+) -> tuple[Published, int]:
+    """The sweep's output, and how many of its runs failed."""
+    from adsel.sweep import cluster  # `rebuild` has no use for Ray
+
+    if cpus is not None:
+        check_whole("cpus", cpus, 1)
+    sweep, address = prepared.sweep, address or os.environ.get("RAY_ADDRESS") or None
+    cluster.check_address(address)
+    folder = writable_folder(location.out, sweep.name)
+    with opened(location, say, create=True) as store, _alone(location, sweep.name):
+        experiment = store.patiently(lambda: store.experiment_for(sweep.name))
+        record = Record(store, experiment.experiment_id)
+        record.scan(tidy=True)
+        record.begin(prepared.spec, sweep)
+        to_do = [run for run in sweep.runs if run.key not in record.finished]
+        say(
+            f"{sweep.name}: {counted(len(sweep.runs), 'run')}, "
+            f"{len(sweep.runs) - len(to_do):,} already recorded, {len(to_do):,} to do."
+        )
+        if to_do:
+            _compute(prepared, to_do, record, cpus, address)
+            record.scan(tidy=True)
+        results = Results.gather(sweep, record)
+        return publish(results, record, folder), len(sweep.runs) - len(results.finished)
+
+
+def rebuild(location: Location, name: str | None) -> Published:
+    """The output of the named sweep, or the latest, from the store alone."""
+    with opened(location, say) as store:
+        record = Record(store, store.recorded(name).experiment_id)
+        record.scan()
+        sweep = record.sweep()
+        folder = writable_folder(location.out, sweep.name)
+        return publish(Results.gather(sweep, record), record, folder)
+
+
+def _compute(
+    prepared: Prepared, runs: list[Run], record: Record, cpus: int | None, address: str | None
+) -> None:
+    from adsel.sweep import cluster
+
+    with Bar(len(runs)) as bar, Writer(record, prepared.sweep.seeds, bar.recorded) as writer:
+        with cluster.connected(address, cpus):
+            pool = cluster.Pool(prepared, Backlog(prepared, runs, bar.advance), cpus, say)
+            with closing(pool.results()) as results:
+                for ended in results:
+                    writer.put(ended)
+                    if isinstance(ended, Failed):
+                        bar.failed(
+                            f"{ended.run.setting.label} on {ended.run.dataset.name}",
+                            ended.traceback,
+                        )
+        writer.flush()
+    if address:
+        nodes = sorted(pool.pieces_by_node.items())
+        say("Actors ran on " + ", ".join(f"{at} ({counted(n, 'piece')})" for at, n in nodes) + ".")
+
+
+@contextmanager
+def _alone(location: Location, name: str) -> Iterator[None]:
+    """A second copy of a sweep waits for the first, and then finds its runs recorded."""
+    lock = FileLock(location.lock_file(name))
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        say(f"Waiting for another sweep called {name} on this store to end.")
+        lock.acquire()
+    except OSError as error:
+        raise InputError(f"cannot write to {lock.lock_file}: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,106 @@
+"""Figures of score along one axis of the grid, with the other settings held fixed."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, NullLocator
+
+from adsel.report.comparison import Comparison
+from adsel.report.figures.style import COLOURS, Canvas, panels
+from adsel.report.tables import seconds
+from adsel.sweep.runs import Setting
+
+_NOISE_AXES = {"noise_var": "σ₀²", "noise_scale": "σ₀² ÷ mean training variance"}
+_PLAN_AXES = {"horizon": "H", "samples": "M₀"}
+_MOST_LINES = _MOST_TICKS = 8
+
+
+def noise(canvas: Canvas) -> Figure | None:
+    """The paper's Figure 4c."""
+    comparison = canvas.comparison
+    lines = {axis: found for axis in _NOISE_AXES if (found := _slices(comparison, axis))}
+    if not lines:
+        return None
+    figure, axes = panels(len(lines), 2, 3.2)
+    for panel, (axis, slices) in zip(axes, lines.items(), strict=True):
+        for policy, settings in slices.items():
+            scores = [comparison.mean(comparison.scores[setting]) for setting in settings]
+            values, label = [one.params[axis] for one in settings], canvas.lettering(policy)
+            panel.plot(values, scores, "o-", ms=4, color=canvas.colour[policy], label=label)
+        _ticks(panel, (one.params[axis] for line in slices.values() for one in line), log=True)
+        panel.set(xlabel=_NOISE_AXES[axis], ylabel="score")
+        panel.legend()
+    return figure
+
+
+def horizon(canvas: Canvas) -> Figure | None:
+    """For the policy with the most combinations of H and M₀."""
+    comparison = canvas.comparison
+    slices = _slices(comparison, "horizon", "samples", "sampler")
+    if not slices:
+        return None
+    policy, settings = max(slices.items(), key=lambda item: len(item[1]))
+    views = [(axis, lines) for axis in _PLAN_AXES if (lines := _plan_lines(settings, axis))]
+    figure, axes = panels(2 * len(views), len(views), 2.6)
+    for column, (axis, lines) in enumerate(views):
+        above, below = axes[column], axes[column + len(views)]
+        for (label, line), colour in zip(list(lines.items())[:_MOST_LINES], COLOURS, strict=False):
+            values = [setting.params[axis] for setting in line]
+            scores = [comparison.mean(comparison.scores[setting]) for setting in line]
+            above.plot(values, scores, "o-", ms=4, color=colour, label=label)
+            below.plot(values, [seconds(comparison, one) for one in line], "o-", ms=4, color=colour)
+        for panel in (above, below):
+            values = [one.params[axis] for line in lines.values() for one in line]
+            _ticks(panel, values, log=axis == "samples")
+        above.set(ylabel="score", title=canvas.lettering(policy))
+        above.legend(fontsize=8)
+        below.set(xlabel=f"{axis} ({_PLAN_AXES[axis]})", ylabel="seconds a run", yscale="log")
+        low, high = below.get_ylim()
+        plain = FuncFormatter(lambda value, _: f"{value:.3g}")
+        below.yaxis.set_major_formatter(plain)
+        below.yaxis.set_minor_formatter(plain if high < 8 * low else NullFormatter())
+    return figure
+
+
+def _slices(comparison: Comparison, axis: str, *free: str) -> dict[str, list[Setting]]:
+    """For each policy, the longest (then best) run of settings that differ only along the axes."""
+    groups: dict[tuple[str, str], list[Setting]] = {}
+    for setting in comparison.scores:
+        if type(setting.params.get(axis)) in (int, float) and setting.params[axis] > 0:
+            fixed = [
+                item
+                for item in setting.params.items()
+                if item[0] not in (axis, *free) and item != ("tail", False)  # H = 1 has no tail
+            ]
+            groups.setdefault((setting.policy, repr(fixed)), []).append(setting)
+
+    def merit(group: list[Setting]) -> tuple[int, float]:
+        return len(group), max(comparison.mean(comparison.scores[one]) for one in group)
+
+    return {
+        group[0].policy: sorted(group, key=lambda setting: setting.params[axis])
+        for group in sorted(groups.values(), key=merit)
+        if len(group) > 1
+    }
+
+
+def _plan_lines(settings: list[Setting], axis: str) -> dict[str, list[Setting]]:
+    """Lines along `axis`. The settings that need no samples start every line along the horizon."""
+    exact = [setting for setting in settings if "samples" not in setting.params]
+    other = "samples" if axis == "horizon" else "horizon"
+    lines: dict[str, list[Setting]] = {}
+    sampled = [setting for setting in settings if "samples" in setting.params]
+    for setting in sorted(sampled, key=lambda one: (one.params[other], one.params[axis])):
+        label = f"{_PLAN_AXES[other]} = {setting.params[other]}, {setting.params.get('sampler')}"
+        lines.setdefault(label, list(exact) if axis == "horizon" else []).append(setting)
+    return lines or ({"exact": exact} if axis == "horizon" else {})
+
+
+def _ticks(panel: Axes, values: Iterable[Any], log: bool) -> None:
+    ticks = sorted(set(values))
+    ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
+    panel.set_xscale("log" if log else "linear")
+    panel.set_xticks(ticks, [f"{tick:.3g}" if tick < 100 else f"{tick:.0f}" for tick in ticks])
+    panel.xaxis.set_minor_locator(NullLocator())

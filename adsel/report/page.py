@@ -1,0 +1,42 @@
+"""report.html: one file, with its figures inside, that needs no network."""
+
+from base64 import b64encode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from adsel import __version__
+from adsel.report import figures, tables
+from adsel.report.comparison import Comparison
+from adsel.report.figures.style import MOST_PANELS
+from adsel.report.results import Results
+from adsel.report.verdict import next_command, verdict
+from adsel.text import counted, printable
+
+PAGE = "report.html"
+FIGURES = [f"{name}.png" for name in figures.DRAWINGS]
+
+
+def report_files(results: Results, comparison: Comparison) -> dict[str, bytes]:
+    """The page, and each of its figures as a file of its own."""
+    images = figures.draw(comparison, results.recorded)
+    templates = Environment(
+        loader=PackageLoader("adsel.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    page = templates.get_template("page.html.jinja").render(
+        sweep=results.sweep,
+        runs=len(results.finished),
+        origins=list(dict.fromkeys(dataset.origin for dataset in results.sweep.datasets)),
+        comparison=comparison,
+        verdict=verdict(comparison),
+        command=next_command(comparison),
+        tables=tables,
+        images={name: b64encode(image).decode() for name, image in images.items()},
+        most_panels=MOST_PANELS,
+        counted=counted,
+        version=__version__,
+    )
+    return {PAGE: page.encode(), **{f"{name}.png": image for name, image in images.items()}}

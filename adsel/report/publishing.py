@@ -1,0 +1,66 @@
+"""The output folder of one sweep."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from adsel.errors import InputError
+from adsel.report.comparison import Comparison
+from adsel.report.page import FIGURES, report_files
+from adsel.report.results import Results, as_csv
+from adsel.text import for_path
+from adsel.tracking.record import Record
+
+RESULTS = "results.csv"
+
+
+class Published(NamedTuple):
+    folder: Path
+    frame: pd.DataFrame
+    comparison: Comparison
+    experiment_id: str
+
+
+def writable_folder(out: Path, name: str) -> Path:
+    folder = out / for_path(name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror}. Pass another --out."
+        ) from None
+    return folder
+
+
+def publish(results: Results, record: Record, folder: Path) -> Published:
+    """Write results.csv and the report to `folder`, and to the summary run."""
+    frame = results.frame()
+    table = as_csv(frame)
+    _replace(folder / RESULTS, table)
+    comparison = Comparison(results)
+    files = report_files(results, comparison)
+    for name, content in files.items():
+        _replace(folder / name, content)
+    stale = [name for name in FIGURES if name not in files]
+    for name in stale:
+        (folder / name).unlink(missing_ok=True)
+    record.attach({RESULTS: table, **files}, stale)
+    return Published(folder, frame, comparison, record.experiment_id)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Whole or not at all, so that a kill leaves no half of a file."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        raise InputError(
+            f"cannot write {path}: {error.strerror}. The runs are recorded; mend that and run "
+            "`adsel report`."
+        ) from None

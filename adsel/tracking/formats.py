@@ -1,0 +1,120 @@
+"""What a sweep and its runs look like in MLflow. Users keep these, so they only ever grow."""
+
+import csv
+import io
+import json
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adsel.chunks import Chunk
+from adsel.datasets import Dataset, Origin
+from adsel.replaying import NO_AD
+from adsel.sweep.runs import Finished, Outcome, Run, Setting, Sweep, as_text, chunk_scores
+from adsel.text import for_csv
+
+MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
+
+
+def run_params(run: Run) -> dict[str, str]:
+    settings = {name: as_text(value) for name, value in run.setting.params.items()}
+    return {"dataset": run.dataset.name, "policy": run.setting.policy, **settings}
+
+
+def run_metrics(run: Run, outcome: Outcome) -> list[tuple[str, float, int]]:
+    """Name, value and step. Seeds are averaged; so are chunks, except in `chunk_score`."""
+    daily = outcome.payoffs(run.dataset).mean(axis=1)
+    payoff, golden = daily.sum(axis=1), run.dataset.golden.sum(axis=1)
+    scores = chunk_scores(payoff, golden)
+    scored = np.flatnonzero(~np.isnan(scores))
+    single = {"payoff": payoff.mean(), "regret": (golden - payoff).mean()}
+    single |= {"seconds": outcome.seconds, "forced_share": outcome.forced_share}
+    single |= {"score": scores[scored].mean()} if len(scored) else {}
+    # MLflow's parameters are text, in which 10 sorts before 8 and no range can be asked for.
+    numbers = {name: one for name, one in run.setting.params.items() if type(one) in (int, float)}
+    single |= {f"setting.{name}": one for name, one in numbers.items()}
+    curve = daily.mean(axis=0).cumsum()
+    return [
+        *((name, float(value), 0) for name, value in single.items()),
+        *(("chunk_score", float(scores[chunk]), int(chunk)) for chunk in scored),
+        *(("cumulative_payoff", total, day) for day, total in enumerate(curve.tolist(), 1)),
+    ]
+
+
+def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:
+    run, outcome, belief = finished
+    fields = {**vars(outcome), "picks": outcome.picks.tolist()}
+    return {
+        OUTCOME: _json(fields),
+        BELIEF: _json({"ads": run.dataset.ads, **belief}),
+        "picks.csv": _picks_csv(run.dataset, outcome, seeds),
+    }
+
+
+def outcome_from(content: bytes) -> Outcome:
+    fields = json.loads(content)
+    return Outcome(np.array(fields["picks"]), fields["forced_days"], fields["seconds"])
+
+
+def sweep_files(sweep: Sweep) -> dict[str, bytes]:
+    """All that a report needs. The manifest is last, so that it never names a missing table."""
+    origins = list(dict.fromkeys(dataset.origin for dataset in sweep.datasets))
+    manifest = {
+        "name": sweep.name,
+        "algorithm": sweep.algorithm,
+        "seeds": sweep.seeds,
+        "origins": [asdict(origin) for origin in origins],
+        "datasets": [
+            {
+                "name": dataset.name,
+                "table": _table_file(dataset),
+                "chunks": dataset.chunks,
+                "origin": origins.index(dataset.origin),
+            }
+            for dataset in sweep.datasets
+        ],
+        "settings": [asdict(setting) for setting in sweep.settings],
+    }
+    tables = {_table_file(dataset): dataset.table.to_parquet() for dataset in sweep.datasets}
+    return {**tables, MANIFEST: _json(manifest)}
+
+
+def sweep_from(read: Callable[[str], bytes]) -> Sweep:
+    manifest = json.loads(read(MANIFEST))
+    origins = [Origin(**fields) for fields in manifest["origins"]]
+    datasets = [
+        Dataset(
+            entry["name"],
+            pd.read_parquet(io.BytesIO(read(entry["table"]))),
+            tuple(Chunk(*chunk) for chunk in entry["chunks"]),
+            origins[entry["origin"]],
+        )
+        for entry in manifest["datasets"]
+    ]
+    settings = [Setting(**fields) for fields in manifest["settings"]]
+    return Sweep(manifest["name"], datasets, settings, manifest["seeds"], manifest["algorithm"])
+
+
+def _table_file(dataset: Dataset) -> str:
+    return f"tables/{dataset.digest[:16]}.parquet"
+
+
+def _picks_csv(dataset: Dataset, outcome: Outcome, seeds: list[int]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["chunk", "seed", "date", "ad", "payoff"])
+    names = dict(enumerate(map(for_csv, dataset.ads))) | {NO_AD: ""}
+    payoffs = outcome.payoffs(dataset)
+    for number, chunk in enumerate(dataset.chunks):
+        dates = dataset.dates[chunk.split : chunk.stop]
+        for seed, picks, paid in zip(seeds, outcome.picks[number], payoffs[number], strict=True):
+            days = zip(dates, picks.tolist(), paid.tolist(), strict=True)
+            writer.writerows((number, seed, date, names[ad], payoff) for date, ad, payoff in days)
+    return text.getvalue().encode()
+
+
+def _json(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()

@@ -1,0 +1,83 @@
+"""Where a store is, and how a person opens it."""
+
+import os
+import shlex
+import tempfile
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from urllib.parse import quote, unquote, urlsplit
+
+from adsel.errors import InputError
+
+DEFAULT_OUT = "adsel-out"
+DEFAULT_PORT = 5000
+
+
+@dataclass(frozen=True)
+class Location:
+    out: Path
+    given_uri: str | None
+
+    @classmethod
+    def of(cls, out: str | os.PathLike[str], uri: str | None) -> "Location":
+        location = cls(Path(out), uri or os.environ.get("MLFLOW_TRACKING_URI") or None)
+        given = location.given_uri
+        if given and given != "databricks" and ("://" not in given or given.startswith("file:")):
+            raise InputError(
+                f"the tracking URI {given} is not a server or a database. Give http://HOST:PORT, "
+                "sqlite:///FILE or postgresql://…, or none to use the store in the output folder."
+            )
+        return location
+
+    @property
+    def database(self) -> Path | None:
+        """The SQLite file, if the store is one."""
+        if self.given_uri is None:
+            return self.out.resolve() / "mlflow.db"
+        if self.given_uri.startswith("sqlite:///"):
+            return Path(unquote(self.given_uri[len("sqlite:///") :].partition("?")[0])).resolve()
+        return None
+
+    @property
+    def uri(self) -> str:
+        return str(self.given_uri) if self.database is None else sqlite_uri(self.database)
+
+    @property
+    def is_server(self) -> bool:
+        return self.uri.startswith(("http:", "https:", "databricks"))
+
+    @property
+    def artifacts(self) -> Path:
+        """Where artifacts go unless a server takes them."""
+        return (self.database.parent if self.database else self.out.resolve()) / "artifacts"
+
+    def __str__(self) -> str:
+        """The URI without its password."""
+        password = urlsplit(self.uri).password
+        return self.uri.replace(f":{password}@", "@") if password else self.uri
+
+    def lock_file(self, name: str) -> Path:
+        """A file that every process on this machine finds for the same store and name."""
+        if self.database:
+            return self.database.with_name(".locks") / f"{_hash(name)}.lock"
+        return Path(tempfile.gettempdir(), f"adsel-{_hash(f'{Path.home()} {self} {name}')}.lock")
+
+    def ui_command(self) -> str:
+        options = [] if self.out == Path(DEFAULT_OUT) else ["--out", str(self.out)]
+        options += ["--tracking-uri", str(self)] if self.given_uri else []
+        return shlex.join(["adsel", "ui", *options])
+
+    def link(self, experiment_id: str, port: int = DEFAULT_PORT) -> str:
+        """The experiment's table of runs, best first."""
+        host = str(self).rstrip("/") if self.is_server else f"http://127.0.0.1:{port}"
+        return f"{host}/#/experiments/{experiment_id}/runs"
+
+
+def sqlite_uri(database: Path) -> str:
+    path = database.as_posix()
+    return f"sqlite:///{path.replace('%', quote('%')).replace('?', quote('?'))}"
+
+
+def _hash(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:16]

@@ -1,0 +1,40 @@
+"""What an SQLite store needs to survive a kill while it is made, and a move afterwards."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+from adsel.tracking.location import sqlite_uri
+
+ROOT_TAG = "adsel.artifact_root"
+"""On an experiment: the folder, beside the database, that its artifact paths start with."""
+
+
+def create(database: Path, artifacts: Path) -> None:
+    """MLflow builds its tables in many steps and cannot go on from half-way, so build aside."""
+    for leftover in database.parent.glob(f"{database.name}.draft*"):
+        leftover.unlink()
+    draft = database.with_name(f"{database.name}.draft")
+    SqlAlchemyStore(sqlite_uri(draft), artifacts.as_uri()).engine.dispose()
+    SqlAlchemyStore._engine_map.pop(sqlite_uri(draft), None)
+    draft.replace(database)
+
+
+def relocate(database: Path, artifacts: Path) -> None:
+    """MLflow stores absolute paths, and has no call to change them. Point ours at `artifacts`."""
+    new = artifacts.as_uri()
+    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        moved = "SELECT experiment_id, value FROM experiment_tags WHERE key = ? AND value != ?"
+        for experiment, old in connection.execute(moved, (ROOT_TAG, new)).fetchall():
+            for table, column, only in (
+                ("experiments", "artifact_location", "TRUE"),
+                ("runs", "artifact_uri", "TRUE"),
+                ("experiment_tags", "value", f"key = '{ROOT_TAG}'"),
+            ):
+                connection.execute(
+                    f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                    f"WHERE experiment_id = :id AND instr({column}, :old) = 1 AND {only}",
+                    {"new": new, "old": old, "id": experiment},
+                )

@@ -1,0 +1,51 @@
+"""Writing to MLflow while the actors compute."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from types import TracebackType
+from typing import Self
+
+from adsel.sweep.runs import Failed, Finished
+from adsel.tracking.record import Record
+
+MOST_WAITING = 32
+"""Runs held in memory. Past this, `put` blocks, and so the pool stops."""
+_GRACE = 5.0  # seconds to save the waiting runs after an interruption
+
+
+class Writer:
+    def __init__(self, record: Record, seeds: list[int], written: Callable[[], None]) -> None:
+        self._record, self._seeds, self._written = record, seeds, written
+        self._thread = ThreadPoolExecutor(1, "adsel-writer")
+        self._waiting: deque[Future[None]] = deque()
+
+    def put(self, ended: Finished | Failed) -> None:
+        self._waiting.append(self._thread.submit(self._write, ended))
+        while self._waiting and (self._waiting[0].done() or len(self._waiting) > MOST_WAITING):
+            self._await_oldest()
+
+    def flush(self) -> None:
+        while self._waiting:
+            self._await_oldest()
+
+    def _await_oldest(self) -> None:
+        self._waiting[0].result()
+        self._waiting.popleft()
+
+    def _write(self, ended: Finished | Failed) -> None:
+        self._record.write(ended, self._seeds)
+        self._written()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        try:
+            if self._waiting:
+                self._record.store.giving_up.set()
+                wait(self._waiting, _GRACE)
+        finally:
+            self._thread.shutdown(wait=False, cancel_futures=True)
