@@ -18,7 +18,7 @@ _TEXT_SHOWN = 80
 def describe(reading: Reading) -> Iterator[str]:
     """Lines that say what was understood, safe to print."""
     table = reading.table
-    days, absent = pd.DatetimeIndex(table.index), int(reading.absent.sum(axis=None))
+    days, absent = pd.DatetimeIndex(table.index), int(reading.absent.to_numpy().sum())
     filled = ", taken as 0" if absent and not table.isna().any(axis=None) else ""
     facts = [
         ("File", reading.source),
@@ -46,9 +46,7 @@ def write_csv(table: pd.DataFrame, out: TextIO) -> None:
     day, ad = np.nonzero(table.notna().to_numpy())
     days = np.asarray(pd.DatetimeIndex(table.index).strftime("%Y-%m-%d"), object)
     ads = np.array([for_csv(name) for name in table.columns], object)
-    # Python's writer quotes only the line ends that it writes itself.
-    quoting = csv.QUOTE_NONNUMERIC if any("\r" in name for name in ads) else csv.QUOTE_MINIMAL
-    writer = csv.writer(out, lineterminator="\n", quoting=quoting)
+    writer = csv.writer(out, lineterminator="\n")
     writer.writerow(["date", "ad", "payoff"])
     writer.writerows(zip(days[day], ads[ad], table.to_numpy()[day, ad].tolist(), strict=True))
 

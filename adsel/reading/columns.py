@@ -14,6 +14,7 @@ from adsel.reading.dates import counted_date, is_date
 from adsel.reading.grid import Column, Grid, Mask, listed, quoted
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.periods import BY_DAY
+from adsel.reading.wide import ad_columns, no_ad_column
 
 Rank = TypeVar("Rank", int, tuple[int, bool])
 
@@ -66,12 +67,14 @@ def choose_layout(grid: Grid, date: Column, dated: Mask, options: ReadOptions) -
     if len(set(taken)) < len(taken):
         raise grid.error(f"date, ad and payoff must be different columns, not {listed(taken)}.")
     free = {column: kind(column, dated) for column in grid.columns if column not in taken}
-    ad = ad or _ad_by_name(grid, free, dated) or _ad_by_content(grid, free, dated)
+    repeats = len(date.cells.filter(dated).unique()) < dated.sum()
+    is_long = bool(repeats or payoff or any(names.is_metric(column.name) for column in free))
+    ad = ad or _ad_by_name(grid, free, dated, is_long) or _ad_by_content(grid, free, dated, is_long)
     currency = _called(grid, vocabulary.CURRENCY)
     if ad is None:
         if payoff:
-            raise _no_ad_column(grid)
-        return Layout(date, None, _ads_across(grid, date, free, dated), None, currency)
+            raise no_ad_column(grid)
+        return Layout(date, None, ad_columns(grid, free, dated, repeats), None, currency)
     free.pop(ad, None)
     payoff = payoff or _payoff_by_name(grid, free) or _payoff_by_content(grid, free)
     category = _called(grid, vocabulary.CATEGORY)
@@ -116,11 +119,15 @@ def _doubt(grid: Grid, candidates: list[Column], option: str) -> InputError:
     )
 
 
-def _ad_by_name(grid: Grid, free: dict[Column, Kind], dated: Mask) -> Column | None:
+def _ad_by_name(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
+    has_metric = any(names.is_metric(column.name) for column in grid.columns)
+
     def names_ads(column: Column) -> bool:
+        """An ad in a wide table can be called Campaign, and then its column holds amounts."""
         cells = sample(column, dated)
-        if free[column] == "numbers" and names.plain(column.name) != "ad":
-            return not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in cells)
+        if free[column] == "numbers" and not has_metric:
+            is_whole = not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in cells)
+            return is_whole and (is_long or "id" in names.plain(column.name).split())
         return any(cell.strip("-") for cell in cells)
 
     known = [c for c in free if names.ad_rank(c.name) is not None and names_ads(c)]
@@ -141,11 +148,14 @@ def _refuse_namesakes(grid: Grid, ad: Column, ids: Column, dated: Mask) -> None:
     if (counts > 1).any():
         raise grid.error(
             f"{counts.max()} ads with different ids are called {quoted(labels[counts.argmax()])}. "
-            f"To keep them apart or to sum them, {passing('ad', quoted(ids.name), quoted(ad.name))}."
+            "To keep them apart or to sum them, "
+            f"{passing('ad', quoted(ids.name), quoted(ad.name))}."
         )
 
 
-def _ad_by_content(grid: Grid, free: dict[Column, Kind], dated: Mask) -> Column | None:
+def _ad_by_content(
+    grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool
+) -> Column | None:
     candidates = [
         column
         for column, holds in free.items()
@@ -154,51 +164,21 @@ def _ad_by_content(grid: Grid, free: dict[Column, Kind], dated: Mask) -> Column 
         and not names.is_metric(column.name)
         and not names.is_detail(column.name)
     ]
-    rows = np.flatnonzero(dated)
-    varying = [column for column in candidates if len(column.take(rows).cells.unique()) > 1]
+    counts = {column: len(column.cells.filter(dated).unique()) for column in candidates}
+    if not is_long and sum(holds == "numbers" for holds in free.values()) > 1:
+        # Beside the ads of a wide table, text that never changes or never recurs is a remark.
+        candidates = [column for column in candidates if 1 < counts[column] < dated.sum()]
+    varying = [column for column in candidates if counts[column] > 1]
     return _only(grid, varying or candidates, "ad") if candidates else None
-
-
-def _no_ad_column(grid: Grid) -> InputError:
-    return grid.error(
-        f"no column names the ad among {listed(grid.columns)}. Export the report by ad, keyword, "
-        f"ad unit or campaign, or {passing('ad', 'COLUMN')}."
-    )
-
-
-def _ads_across(grid: Grid, date: Column, free: dict[Column, Kind], dated: Mask) -> list[Column]:
-    """The columns of a wide table."""
-    rows = np.flatnonzero(dated)
-    repeats = len(date.take(rows).cells.unique()) < len(rows)
-    ads: dict[str, Column] = {}
-    for column, holds in free.items():
-        is_first = column is grid.columns[0]
-        if (names.is_index(column.name) and (is_first or holds == "empty")) or (
-            holds == "dates" and not sample(column, dated)[0].isdigit()
-        ):
-            continue
-        if names.is_detail(column.name) and (holds != "numbers" or names.tells_time(column.name)):
-            continue
-        if names.is_metric(column.name) or (repeats and _could_be_ids(column.take(rows))):
-            raise _no_ad_column(grid)
-        if not column.name:
-            row = rows[column.filled()[rows].argmax()]
-            raise grid.error(f"{quoted(column[row])} has no header. Name its column's ad.", row)
-        if ads.setdefault(column.name, column) is not column:
-            raise grid.error(f"two columns are called {quoted(column.name)}. Rename one of them.")
-    if not ads:
-        raise _no_ad_column(grid)
-    return list(ads.values())
-
-
-def _could_be_ids(column: Column) -> bool:
-    texts, codes = column.distinct()
-    return len(texts) <= len(codes) / 2 and all(text.isdigit() for text in texts)
 
 
 def _payoff_by_name(grid: Grid, free: dict[Column, Kind]) -> Column | None:
     ranks = {c: rank for c in free if (rank := names.payoff_rank(c.name))}
-    sure = [c for c, (_, is_vague) in ranks.items() if not is_vague and free[c] != "percentages"]
+    sure = [
+        column
+        for column, (rank, is_vague) in ranks.items()
+        if not is_vague and (rank == 0 or free[column] != "percentages")
+    ]
     known = [c for c in ranks if free[c] == "numbers" or (c in sure and free[c] != "empty")] or sure
     best = _best(known, names.payoff_rank)
     if not best:

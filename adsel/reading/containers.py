@@ -19,6 +19,7 @@ from adsel.reading.options import ReadOptions
 from adsel.reading.workbook import read_sheets
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
+_DAMAGE = gzip.BadGzipFile, BadZipFile, EOFError, zlib.error, NotImplementedError, UnicodeError
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook",
     b"%PDF": "a PDF",
@@ -40,7 +41,7 @@ def open_grids(path: str | PathLike[str], options: ReadOptions, notes: list[str]
             return _unpack(source, file if file.seekable() else _hold(source, file), options, notes)
     except FileNotFoundError:
         raise InputError(f"{source}: no such file. Check the path.") from None
-    except (gzip.BadGzipFile, BadZipFile, EOFError, zlib.error, NotImplementedError) as error:
+    except _DAMAGE as error:
         raise InputError(f"{source}: cannot be unpacked ({error}). Download it again.") from None
     except OSError as error:
         cause = error.strerror or error
@@ -68,7 +69,7 @@ def _read(source: str, file: IO[bytes], options: ReadOptions, notes: list[str]) 
     _measure(source, file, is_text)
     content = file.read()
     if start.startswith(_ZIP):
-        return read_sheets(source, content, options.sheet)
+        return read_sheets(source, content, options.sheet, notes)
     if start.startswith(_PARQUET):
         return [read_parquet(source, content)]
     content, encoding = to_utf8(source, content, options.encoding, notes)

@@ -123,7 +123,8 @@ def meanings(sign: str) -> frozenset[str]:
 
 
 def clash(one: str, other: str) -> bool:
-    return one.upper() != other.upper() and meanings(one).isdisjoint(meanings(other))
+    one, other = (unicodedata.normalize("NFKC", sign).upper() for sign in (one, other))
+    return one != other and meanings(one).isdisjoint(meanings(other))
 
 
 def has_no_cents(sign: str) -> bool:

@@ -11,14 +11,16 @@ from adsel.reading.numerals import MARKS, OTHER_MARK
 from adsel.reading.options import passing
 from adsel.reading.shapes import Cells
 
+_ENGLISH_DATE = re.compile(r"\b(?:date|day|week|month|time|timestamp|reporting)\b")
+
 
 def decimal_mark(cells: Cells, dated: Mask, notes: list[str]) -> str:
     proofs = _proofs(cells, dated)
     if len(proofs) == 2:
-        (_, earlier), (mark, later) = sorted(proofs.items(), key=lambda proof: proof[1])
+        (first, earlier), (second, later) = sorted(proofs.items(), key=lambda proof: proof[1])
         raise cells.error(
-            f"{quoted(cells[later])} has a decimal {mark}, but {quoted(cells[earlier])} in "
-            f"{cells.place(earlier)} has a decimal {OTHER_MARK[mark]}. Write all numbers one way.",
+            f"{quoted(cells[later])} has a decimal {second}, but {quoted(cells[earlier])} in "
+            f"{cells.place(earlier)} has a decimal {first}. Write all numbers one way.",
             later,
         )
     doubts = [cell for cell, form in cells.written(dated) if form.is_marked]
@@ -74,7 +76,8 @@ def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
     has_hundreds = any(
         not form.is_marked and re.search("999", cells.shape(cell)) for cell, form in written
     )
-    is_english = any(names.plain(c.name) in ("date", "day", "") for c in cells.grid.columns)
+    header = [names.plain(column.name) for column in cells.grid.columns]
+    is_english = not header[0] or any(_ENGLISH_DATE.search(name) for name in header)
     if not is_english or cells.grid.delimiter == ";":
         return None
     # Beside 987, 1,234 is a thousand and more. Without such a number, 1.234 is a little over 1.

@@ -85,7 +85,7 @@ def _records(
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
         odd[row.number - 1] = row.text
-        return "skip"
+        return "skip" if len(odd) <= limits.MAX_UNEVEN_ROWS else "error"
 
     names = [str(position) for position in range(width)]
     try:
@@ -105,6 +105,7 @@ def _records(
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
     except pa.ArrowInvalid:
+        limits.check(source, len(odd), limits.MAX_UNEVEN_ROWS, "rows of uneven length")
         raise InputError(f"{source}: {_UNCLOSED}") from None
     columns = [column.combine_chunks() for column in table.columns]
     widths = np.full(table.num_rows + len(odd), width, np.intp)
@@ -137,9 +138,10 @@ def _holds_line_end(cells: pa.Array) -> bool:
 def _refuse_swallowed_rows(grid: Grid, multiline: Indices, delimiter: str, width: int) -> None:
     """A stray quotation mark turns the rows after it into one cell, where they would be lost."""
     for row in multiline:
-        for line in re.split(_LINE_END, delimiter.join(grid.row(row)))[1:]:
-            cells = line.split(delimiter)
-            if len(cells) >= width and any(is_date(cell.strip('" ')) for cell in cells):
+        for cell in grid.row(row):
+            pieces = re.split(rf"[\r\n{delimiter}]", cell)
+            is_row = cell.count(delimiter) >= width - 1 and re.search(_LINE_END, cell)
+            if is_row and any(is_date(piece.strip('" ')) for piece in pieces):
                 raise grid.error(_UNCLOSED, row)
 
 

@@ -15,6 +15,11 @@ _PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
 _PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and|all) )+(?=revenue)")
 
 
+def composed(name: str) -> str:
+    """One spelling for names that look the same: accents joined, spaces and line ends plain."""
+    return re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", name).replace("\u00a0", " "))
+
+
 def folded(text: str) -> str:
     """`text` without case or accents."""
     letters = unicodedata.normalize("NFKD", text.casefold())

@@ -7,16 +7,16 @@ from functools import lru_cache
 from adsel.reading.currencies import meanings
 
 MISSING = frozenset(
-    ["", "-", "--", "---", "–", "—", "−", "n/a", "na", "n.a.", "nan", "null", "none", "<na>", "\\n"]
-    + ["#n/a", "#nv", "n/d", "k.a.", "nat"]
+    ["", *r"- -- --- – — − n/a na n.a. nan null none <na> \N #n/a #nv n/d k.a.".lower().split()]
 )
 MARKS = {"point": ".", "comma": ","}
 OTHER_MARK = {"point": "comma", "comma": "point"}
 SPACERS = " '’\u00a0\u202f\u2009"
 _PARTS = re.compile(
-    rf"(?P<before>\D*?)(?P<digits>(?:(?<![^\W\d])[.,])?\d(?:[\d.,{SPACERS}]*\d)?(?:[eE][+-]?\d+|\.)?)"
-    r"(?P<after>\D*)",
-    re.ASCII,
+    r"(?P<before>\D*?)"
+    r"(?P<digits>(?:(?<![^\W\d])[.,])?"  # the point in "Rs.5" belongs to the currency
+    rf"[0-9](?:[0-9.,{SPACERS}]*[0-9])?(?:[eE][+-]?[0-9]+|\.)?)"
+    r"(?P<after>\D*)"
 )
 
 

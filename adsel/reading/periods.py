@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from adsel.errors import InputError
 from adsel.reading.dates import ORDERS, TIME, Period, counted_date, readings
 from adsel.reading.grid import Column, Days, Grid, Indices, distinct, quoted
 from adsel.reading.options import passing
@@ -34,23 +35,28 @@ def read_periods(
         cells = [found or counted_date(text) for found, text in zip(cells, texts, strict=True)]
     dated = {code: found for code, found in enumerate(cells) if found}
     chosen = order or _best_order(dated)
+
+    def error(message: str, code: int) -> InputError:
+        which, row = divmod(int(np.argmax(codes == code)), len(grid))
+        return grid.error(f"{quoted(texts[code])} {message}", row, both[which])
+
     for code, found in dated.items():
         if chosen not in found:
             why = f"the date order is set to {order}" if order else "other dates here are"
-            raise grid.error(
-                f"{quoted(texts[code])} cannot be {_ORDER_WORDS[chosen]}, but {why}. "
-                f"Write all dates in one order, or {passing('date_order', *found)}.",
-                int(np.argmax(codes == code)) % len(grid),
-                column,
-            )
-    if order is None and (code := _in_doubt(dated, chosen, texts, notes)) is not None:
-        meanings = {found.start: name for name, found in reversed(dated[code].items())}
-        raise grid.error(
-            f"day and month cannot be told apart: {quoted(texts[code])} is ambiguous, and no other "
-            f"date settles it. To say which comes first, "
-            f"{passing('date_order', *sorted(meanings.values()))}.",
-            int(np.argmax(codes == code)) % len(grid),
-            column,
+            fix = f"Write all dates in one order, or {passing('date_order', *found)}."
+            raise error(f"cannot be {_ORDER_WORDS[chosen]}, but {why}. {fix}", code)
+    if order is None and (doubt := _in_doubt(dated, chosen, texts, notes)) is not None:
+        orders = {period: name for name, period in reversed(dated[doubt].items())}.values()
+        raise error(
+            "is ambiguous: day and month cannot be told apart, and no other date settles it. "
+            f"To say which comes first, {passing('date_order', *sorted(orders))}.",
+            doubt,
+        )
+    if (swapped := _half_converted(dated, chosen, texts)) is not None:
+        raise error(
+            "may have day and month swapped: a spreadsheet converted the dates up to the 12th and "
+            "left the later ones as text. Use the file as it was exported.",
+            swapped,
         )
     bounds = np.array([found.get(chosen, (None, None)) for found in cells], "datetime64[D]")
     return Periods(bounds[:, 0][codes[: len(grid)]], bounds[:, 1][codes[-len(grid) :]])
@@ -113,3 +119,15 @@ def _in_doubt(
             return None
         return code
     return None
+
+
+def _half_converted(
+    dated: dict[int, dict[str, Period]], order: str, texts: list[str]
+) -> int | None:
+    """A date that a spreadsheet set to another country's order may have turned round."""
+    days = {code: found[order].start.day for code, found in dated.items()}
+    converted = {code for code in days if re.fullmatch(r"\d{4}-\d\d-\d\d", texts[code])}
+    left = {code for code in days if re.fullmatch(r"\d\d?[./-]\d\d?[./-]\d+", texts[code])}
+    is_split = all(days[c] <= 12 for c in converted) and all(days[c] > 12 for c in left)
+    months = {dated[code][order].start.month for code in converted}
+    return min(converted) if left and is_split and len(months) > 1 else None

@@ -14,14 +14,14 @@ from adsel.reading.amounts import read_amounts
 from adsel.reading.columns import choose_layout, date_column, end_column
 from adsel.reading.containers import open_grids
 from adsel.reading.frames import read_frame
-from adsel.reading.grid import TEXT, Grid, Indices, quoted
+from adsel.reading.grid import TEXT, Grid, Indices, listed, quoted
 from adsel.reading.header import find_header, has_data
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.periods import BY_DAY, Periods, read_periods, refuse_overlaps
 from adsel.reading.pivot import categories, explain_repeats, pivot, repeats
 from adsel.reading.ragged import refuse_ragged, refuse_short
 from adsel.reading.result import Reading
-from adsel.reading.rows import Fate, Rows, ad_names, composed, refuse_unread
+from adsel.reading.rows import Fate, Rows, ad_names, refuse_unread
 from adsel.reading.shapes import Cells
 from adsel.reading.totals import sort_nameless, sort_subtotals, total_ads
 from adsel.reading.undated import sort_undated
@@ -105,17 +105,21 @@ def _parse(
         )
     refuse_ragged(grid, width, dated)
     layout = choose_layout(grid, date, dated, options)
+    if layout.ad is None:
+        taken = {date, *layout.payoffs}
+        if left := [c for c in grid.columns if c not in taken and not names.is_index(c.name)]:
+            notes.append(f"not taken as ads: {listed(left)}")
     cells = Cells(grid, layout.payoffs)
     amounts = read_amounts(cells, dated, options.decimal, notes)
     if layout.ad:
-        ads, codes = ad_names(layout.ad)
+        ads, codes = ad_names(grid, layout.ad)
     else:
         ads, codes = (
-            [composed(column.name) for column in layout.payoffs],
+            [names.composed(column.name) for column in layout.payoffs],
             np.zeros(len(grid), np.intp),
         )
     rows = Rows(grid, layout, periods.starts, amounts, ads, codes)
-    refuse_short(rows, width)
+    refuse_short(rows, width, notes)
     return rows, cells, periods
 
 
@@ -125,7 +129,7 @@ def _tabulate(rows: Rows, notes: list[str]) -> tuple[NDArray[np.int8], pd.DataFr
     sort_nameless(rows, fates)
     sort_subtotals(rows, fates)
     table = pivot(rows, np.flatnonzero(fates == Fate.KEPT))
-    totals = set(table.columns[total_ads(table, notes)])
+    totals = set(table.columns[total_ads(rows.grid, table, notes)])
     if totals and rows.layout.ad:
         is_total = np.array([ad in totals for ad in rows.ads])[rows.ad_codes]
         fates[(fates == Fate.KEPT) & is_total] = Fate.TOTAL

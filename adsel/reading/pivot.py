@@ -38,7 +38,7 @@ def _gather(cells: Indices, values: Floats, size: int) -> Floats:
         shared = pd.Series(cells).duplicated(keep=False).to_numpy()
         order = np.argsort(values[shared])  # so that a sum does not depend on the order of rows
         sums = pd.Series(values[shared][order]).groupby(cells[shared][order]).sum()
-        table[sums.index] = _rounded(sums.to_numpy())
+        table[sums.index] = _rounded(np.asarray(sums, np.float64))
     return table
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from adsel.reading.grid import Grid, Mask, quoted
 from adsel.reading.rows import Rows
+from adsel.text import counted
 
 
 def refuse_ragged(grid: Grid, header_width: int, dated: Mask) -> None:
@@ -26,13 +27,19 @@ def refuse_ragged(grid: Grid, header_width: int, dated: Mask) -> None:
         )
 
 
-def refuse_short(rows: Rows, header_width: int) -> None:
+def refuse_short(rows: Rows, header_width: int, notes: list[str]) -> None:
     """Some programs leave out empty last cells. That is harmless unless a needed cell is lost."""
     grid, layout = rows.grid, rows.layout
+    short = rows.dated & (grid.widths < header_width) & (grid.widths > 1)
+    if not short.any():
+        return
     if layout.ad is None:
+        notes.append(
+            f"cells taken as absent at the end of {counted(int(short.sum()), 'short row')}, "
+            f"first in {grid.place(short.argmax())}"
+        )
         return
     needed = 1 + max(map(grid.columns.index, [layout.date, layout.ad, *layout.payoffs]))
-    short = rows.dated & (grid.widths < header_width) & (grid.widths > 1)
     last_is_full = grid.columns[header_width - 1].filled()[rows.dated & ~short]
     if not (len(last_is_full) > short.sum() and last_is_full.all()):
         short &= grid.widths < needed

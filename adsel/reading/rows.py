@@ -1,16 +1,17 @@
 """The rows below the header, parsed, and the reasons for which one can be skipped."""
 
-import unicodedata
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from adsel.reading import names
 from adsel.reading.amounts import Amounts
 from adsel.reading.columns import Layout
 from adsel.reading.content import kind
-from adsel.reading.grid import Column, Days, Floats, Grid, Indices, Mask, quoted
+from adsel.reading.grid import Column, Days, Grid, Indices, Mask, quoted
 from adsel.reading.numerals import numeral
 from adsel.reading.options import passing
 
@@ -27,6 +28,7 @@ class Fate(IntEnum):
     TOTAL = 4
     NOTE = 5
     NO_AD = 6
+    NO_DATE = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,8 @@ class Rows:
     @property
     def cells(self) -> Indices:
         """A number for each row, shared by the rows with its date and ad."""
-        return np.where(self.dated, self.days.astype(np.intp), 0) * len(self.ads) + self.ad_codes
+        days: Indices = np.where(self.dated, self.days.astype(np.intp), 0)
+        return days * len(self.ads) + self.ad_codes
 
     def details(self) -> list[Column]:
         """The columns by which a date and an ad can be split into several rows."""
@@ -54,26 +57,35 @@ class Rows:
             column
             for column in self.grid.columns
             if column not in taken
-            and (names.is_detail(column.name) or kind(column, self.dated) == "text")
+            and (
+                names.is_detail(column.name)
+                or names.role(column.name) == "ad"
+                or kind(column, self.dated) == "text"
+            )
         ]
 
 
-def composed(name: str) -> str:
-    """`name` with each accent in its letter, since macOS may write the two apart."""
-    return unicodedata.normalize("NFC", name)
-
-
-def ad_names(column: Column) -> tuple[list[str], Indices]:
+def ad_names(grid: Grid, column: Column) -> tuple[list[str], Indices]:
     texts, codes = column.distinct()
-    texts = [composed(text) for text in texts]
+    for code, text in enumerate(texts):
+        if re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
+            raise grid.error(
+                f"{quoted(text)} is an id that a spreadsheet has rounded, so ads may have merged. "
+                "Use the file as it was exported.",
+                np.argmax(codes == code),
+                column,
+            )
+    texts = [names.composed(text) for text in texts]
     ads = sorted(set(texts).difference(_NO_NAME))
     positions = {ad: position for position, ad in enumerate(ads)}
     return ads, np.array([positions.get(text, -1) for text in texts], np.intp)[codes]
 
 
-def is_sum(total: Floats, parts: Floats, count: Indices | int) -> Mask:
+def is_sum(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Mask:
     """Whether `total` is `parts`, given that each of `count` parts was rounded to a cent."""
-    return np.abs(total - parts) <= 0.005 * (count + 1) + 1e-9 * np.abs(parts)
+    # Among amounts that are themselves fractions of a cent, a cent would match anything.
+    slack = np.minimum(0.005 * np.add(count, 1), 0.02 * np.abs(parts))
+    return np.asarray(np.abs(np.subtract(total, parts)) <= slack + 1e-9 * np.abs(parts))
 
 
 def refuse_unread(rows: Rows, kept: Mask) -> None:

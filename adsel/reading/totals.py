@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from adsel.reading import names, vocabulary
-from adsel.reading.grid import Mask, quoted
+from adsel.reading.grid import Grid, Mask, quoted
 from adsel.reading.rows import Fate, Rows, is_sum
 
 
@@ -44,7 +44,9 @@ def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
     for column in rows.details():
         kept = np.flatnonzero(fates == Fate.KEPT)
         texts, codes = column.take(kept).distinct()
-        labelled = np.array([_may_be_total(text) or not text for text in texts])[codes]
+        is_certain = np.array([names.total_label(text) == "certain" for text in texts], bool)
+        fates[kept[is_certain[codes]]] = Fate.TOTAL
+        labelled = np.array([_may_be_total(text) or not text for text in texts], bool)[codes]
         if not labelled.any():
             continue
         _, cell = np.unique(rows.cells[kept], return_inverse=True)
@@ -56,13 +58,13 @@ def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
         # Under nested subtotals, the parts hold the total once for each level.
         adds_up = np.any([is_sum(n * totals, parts, part_count) for n in (1, 2, 3)], axis=0)
         telling = both & (parts != 0)
-        if all(not text or not _may_be_total(text) for text in texts):
+        if not any(map(_may_be_total, texts)):
             telling &= part_count > 1  # an empty cell beside one equal row may be a coincidence
         if telling.any() and adds_up[telling].mean() > 0.9:
             fates[kept[labelled & both[cell]]] = Fate.TOTAL
 
 
-def total_ads(table: pd.DataFrame, notes: list[str]) -> Mask:
+def total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
     """Which columns of a table of days × ads are totals of the others."""
     ads = [str(ad) for ad in table.columns]
     labels = [names.total_label(ad) for ad in ads]
@@ -72,16 +74,18 @@ def total_ads(table: pd.DataFrame, notes: list[str]) -> Mask:
         return found
     values = table.to_numpy()
     parts, count = np.nansum(values[:, ~suspects], axis=1), int((~suspects).sum())
-    for ad in np.flatnonzero(suspects):
-        days = ~np.isnan(values[:, ad]) & ~np.isnan(values[:, ~suspects]).all(axis=1)
-        total = values[days, ad]
-        adds_up = is_sum(total, parts[days], count)
-        if labels[ad]:  # a total may take in ads that a filter hid
-            adds_up |= total > parts[days]
-        found[ad] |= bool(days.any() and adds_up.all())
+    for ad in np.flatnonzero(suspects & ~found):
+        own = values[:, ad]
+        days = ~np.isnan(own) & (parts != 0)
         # A grand total may carry the date of the first or the last day.
-        own = values[~np.isnan(values[:, ad]), ad]
-        found[ad] |= bool(len(own) == 1 and is_sum(own, parts.sum(), values.size)[0])
+        is_grand = np.sum(~np.isnan(own)) == 1 and is_sum(np.nansum(own), parts.sum(), values.size)
+        found[ad] = is_grand or (days.any() and is_sum(own, parts, count)[days].mean() > 0.8)
+        is_larger = days.any() and (own > parts)[days].all()
+        if is_larger and not found[ad] and names.is_one_of(ads[ad], vocabulary.TOTALS):
+            raise grid.error(
+                f"{quoted(ads[ad])} is always more than the sum of the other ads, so it may be a "
+                "total or an ad. Remove it if it is a total; rename it if it is an ad."
+            )
     has_scope = np.array([bool(label) and ":" in ad for label, ad in zip(labels, ads, strict=True)])
     if (found & has_scope).any():  # "Total: Experiments" comes with "Total: Account"
         found |= has_scope

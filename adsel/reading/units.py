@@ -21,7 +21,7 @@ def common_currency(cells: Cells, kept: Mask, currency: Column | None) -> str | 
     for cell, form in written:
         if form.currency:
             signs.setdefault(form.currency, cells.place(cell))
-        if form.is_percent != written[0][1].is_percent and cells[cell] != "0":
+        if form.is_percent != written[0][1].is_percent:
             raise cells.error(
                 f"{quoted(cells[cell])} and {quoted(cells[written[0][0]])} in "
                 f"{cells.place(written[0][0])} mix percentages with amounts. Use one unit.",

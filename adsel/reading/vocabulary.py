@@ -5,12 +5,12 @@ Case, accents and punctuation do not matter: `names.plain` is applied to both si
 
 # Columns of dates, from the finest period to the coarsest.
 DAY = """date, day, gregorian date, time period, report date, reporting date, stat date, by day,
-    event date, stat time day, datetime, date time, timestamp, ds, dt, datum, tag, jour, fecha,
-    día, data, giorno, dag, dato, dzień, den, tarih, gün, päivä, дата, день, 日, 日付, 日期, 날짜,
-    일, 일별, ngày, tanggal"""
+    event date, stat time day, datetime, date time, timestamp, ds, dt, datum, tag, jour, fecha, día,
+    data, giorno, dag, dato, dzień, den, tarih, gün, päivä, дата, день, 日, 日付, 日期, 날짜, 일,
+    일별, ngày, tanggal"""
 REPORT_START = """reporting starts, reporting start, date start, period start, berichtsbeginn,
-    berichtsstart, début des rapports, inicio del informe, início dos relatórios,
-    inizio dei report, дата начала отчетности, レポート開始日, 报告开始日期, 보고 시작"""
+    berichtsstart, début des rapports, inicio del informe, início dos relatórios, inizio dei report,
+    дата начала отчетности, レポート開始日, 报告开始日期, 보고 시작"""
 WEEK = """week, week of, week starting, week start, woche, semaine, semana, settimana, tydzień,
     неделя, 週, 周"""
 MONTH = "month, year month, month and year, monat, mois, mes, mese, maand, miesiąc, месяц, 月"
@@ -26,17 +26,18 @@ AD_LEVELS = [
     annuncio, inserzione, advertentie, annons, reklama, reklam, объявление, объявления, 広告,
     広告名, 広告の名前, 广告, 广告名称, 광고, 광고 이름""",
     """keyword, search keyword, keyword text, ad group criterion keyword text, targeting, ad unit,
-    creative, ad title, advertised asin, anzeigenblock, suchbegriff keyword, mot clé,
-    bloc d'annonces, palabra clave, bloque de anuncios, palavra-chave, bloco de anúncios,
-    parola chiave, unità pubblicitaria, zoekwoord, słowo kluczowe, ключевое слово, рекламный блок,
-    キーワード, 検索キーワード, 広告ユニット, 关键字, 关键词, 广告单元, 키워드, 광고 단위""",
+    creative, ad title, advertised asin, anzeigenblock, mot clé, bloc d'annonces, palabra clave,
+    bloque de anuncios, palavra-chave, bloco de anúncios, parola chiave, unità pubblicitaria,
+    zoekwoord, słowo kluczowe, ключевое слово, рекламный блок, キーワード, 検索キーワード,
+    広告ユニット, 关键字, 关键词, 广告单元, 키워드, 광고 단위""",
     "search term, customer search term, search query, suchbegriff, advertised sku, line item",
     """ad group, adgroup, ad set, adset, anzeigengruppe, anzeigengruppenname, groupe d'annonces,
     ensemble de publicités, grupo de anuncios, conjunto de anuncios, gruppo di annunci,
-    advertentiegroep, grupa reklam, группа объявлений, 広告グループ, 広告セット名, 广告组, 광고그룹""",
-    """campaign, campaigns, kampagne, kampagnenname, campagne, campaña, campanha, campagna,
-    kampanj, kampania, kampaň, kampanya, кампания, кампании, キャンペーン, キャンペーン名,
-    广告系列, 广告系列名称, 캠페인, 캠페인 이름""",
+    advertentiegroep, grupa reklam, группа объявлений, 広告グループ, 広告セット名, 广告组,
+    광고그룹""",
+    """campaign, campaigns, kampagne, kampagnenname, campagne, campaña, campanha, campagna, kampanj,
+    kampania, kampaň, kampanya, кампания, кампании, キャンペーン, キャンペーン名, 广告系列,
+    广告系列名称, 캠페인, 캠페인 이름""",
 ]
 AD_FILLERS = """name, nom, nombre, nome, naam, nazwa, название, de, del, della, dell, der, do, da,
     du, la, l, d, di"""
@@ -66,7 +67,8 @@ SALES = """sales, conv value, conversion value, conversions value, purchase valu
 COST = """cost, costs, spend, spent, amount spent, kosten, ausgaben, ausgegebener betrag, coût,
     dépenses, montant dépensé, coste, costo, gasto, importe gastado, custo, valor usado,
     valor gasto, spesa, importo speso, besteed bedrag, kostnad, koszt, wydana kwota, maliyet,
-    стоимость, расход, расходы, сумма затрат, 費用, ご利用額, 消化金額, 费用, 花费, 비용, 지출 금액"""
+    стоимость, расход, расходы, сумма затрат, 費用, ご利用額, 消化金額, 费用, 花费, 비용,
+    지출 금액"""
 QUALIFIERS = """total, est, estimated, net, gross, daily, ad, ads, micros, publisher, exchange,
     server, adsense, line, item, level, purchase, purchases, website, day, 1, 7, 14, 30, in,
     geschätzte, geschätzter, estimés, estimados, estimadas, estimada, stimate, stimati, geschatte,
@@ -74,15 +76,16 @@ QUALIFIERS = """total, est, estimated, net, gross, daily, ad, ads, micros, publi
 COUNTS = """clicks, link clicks, impressions, impr, views, page views, requests, ad requests, reach,
     klicks, impressionen, clics, impresiones, cliques, impressões, клики, показы, クリック数,
     表示回数"""
-OTHER_METRICS = "conversions, results, orders, installs, interactions, ctr, cpc, cpm, ecpm, rpm"
+OTHER_METRICS = """conversions, results, orders, installs, interactions, ctr, cpc, cpm, ecpm, rpm,
+    amount, value, profit"""
 # A column with one of these words is the payoff only if the user says so.
 RATE_WORDS = """/, %, per, pro, par, por, rate, ratio, share, percent, pct, avg, average, mean, ctr,
     cvr, cpc, cpm, cpa, cpv, cpi, ecpm, ecpc, rpm, rpc, epc, arpu, roas, roi, acos, frequency,
     position, score, durchschn, moy, moyen, taux, medio, tasa, taxa, 単価, 率, 单价"""
-ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, planned, last, previous,
-    prev, prior, ly, py, yoy, compare, comparison, change, cumulative, lifetime, ytd, mtd, id,
-    tagesbudget, gebot, vorjahr, vorjahres, précédente, anterior, presupuesto, orçamento, бюджет,
-    予算, 前年, 预算"""
+ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, planned, last,
+    previous, prev, prior, ly, py, yoy, compare, comparison, change, cumulative, lifetime, ytd, mtd,
+    id, tagesbudget, gebot, vorjahr, vorjahres, précédente, anterior, presupuesto, orçamento,
+    бюджет, 予算, 前年, 预算"""
 
 TOTALS = """total, totals, grand total, subtotal, sub total, sum, overall, gesamt, summe,
     gesamtsumme, gesamtergebnis, insgesamt, zwischensumme, totaux, total général, total general,
@@ -94,8 +97,8 @@ TOTAL_SCOPES = """account, campaigns, keywords, ads, ad groups, filtered, all, s
     shopping, video, performance max, other, konto, compte, cuenta, conta, аккаунт, アカウント"""
 
 MONTHS = [
-    "january januar jänner janvier enero janeiro gennaio januari stycznia styczeń ocak января январь",
-    "february februar février febrero fevereiro febbraio februari lutego luty şubat февраля февраль",
+    "january jänner janvier enero janeiro gennaio januari stycznia styczeń ocak января январь",
+    "february février febrero fevereiro febbraio februari lutego luty şubat февраля февраль",
     "march märz mrz mars marzo março maart mrt marts marca marzec mart марта",
     "april avril abril aprile kwietnia kwiecień nisan апреля апрель",
     "may mai mayo maio maggio mei maj maja mayıs мая май",
@@ -105,7 +108,8 @@ MONTHS = [
     "september septembre septiembre setembro settembre września wrzesień eylül сентября сентябрь",
     "october oktober octobre octubre outubro ottobre października ekim октября октябрь",
     "november novembre noviembre novembro listopada kasım ноября ноябрь",
-    "december dezember décembre diciembre dezembro dicembre grudnia grudzień aralık декабря декабрь",
+    """december dezember décembre diciembre dezembro dicembre grudnia grudzień aralık
+    декабря декабрь""",
 ]
 WEEKDAYS = """monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch
     donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import reduce
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
@@ -12,16 +12,19 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from adsel.errors import InputError, suggestion
 from adsel.reading import limits
 from adsel.reading.grid import Column, Grid
+from adsel.text import counted
 
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
-_SHARED = re.compile(rb"""\bt=["']s["'][^<>]*><(?:\w+:)?v>(\d{1,10})<""")
+_SHARED = re.compile(rb"""\bt=["']s["'][^<>]*><(?:\w+:)?v>(\d{1,10})""")
+_ERROR = re.compile(rb"""\st=["']e["']""")
 _STRING = re.compile(rb"<(?:\w+:)?si[\s/>]")
 
 
-def read_sheets(source: str, content: bytes, wanted: str | None) -> list[Grid]:
+def read_sheets(source: str, content: bytes, wanted: str | None, notes: list[str]) -> list[Grid]:
     """The sheet named `wanted`, or else every visible sheet that is not empty."""
-    _measure(source, ZipFile(io.BytesIO(content)))
+    if errors := _survey(source, ZipFile(io.BytesIO(content))):
+        notes.append(f"{counted(errors, 'error cell')} such as #DIV/0! taken as empty")
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if wanted is not None and wanted not in book.sheet_names:
@@ -54,19 +57,25 @@ def _grid(source: str, sheet: CalamineSheet) -> Grid:
     )
 
 
-def _measure(source: str, archive: ZipFile) -> None:
-    """Calamine fills the rectangle around a sheet's cells, and copies a shared text into each
-    cell that uses it. A tiny file can ask for any amount of either, so both are counted first."""
+def _survey(source: str, archive: ZipFile) -> int:
+    """Checks the limits, and counts the error cells, which calamine gives as empty.
+
+    Calamine fills the rectangle around a sheet's cells, and copies a shared text into each
+    cell that uses it. A tiny file can ask for any amount of either, so both are counted first.
+    """
     members = archive.infolist()
+    if any(member.header_offset < 0 for member in members):
+        raise BadZipFile("bytes are missing")
     limits.check(source, sum(m.file_size for m in members), limits.MAX_BYTES, "bytes unpacked")
     if "xl/workbook.xml" not in archive.namelist() or any(m.flag_bits & 1 for m in members):
         raise InputError(f"{source}: the file is not an xlsx workbook. Save it as CSV or xlsx.")
     lengths = _shared_lengths(source, archive)
-    cells = text = 0
+    cells = text = errors = 0
     for name in archive.namelist():
         count = height = width = 0
         for block in _blocks(source, archive, name):
             count += len(_CELL.findall(block))
+            errors += len(_ERROR.findall(block))
             if addresses := _ADDRESS.findall(block):
                 height = max(height, *(int(row) for _, row in addresses))
                 width = max(width, *map(_column_number, {letters for letters, _ in addresses}))
@@ -75,6 +84,7 @@ def _measure(source: str, archive: ZipFile) -> None:
             limits.check(source, size, limits.MAX_WORKBOOK_CELLS, "cells in a workbook")
             limits.check(source, text, limits.MAX_BYTES, "bytes unpacked")
         cells += max(count, height * width)
+    return errors
 
 
 def _shared_lengths(source: str, archive: ZipFile) -> list[int]:
