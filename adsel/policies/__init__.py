@@ -15,6 +15,7 @@ from adsel.policies.ucb1 import Ucb1
 from adsel.policies.ucb1_normal import Ucb1Normal
 from adsel.policies.ucb1_normal_cor import Ucb1NormalCor
 from adsel.policies.vi_cor import ViCor
+from adsel.policies.vi_cor_drift import ViCorDrift
 from adsel.validation import validated
 
 __all__ = ["POLICIES", "Day", "Policy", "Settings", "make_policy", "policy_class"]
@@ -26,6 +27,7 @@ POLICIES: dict[str, type[Policy]] = {
     "ucb1-normal": Ucb1Normal,
     "ucb1-normal-cor": Ucb1NormalCor,
     "vi-cor": ViCor,
+    "vi-cor-drift": ViCorDrift,
     "thompson": Thompson,
     "bayes-ucb": BayesUcb,
     "epsilon-greedy": EpsilonGreedy,
