@@ -31,6 +31,17 @@ lint: install
 test-ui: install $(VENV)/.ui-test
 	$(BIN)/pytest -m ui
 
+# The test hosts have no way out, so their wheels are fetched first. Needs root, for namespaces.
+test-cluster: install
+	@test -x /usr/sbin/sshd && which ssh rsync ip pgrep curl unshare nsenter setpriv >/dev/null \
+		|| { apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install --yes \
+			--no-install-recommends openssh-server rsync iproute2 procps curl util-linux; }
+	cat pyproject.toml constraints.txt | cmp -s - $(VENV)/wheelhouse/pins || { \
+		$(BIN)/python -m pip wheel --quiet -w $(VENV)/wheelhouse -c constraints.txt . uv hatchling \
+		&& rm $(VENV)/wheelhouse/adsel-*.whl \
+		&& cat pyproject.toml constraints.txt >$(VENV)/wheelhouse/pins; }
+	$(BIN)/pytest -m cluster
+
 pins: | $(BIN)/uv
 	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
 		--no-header --no-annotate pyproject.toml - -o constraints.txt

@@ -43,8 +43,11 @@ def _against(comparison: Comparison, winner: Standing, rival: Standing, name: st
     share = f"{100 * gap.points.mean / base:.1f}% " if base > 0 else ""
     if gap.p is None:
         certainty = gap.evidence
+    elif gap.significant:
+        clear = gap.points.mean > (gap.points.margin or 0)
+        certainty = f"a {'clear' if clear else 'likely'} lead, {gap.evidence}"
     else:
-        certainty = f"{'a clear lead' if gap.significant else 'that may be chance'}, {gap.evidence}"
+        certainty = f"that may be chance, {gap.evidence}"
     return (
         f"That is {share}more than {name} ({gap.points:+} points, ahead in {gap.wins} of "
         f"{counted(gap.chunks, 'chunk')}): {certainty}."

@@ -1,15 +1,13 @@
 """The policy settings that a spec names."""
 
-import inspect
 import itertools
 import json
 import math
-from hashlib import sha256
-from pathlib import Path
 from typing import Any
 
 from adsel.errors import InputError, at
-from adsel.policies import POLICIES, Policy, policy_class
+from adsel.policies import POLICIES, policy_class
+from adsel.sweep import user_code
 from adsel.sweep.runs import Setting
 from adsel.sweep.spec import PolicySpec
 from adsel.validation import validated
@@ -29,7 +27,7 @@ def expand(policies: list[PolicySpec], datasets: int) -> list[Setting]:
         place, name = f"policies[{index}]", policy.name
         with at(place):
             kind = policy_class(name)
-            version = _version(name, kind)
+            version = [kind.version] if name in POLICIES else [kind.version, user_code.digest(kind)]
             for reserved in {"name", "dataset", "policy"} & kind.Settings.model_fields.keys():
                 raise InputError(f"{name} has a setting called {reserved}. Rename it.")
         for values in itertools.product(*axes.values()):
@@ -56,14 +54,3 @@ def _axes(policy: PolicySpec, place: str) -> dict[str, list[Any]]:
         if not axes[key]:
             raise InputError(f"{place}.{key} is an empty list. Give it a value, or remove it.")
     return axes
-
-
-def _version(name: str, kind: type[Policy]) -> str:
-    """A user's policy also changes with every edit of its file."""
-    if name in POLICIES:
-        return str(kind.version)
-    try:
-        source = Path(inspect.getfile(kind)).read_bytes()
-    except (OSError, TypeError):  # defined in a notebook or at a prompt
-        source = b""
-    return f"{kind.version}-{sha256(source).hexdigest()}"

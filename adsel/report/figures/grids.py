@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from adsel.report.comparison import Comparison
 from adsel.report.figures.style import COLOURS, Canvas, panels
@@ -58,9 +58,9 @@ def horizon(canvas: Canvas) -> Figure | None:
         above.legend(fontsize=8)
         below.set(xlabel=f"{axis} ({_PLAN_AXES[axis]})", ylabel="seconds a run", yscale="log")
         low, high = below.get_ylim()
-        plain = FuncFormatter(lambda value, _: f"{value:.3g}")
-        below.yaxis.set_major_formatter(plain)
-        below.yaxis.set_minor_formatter(plain if high < 8 * low else NullFormatter())
+        below.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        below.yaxis.set_major_formatter("{x:g}")
+        below.yaxis.set_minor_locator(NullLocator())
     return figure
 
 

@@ -1,16 +1,14 @@
 """Getting the same code to run on every node."""
 
 import hashlib
-import sys
-import sysconfig
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 
 from ray import cloudpickle
 
 import adsel
 from adsel.policies import Policy
+from adsel.sweep.user_code import own_modules
 
 _DECIDES_PICKS = ("belief.py", "prior.py", "replaying.py", "drift*", "planner", "policies")
 
@@ -29,7 +27,7 @@ def build() -> str:
 def packed(kind: type[Policy]) -> bytes:
     """A policy class for the workers. A user's modules go along, since workers share no disk."""
     registered = cloudpickle.list_registry_pickle_by_value()
-    modules = [module for module in _own_modules(kind) if module.__name__ not in registered]
+    modules = [module for module in own_modules(kind) if module.__name__ not in registered]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -37,26 +35,3 @@ def packed(kind: type[Policy]) -> bytes:
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
-
-
-def _own_modules(kind: type[Policy]) -> list[ModuleType]:
-    """The class's module and the loaded modules beside it, unless they are installed ones."""
-    if not _is_users(sys.modules[kind.__module__]):
-        return []
-    file = Path(str(sys.modules[kind.__module__].__file__))
-    folder = file.parents[kind.__module__.count(".")]
-    return [
-        module
-        for name, module in list(sys.modules.items())
-        if _is_users(module)
-        and module.__name__ == name
-        and Path(str(module.__file__)).is_relative_to(folder)
-    ]
-
-
-def _is_users(module: ModuleType) -> bool:
-    file = getattr(module, "__dict__", {}).get("__file__")
-    if not isinstance(file, str) or module.__name__.partition(".")[0] == "adsel":
-        return False
-    installed = {"site-packages", "dist-packages"} & set(Path(file).parts)
-    return not installed and not file.startswith(sysconfig.get_path("stdlib"))
