@@ -1,0 +1,61 @@
+import csv
+import html
+import re
+import shlex
+
+import pytest
+
+import adsel
+from adsel.driver import rebuild
+from adsel.market import Market
+from adsel.report.figures.lettering import Lettering
+from adsel.report.page import FIGURES
+from adsel.report.verdict import next_command
+from adsel.tracking.location import Location
+from tests import sweeping
+
+NAMES = ["<script>alert(1)</script>", "$5 ^_{ & $6", "=cmd()", "../../x", "广告 إعلان", "_hidden"]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_whole_report_keeps_names_as_text(shared_ray, out, tmp_path):
+    table = Market(ads=7, days=30).table().set_axis([*NAMES, "<i>left"], axis=1)
+    table["<i>left"] = 0.0
+    table.to_csv(data := tmp_path / "it's.csv")
+    policies = [
+        {"name": "vi-cor", "horizon": [2, 3], "noise_var": [1, 9], "correlated": [True, False]},
+        {"name": "ucb1-normal", "warm_start": False},
+    ]
+    datasets = [{"path": data, "name": "=<b>a&b/../$x$", "group_size": 6}]
+    spec = sweeping.spec(name="../<up>", datasets=datasets, policies=policies)
+    adsel.run_sweep(spec, out)
+
+    [folder] = [path.parent for path in tmp_path.rglob("report.html") if path.parents[1] == out]
+    assert {path.name for path in folder.iterdir()} == {"results.csv", "report.html", *FIGURES}
+    page = (folder / "report.html").read_text()
+    assert all(html.escape(name) in page for name in [*NAMES, "<i>left"])
+    assert not re.search("<script|<b>|<i>|<up>|https?:", page)
+    assert page.count('src="data:image/png') == len(FIGURES)
+    assert "Forced days" in page
+    cells = {
+        cell
+        for file in out.rglob("*.csv")
+        for row in csv.reader(file.read_text().splitlines())
+        for cell in row
+    }
+    assert {"'=cmd()", "'=<b>a&b/../$x$"} <= cells
+    assert not any(cell.startswith("=") for cell in cells)
+
+    data.rename(away := tmp_path / "away")
+    published = rebuild(Location.of(out, None), "../<up>")
+    assert (folder / "report.html").read_text() == page
+    away.rename(data)
+    advice = sweeping.adsel(*shlex.split(next_command(published.comparison))[1:])
+    assert advice.stdout.splitlines()[0].removeprefix("Show ") in NAMES
+    assert "<i>left" not in advice.stdout
+
+
+def test_a_letter_that_no_font_has_is_spelled_out():
+    lettering = Lettering(["é\U0010fff0"])
+    assert lettering("é\U0010fff0") == "é\\U0010fff0"
+    assert lettering("abcdefghijklmnop", 8) == "abc…mnop"

@@ -1,0 +1,118 @@
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import adsel
+from adsel.driver import rebuild
+from adsel.tracking.location import Location
+from tests.sweeping import assert_each_key_finished_once, client, keyed_runs, run_ids
+
+
+def test_a_run_has_its_parameters_metrics_and_artifacts(sweep, out):
+    results = sweep(policies=[{"name": "vi-cor", "samples": 8, "noise_var": 40}])
+    [run], mlflow = keyed_runs(out), client(out)
+    assert run.info.run_name == "vi-cor samples=8 noise_var=40 · synthetic"
+    expected = {"dataset": "synthetic", "policy": "vi-cor", "horizon": "3", "noise_var": "40"}
+    assert run.data.params.items() >= expected.items()
+    metrics, means = run.data.metrics, results[["score", "payoff", "golden"]].mean()
+    assert [metrics["score"], metrics["payoff"]] == pytest.approx(means[:2].tolist())
+    assert metrics["regret"] == pytest.approx(means["golden"] - means["payoff"])
+    assert (metrics["seconds"] > 0, metrics["setting.samples"]) == (True, 8)
+
+    def history(name):
+        points = mlflow.get_metric_history(run.info.run_id, name)
+        return [point.value for point in sorted(points, key=lambda point: point.step)]
+
+    assert history("chunk_score") == pytest.approx(results["score"].tolist())
+    assert history("cumulative_payoff")[15:] == pytest.approx([means["payoff"]])
+    folder = Path(mlflow.download_artifacts(run.info.run_id, "", str(out.parent)))
+    paid = pd.read_csv(folder / "picks.csv").groupby("chunk")["payoff"].sum()
+    assert paid.tolist() == pytest.approx(results["payoff"].tolist())
+    belief = json.loads((folder / "belief.json").read_text())
+    assert adsel.Belief(belief["mean"], belief["cov"], belief["noise_var"]).noise_var == 40
+    [summary] = mlflow.search_runs([run.info.experiment_id], "tags.`adsel.summary` = 'true'")
+    files = {file.path for file in mlflow.list_artifacts(summary.info.run_id)}
+    assert files >= {"spec.yaml", "report.html", "results.csv"}
+
+
+def test_a_curve_longer_than_one_batch_is_recorded_whole(sweep, out):
+    protocol = {"chunks": 1, "chunk_days": 1500}
+    sweep(datasets=[{"synthetic": {"days": 1500}}], protocol=protocol, policies=["ucb1"])
+    [run] = keyed_runs(out)
+    assert len(client(out).get_metric_history(run.info.run_id, "cumulative_payoff")) == 1200
+
+
+def test_resuming_runs_only_what_is_new_and_leaves_stale_runs_out(sweep, out, monkeypatch):
+    monkeypatch.setattr("adsel.tracking.record.PAGE", 2)
+    first, recorded = sweep(), run_ids(out)
+    assert sweep().equals(first)
+    assert run_ids(out) == recorded
+
+    widened = sweep(policies=[{"name": "myopic", "noise_scale": [0.1, 1, 10]}])
+    assert len(run_ids(out) - recorded) == 1
+    assert (len(widened), set(widened["policy"])) == (9, {"myopic"})
+    assert rebuild(Location.of(out, None), None).frame.equals(widened)
+    assert ">random<" not in (out / "small/report.html").read_text()
+    assert_each_key_finished_once(out, 4)
+
+
+def test_resuming_after_deletions_in_the_ui(sweep, out):
+    first, mlflow = sweep(), client(out)
+    [experiment] = mlflow.search_experiments(filter_string="name = 'small'")
+    kept = keyed_runs(out)[0].info.run_id
+    for run in mlflow.search_runs([experiment.experiment_id]):
+        if run.info.run_id != kept:
+            mlflow.delete_run(run.info.run_id)
+    with pytest.raises(adsel.InputError, match="Run the sweep again"):
+        rebuild(Location.of(out, None), "small")
+    assert sweep().equals(first)
+    assert kept in run_ids(out)
+
+    mlflow.delete_experiment(experiment.experiment_id)
+    assert sweep().equals(first)
+    assert kept not in run_ids(out)
+    assert_each_key_finished_once(out, 3)
+
+
+def test_resuming_after_the_folder_was_moved(sweep, out):
+    first, recorded = sweep(), run_ids(out)
+    moved = out.rename(out.with_name("moved 100% #1"))
+    shutil.rmtree(moved / "small")
+    assert rebuild(Location.of(moved, None), "small").frame.equals(first)
+    assert len(sweep(out=moved, policies=["random", "ucb1"])) == 6
+    assert recorded < run_ids(Location.of(moved, None).uri)
+    assert not out.exists()
+
+
+def test_a_second_copy_of_a_run_is_removed(sweep, out):
+    first, recorded, run = sweep(), run_ids(out), keyed_runs(out)[0]
+    tags = {"adsel.key": run.data.tags["adsel.key"]}
+    client(out).set_terminated(
+        client(out).create_run(run.info.experiment_id, tags=tags).info.run_id
+    )
+    assert sweep().equals(first)
+    assert run_ids(out) == recorded
+
+
+def test_a_store_of_a_newer_format_is_refused(sweep, out):
+    client(out).create_experiment("small", tags={"adsel.format": "99"})
+    with pytest.raises(adsel.InputError, match="recorded by a newer adsel"):
+        sweep()
+
+
+@pytest.mark.parametrize("archive", sorted(Path(__file__).parent.glob("stores/*.tar.gz")), ids=str)
+def test_a_store_of_each_released_format_opens_whole(archive, tmp_path, shared_ray):
+    with tarfile.open(archive) as packed:
+        packed.extractall(tmp_path, filter="data")
+    out = tmp_path / "adsel-out"
+    stored, recorded = (out / "small/results.csv").read_bytes(), run_ids(out)
+    shutil.rmtree(out / "small")
+    rebuild(Location.of(out, None), "small")
+    assert (out / "small/results.csv").read_bytes() == stored
+    assert (out / "small/beliefs.png").exists()
+    adsel.run_sweep(tmp_path / "small.yaml", out)
+    assert run_ids(out) == recorded
