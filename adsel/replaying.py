@@ -35,7 +35,7 @@ def score(payoff: float, golden: float) -> float:
 
 def golden_payoffs(payoffs: Floats) -> Floats:
     """Each day's best payoff, or 0 if no ad is on offer."""
-    return np.nan_to_num(np.asarray(np.fmax.reduce(payoffs, axis=1)))
+    return np.asarray(np.nan_to_num(np.fmax.reduce(payoffs, axis=1)))
 
 
 def replay(

@@ -37,5 +37,8 @@ def _keys(model: type[BaseModel], path: list[int | str]) -> list[str]:
     """The keys of the model that `path` leads to."""
     kind: Any = model
     for step in path:
-        kind = get_args(kind)[0] if isinstance(step, int) else kind.model_fields[step].annotation
-    return list(kind.model_fields)
+        if isinstance(step, str):
+            kind = kind.model_fields[step].annotation
+        while get_args(kind):  # a list of a model, or a model that may be absent
+            kind = get_args(kind)[0]
+    return list(getattr(kind, "model_fields", []))

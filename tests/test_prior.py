@@ -37,4 +37,4 @@ def test_an_ad_with_no_training_days_gets_a_wide_prior():
 def test_tuning_trusts_payoffs_more_after_a_collapse_in_training():
     train = np.random.default_rng(0).normal([10, 8], [0.1, 1], size=(30, 2))
     train[15:, 0] -= 4
-    assert prior(train).noise_var < prior(train, noise_scale=1).noise_var
+    assert prior(train, correlated=False).noise_var < prior(train, noise_scale=1).noise_var

@@ -92,11 +92,23 @@ def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path
     assert_each_key_finished_once(out, 2)
 
 
+def test_a_script_can_run_one_sweep_after_another(out):
+    sweeps = [spec(name=name, policies=["ucb1"]) for name in ("first", "second")]
+    script = f"""
+import adsel, adsel.report.figures
+adsel.report.figures.draw = lambda *_: {{}}
+print([len(adsel.run_sweep(one, {str(out)!r}, cpus=1)) for one in {sweeps}])
+"""
+    stdout, stderr = start([sys.executable, "-c", script]).communicate(timeout=300)
+    assert stdout == "[3, 3]\n", stderr
+    assert "token" not in stderr
+
+
 def test_kills_in_the_middle_of_writes_lose_and_repeat_nothing(tmp_path, sweep, out):
     path, killed = written(tmp_path / "s.yaml"), tmp_path / "killed"
     env = os.environ | {"ADSEL_TEST_MARK": str(tmp_path)}
     # While the store is made; inside a run's batch; and as a run is about to count as FINISHED.
-    for statement, count in [("CREATE TABLE", 12), ("INSERT INTO metrics", 2), ("UPDATE runs", 2)]:
+    for statement, count in [("CREATE TABLE", 12), ("INSERT INTO metrics", 2), ("UPDATE runs", 3)]:
         script = [sys.executable, "-c", KILLED_AT_A_STATEMENT, statement, count]
         driver = start([*script, "sweep", path, "--out", killed, "--cpus", 1], env=env)
         assert driver.wait(timeout=300) == -signal.SIGKILL

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import secrets
 import shutil
 import site
 import tempfile
@@ -12,6 +13,7 @@ from pathlib import Path
 import psutil
 import ray
 from ray._private import ray_constants
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from adsel.environment import environment
 
@@ -25,6 +27,10 @@ def quiet_settings(home: Path) -> dict[str, str]:
     it finds this file in its HOME. The user's own home is not ours to write to.
     """
     (home / "ray_bootstrap_config.yaml").write_text("provider:\n  type: local\n")
+    token = home / ".ray" / "auth_token"  # Ray would make one too, but tell the user about it
+    token.parent.mkdir(0o700)
+    token.touch(0o600)
+    token.write_text(secrets.token_hex(32))
     return {
         "HOME": str(home),
         "RAY_USAGE_STATS_ENABLED": "0",
@@ -46,6 +52,10 @@ def embedded_ray(cpus: int | None) -> Iterator[None]:
             setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER
         )
         ray_constants.ENABLE_RAY_CLUSTER = False
+        # Ray remembers the first token that it reads, and this one holds for this Ray alone.
+        forget_token = AuthenticationTokenLoader.instance().reset_cache
+        forget_token()
+        stack.callback(forget_token)
         stack.callback(_stop, others=set(psutil.Process().children()))
         with environment(quiet_settings(home)):
             ray.init(
