@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -44,7 +46,7 @@ def compiled(function: Function) -> Function:
 
 def _jit(function: Function, **options: bool) -> Function:
     if _interpreted:
-        return function
+        return np.errstate(all="ignore")(function) if "cache" in options else function
     import numba
 
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))

@@ -37,10 +37,8 @@ class Tree(NamedTuple):
     slopes: Floats  # [level, ad shown, later level, ad]: b
     ceilings: Floats  # [level, point, next ad]: Q one level on, or a ceiling for it
     values: Floats  # [level, point]: max Q one level on, or a ceiling for it
-    spreads: Floats  # [ad shown]: a ceiling for its gain at the last step
-    hull: Floats  # [height, slope or start; line]: the envelope being built
+    steepest: Floats  # [side, ad shown]: the largest b, and the largest −b, of the last step
     path: Ints  # [level]: the ad shown
-    order: Ints  # the ads by falling θ at the last level
 
 
 @compiled
@@ -74,7 +72,7 @@ def search(
     floor: float,
     margin: float,
     room: Floats,
-    indices: Ints,
+    path: Ints,
     out: Floats,
 ) -> None:
     """Fill `out[k]` with the value of showing `ads[k]` now, at sample points `first` to `last`.
@@ -82,7 +80,7 @@ def search(
     The mean of a row is Q. A row holds only ceilings if they put Q below `floor`, or more than
     `margin` below an earlier row's.
     """
-    tree = _tree(mean, cov, noise_var, weight, points, room, indices)
+    tree = _tree(mean, cov, noise_var, weight, points, room, path)
     for row, ad in enumerate(ads):
         _slope(tree, ROOT, ad)
         floor = max(floor, _q(tree, ROOT, ad, first, last, floor - tree.slack) - margin)
@@ -92,7 +90,7 @@ def search(
 
 def room_needed(levels: int, ads: int, samples: int) -> int:
     """How many floats `search` needs in `room`."""
-    return levels * ((levels * ads + samples) * (ads + 1)) + 4 * ads
+    return levels * ((levels * ads + samples) * (ads + 1)) + 2 * ads
 
 
 @inlined
@@ -103,9 +101,9 @@ def _tree(
     weight: float,
     points: Floats,
     room: Floats,
-    indices: Ints,
+    path: Ints,
 ) -> Tree:
-    """Divide up `room`: one allocation in Python is quicker than six."""
+    """Divide up `room`: one allocation in Python is quicker than five."""
     (levels, ads), samples = mean.shape, points.shape[1]
     a = levels * levels * ads
     b = a + a * ads
@@ -114,7 +112,6 @@ def _tree(
     means = room[:a].reshape(levels, levels, ads)
     size = 0.0
     for ad in range(ads):
-        indices[ad] = ad
         size = max(size, math.sqrt(cov[0, 0, ad, ad]))
         for level in range(levels):
             means[0, level, ad] = mean[level, ad]
@@ -129,10 +126,8 @@ def _tree(
         room[a:b].reshape(levels, ads, levels, ads),
         room[b:c].reshape(levels, samples, ads),
         room[c:d].reshape(levels, samples),
-        room[d : d + ads],
-        room[d + ads : d + 4 * ads].reshape(3, ads),
-        indices[ads:],
-        indices[:ads],
+        room[d : d + 2 * ads].reshape(2, ads),
+        path,
     )
 
 
@@ -167,7 +162,8 @@ def _q(tree: Tree, level: int, ad: int, first: int, last: int, floor: float) -> 
     for child in range(ads):
         _slope(tree, level + 1, child)
         if next_is_exact:
-            tree.spreads[child] = _spread(tree.slopes[level + 1, child, levels - 1])
+            b = tree.slopes[level + 1, child, levels - 1]
+            tree.steepest[0, child], tree.steepest[1, child] = _steepest(b)
 
     # The two ends first, then points ever closer together, each between two that are done.
     stride = 1
@@ -178,17 +174,14 @@ def _q(tree: Tree, level: int, ad: int, first: int, last: int, floor: float) -> 
         start, step = (first, max(last - first, 1)) if ends else (first + stride, 2 * stride)
         for point in range(start, last + ends, step):
             ceiling = ceilings[point]
-            low, high = point - stride, min(point + stride, last)
-            for child in range(ads):
-                ceiling[child] = (
-                    math.inf
-                    if ends
-                    else _chord(z, low, high, point, ceilings[low, child], ceilings[high, child])
-                )
-            for later in range(level + 1, levels):
-                mean, b = tree.means[level, later], tree.slopes[level, ad, later]
-                for other in range(ads):
-                    tree.means[level + 1, later, other] = mean[other] + b[other] * z[point]
+            if ends:
+                ceiling[:] = math.inf
+            else:
+                low, high = point - stride, min(point + stride, last)
+                share, at_low, at_high = _share(z, low, high, point), ceilings[low], ceilings[high]
+                for child in range(ads):
+                    ceiling[child] = at_low[child] + (at_high[child] - at_low[child]) * share
+            _move(tree, level, ad, z[point])
             if next_is_exact:
                 values[point] = _best_of_last_two(tree, ceiling)
                 continue
@@ -212,22 +205,56 @@ def _q(tree: Tree, level: int, ad: int, first: int, last: int, floor: float) -> 
 
 
 @inlined
+def _move(tree: Tree, level: int, ad: int, z: float) -> None:
+    """θ' = θ + bz, for every later level."""
+    for later in range(level + 1, len(tree.means)):
+        mean, b = tree.means[level, later], tree.slopes[level, ad, later]
+        moved = tree.means[level + 1, later]
+        for other in range(len(mean)):
+            moved[other] = mean[other] + b[other] * z
+
+
+@inlined
 def _best_of_last_two(tree: Tree, ceiling: Floats) -> float:
     """max Q with two levels to go. Tightens `ceiling`, to Q itself where that was worked out."""
     level = len(tree.means) - 2
-    now, then, order = tree.means[level, level], tree.means[level, level + 1], tree.order
-    _sort_falling(then, order)
-    top = then[order[0]]
+    now, then, weight = tree.means[level, level], tree.means[level, level + 1], tree.weight
+    leader = _argmax(then)
+    top, favourite, highest = then[leader], 0, -math.inf
     for ad in range(len(now)):
-        ceiling[ad] = min(ceiling[ad], now[ad] + tree.weight * (top + tree.spreads[ad]))
-    best, favourite = -math.inf, _argmax(ceiling)
-    for turn in range(len(now)):
-        ad = favourite if turn == 0 else turn - (turn <= favourite)
-        if ceiling[ad] >= best - tree.slack:
-            gain = _gain(then, tree.slopes[level, ad, level + 1], 1.0, order, tree.hull)
-            ceiling[ad] = now[ad] + tree.weight * (top + gain)
+        most_gain = (tree.steepest[0, ad] + tree.steepest[1, ad]) * MEAN_POSITIVE_PART
+        bound = ceiling[ad] = min(ceiling[ad], now[ad] + weight * (top + most_gain))
+        if bound > highest:
+            favourite, highest = ad, bound
+    best = now[favourite] + weight * (top + _leaf_gain(tree, favourite, leader))
+    ceiling[favourite] = best
+    for ad in range(len(now)):
+        if ceiling[ad] >= best - tree.slack and ad != favourite:
+            ceiling[ad] = now[ad] + weight * (top + _leaf_gain(tree, ad, leader))
             best = max(best, ceiling[ad])
     return best
+
+
+@inlined
+def _leaf_gain(tree: Tree, shown: int, leader: int) -> float:
+    """`_gain` at a leaf. Few lines ever lead, so finding each is quicker than sorting them all."""
+    level = len(tree.means) - 2
+    mean, b = tree.means[level, level + 1], tree.slopes[level, shown, level + 1]
+    gain = 0.0
+    for side, steepest in ((1.0, tree.steepest[0, shown]), (-1.0, tree.steepest[1, shown])):
+        height, slope = mean[leader], side * b[leader]
+        while slope < steepest:
+            nearest, heir = REACH, 0
+            for ad in range(len(mean)):
+                c = abs(height - mean[ad]) / max(side * b[ad] - slope, 0.0)
+                c = c if c >= 0 else REACH  # a line that is no steeper never takes over
+                if c < nearest:
+                    nearest, heir = c, ad
+            if nearest == REACH:
+                break
+            gain += (side * b[heir] - slope) * _normal_loss(nearest)
+            height, slope = mean[heir], side * b[heir]
+    return gain
 
 
 @inlined
@@ -271,19 +298,18 @@ def _normal_loss(c: float) -> float:
 
 
 @inlined
-def _spread(b: Floats) -> float:
-    """(max b − min b) / √(2π), which no gain exceeds."""
+def _steepest(b: Floats) -> tuple[float, float]:
+    """max b and max −b. No gain exceeds their sum over √(2π)."""
     low = high = float(b[0])
     for ad in range(1, len(b)):
         low, high = min(low, b[ad]), max(high, b[ad])
-    return (high - low) * MEAN_POSITIVE_PART
+    return high, -low
 
 
 @inlined
-def _chord(z: Floats, low: int, high: int, point: int, at_low: float, at_high: float) -> float:
-    """The straight line between two sample points, at a third."""
-    share = float((z[point] - z[low]) / (z[high] - z[low]))
-    return at_low + (at_high - at_low) * share
+def _share(z: Floats, low: int, high: int, point: int) -> float:
+    """How far a sample point lies along the way between two others."""
+    return float((z[point] - z[low]) / (z[high] - z[low]))
 
 
 @inlined
@@ -294,7 +320,7 @@ def _mean_of_chords(z: Floats, values: Floats, first: int, last: int, stride: in
         high = min(low + stride, last)
         total += values[low]
         for point in range(low + 1, high):
-            values[point] = _chord(z, low, high, point, values[low], values[high])
+            values[point] = values[low] + (values[high] - values[low]) * _share(z, low, high, point)
             total += values[point]
     return total / (last - first + 1)
 
@@ -306,19 +332,3 @@ def _argmax(values: Floats) -> int:
         if values[index] > top:
             best, top = index, values[index]
     return best
-
-
-@inlined
-def _sort_falling(values: Floats, order: Ints) -> None:
-    """Shell's sort, in place. `order` comes from a nearby belief, so there is little to move."""
-    gap = 1
-    while gap < len(order) // 9:
-        gap = 3 * gap + 1
-    while gap:
-        for rank in range(gap, len(order)):
-            ad = order[rank]
-            while rank >= gap and values[order[rank - gap]] < values[ad]:
-                order[rank] = order[rank - gap]
-                rank -= gap
-            order[rank] = ad
-        gap //= 3

@@ -73,10 +73,10 @@ class Plan(NamedTuple):
         (levels, all_ads), samples = self.outlook.mean.shape, self.points.shape[1]
         last = samples - 1 if last is None else last
         room = np.empty(kernel.room_needed(levels, all_ads, samples))
-        indices = np.empty(all_ads + levels, np.int64)
+        path = np.empty(levels, np.int64)
         out = np.empty((len(ads), last - first + 1))
         inputs = *_inputs(self.outlook), _fixed(self.points)
-        kernel.search(*inputs, ads, first, last, floor, margin, room, indices, out)
+        kernel.search(*inputs, ads, first, last, floor, margin, room, path, out)
         return out
 
 
