@@ -11,11 +11,11 @@ _MOST_LEVELS = 100
 
 
 def decision_seconds(ads: int, horizon: int, samples: int) -> float:
-    """Roughly one decision's time on one core: a fit to benchmarks/planner.py."""
+    """One decision's time on one core: a fit to timings, mostly good to a factor of four."""
     if horizon <= 2:
-        return 2e-9 * ads * ads * (horizon - 1)
-    searched_per_level = samples * ads**0.5 if samples > 4 else samples * ads**0.8
-    return 1e-8 * ads * ads * (samples + ads / 8) * float(searched_per_level) ** (horizon - 3)
+        return 5e-9 * ads * ads * (horizon - 1)
+    searched_per_level = max(1.2 * (ads * samples) ** (2 / 3), samples)  # of ads × samples
+    return 5e-9 * ads * ads * (samples + ads + 120) * float(searched_per_level) ** (horizon - 3)
 
 
 def check_size(ads: int, horizon: int, samples: int) -> None:

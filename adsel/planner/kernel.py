@@ -264,12 +264,14 @@ def _gain(mean: Floats, b: Floats, scale: float, order: Ints, hull: Floats) -> f
     Going out from Z = 0, each line that takes over the envelope, at a distance c and with a slope
     steeper by Δ, adds Δ · E[max(Z − c, 0)]. Lines take over in order of falling θ.
     """
-    gain = 0.0
-    for side in (scale, -scale):
+    gain, (up, down) = 0.0, _steepest(b)
+    for side, steepest in ((scale, scale * up), (-scale, scale * down)):
         size = 0
         height, slope, start = mean[order[0]], side * b[order[0]], -1.0
         for rank in range(1, len(order)):
             next_height, next_slope = mean[order[rank]], side * b[order[rank]]
+            if height - next_height >= REACH * (steepest - slope):  # nor will any lower line lead
+                break
             if height - next_height >= REACH * (next_slope - slope):
                 continue
             while height - next_height <= start * (next_slope - slope):  # the last never leads
