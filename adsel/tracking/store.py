@@ -40,6 +40,7 @@ class Store:
         self.client = MlflowClient(location.uri)
         self.giving_up = threading.Event()
         """Once set, `patiently` waits for nothing."""
+        self._watching = threading.Lock()  # one thread watches an outage, and the others queue
 
     def patiently(self, action: Callable[[], Value]) -> Value:
         """Do `action` again after any outage, however long, and a few times after other faults."""
@@ -48,7 +49,8 @@ class Store:
             try:
                 return action()
             except _FAULTS as error:
-                faults = 0 if self._waited_out_an_outage() else faults + 1
+                with self._watching:
+                    faults = 0 if self._waited_out_an_outage() else faults + 1
                 if faults == _ATTEMPTS or self.giving_up.wait(0.1 * 2**faults):
                     raise InputError(
                         f"the MLflow store at {self.location} fails: {_cause(error)} What it has "

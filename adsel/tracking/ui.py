@@ -18,7 +18,7 @@ from adsel.tracking.location import Location
 
 _HOST = "127.0.0.1"
 # The job runner starts half a dozen processes for features that a sweep never uses.
-_SETTINGS = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_MODEL_CATALOG_URI": ""}
+SERVER_SETTINGS = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_MODEL_CATALOG_URI": ""}
 
 
 def serve(location: Location, port: int, ready: Callable[[], None]) -> None:
@@ -31,12 +31,12 @@ def serve(location: Location, port: int, ready: Callable[[], None]) -> None:
         ) from None
     command = [sys.executable, "-m", "mlflow", "server", "--host", _HOST, "--port", str(port)]
     command += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
-    settings = {**os.environ, **_SETTINGS, "MLFLOW_BACKEND_STORE_URI": location.uri}
+    settings = {**os.environ, **SERVER_SETTINGS, "MLFLOW_BACKEND_STORE_URI": location.uri}
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryFile("w+") as log:
         server = psutil.Popen(command, env=settings, stdout=log, stderr=subprocess.STDOUT)
         try:
-            while server.poll() is None and not _answers(port):
+            while server.poll() is None and not answers(port):
                 time.sleep(0.2)
             if server.poll() is None:
                 ready()
@@ -50,7 +50,7 @@ def serve(location: Location, port: int, ready: Callable[[], None]) -> None:
         raise InputError(f"MLflow's server stopped:\n{log.read()[-2000:]}")
 
 
-def _answers(port: int) -> bool:
+def answers(port: int) -> bool:
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with suppress(OSError), direct.open(f"http://{_HOST}:{port}/health", timeout=2):
         return True

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from threading import Lock
 from types import TracebackType
 from typing import Self
 
@@ -11,17 +12,20 @@ from adsel.tracking.record import Record
 
 MOST_WAITING = 32
 """Runs held in memory. Past this, `put` blocks, and so the pool stops."""
+SERVER_THREADS = 8
+"""Threads that wait on a server at once. With a database, the cost is this process's own CPU."""
 _GRACE = 5.0  # seconds to save the waiting runs after an interruption
 
 
 class Writer:
     def __init__(self, record: Record, seeds: list[int], written: Callable[[], None]) -> None:
         self._record, self._seeds, self._written = record, seeds, written
-        self._thread = ThreadPoolExecutor(1, "adsel-writer")
+        threads = SERVER_THREADS if record.store.location.is_server else 1
+        self._threads, self._telling = ThreadPoolExecutor(threads, "adsel-writer"), Lock()
         self._waiting: deque[Future[None]] = deque()
 
     def put(self, ended: Finished | Failed) -> None:
-        self._waiting.append(self._thread.submit(self._write, ended))
+        self._waiting.append(self._threads.submit(self._write, ended))
         while self._waiting and (self._waiting[0].done() or len(self._waiting) > MOST_WAITING):
             self._await_oldest()
 
@@ -35,7 +39,8 @@ class Writer:
 
     def _write(self, ended: Finished | Failed) -> None:
         self._record.write(ended, self._seeds)
-        self._written()
+        with self._telling:
+            self._written()
 
     def __enter__(self) -> Self:
         return self
@@ -48,4 +53,4 @@ class Writer:
                 self._record.store.giving_up.set()
                 wait(self._waiting, _GRACE)
         finally:
-            self._thread.shutdown(wait=False, cancel_futures=True)
+            self._threads.shutdown(wait=False, cancel_futures=True)

@@ -14,7 +14,7 @@ import adsel
 from adsel.driver import rebuild
 from adsel.tracking.location import Location
 from adsel.tracking.record import Record
-from adsel.tracking.ui import _SETTINGS, _answers
+from adsel.tracking.ui import SERVER_SETTINGS, answers
 from adsel.tracking.writer import Writer
 from tests.sweeping import assert_each_key_finished_once, free_port, wait_until
 
@@ -34,9 +34,9 @@ class Server:
         ]
         options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": self.folder}
         self.process = psutil.Popen(
-            [sys.executable, *command], env=os.environ | _SETTINGS, **options
+            [sys.executable, *command], env=os.environ | SERVER_SETTINGS, **options
         )
-        wait_until(lambda: _answers(self.port))
+        wait_until(lambda: answers(self.port))
 
     def kill(self):
         for process in [*self.process.children(recursive=True), self.process]:
@@ -52,7 +52,9 @@ def server(out):
     running.kill()
 
 
-def test_a_sweep_waits_out_an_outage_with_bounded_memory(sweep, server, tmp_path, monkeypatch):
+def test_a_sweep_waits_out_an_outage_with_bounded_memory(
+    sweep, server, tmp_path, monkeypatch, capsys
+):
     grid = [{"name": "ucb1", "width": list(range(12))}]
     upload, put, held, held_in_outage = Record._upload, Writer.put, [], []
 
@@ -61,10 +63,10 @@ def test_a_sweep_waits_out_an_outage_with_bounded_memory(sweep, server, tmp_path
         server.start()
         held_in_outage.append(max(held))
 
-    restart = threading.Thread(target=come_back)
+    restart, first = threading.Thread(target=come_back), threading.Lock()
 
     def upload_after_a_crash(self, run, files):
-        if "picks.csv" in files and restart.ident is None:  # in the middle of the first run
+        if "picks.csv" in files and first.acquire(blocking=False):  # in the middle of a run
             server.kill()
             restart.start()
         upload(self, run, files)
@@ -81,6 +83,7 @@ def test_a_sweep_waits_out_an_outage_with_bounded_memory(sweep, server, tmp_path
     restart.join()
 
     assert held_in_outage == [4]
+    assert capsys.readouterr().err.count("Waiting for") == 1
     assert_each_key_finished_once(server.uri, 12)
     assert len(list(server.folder.glob("served/*/*/artifacts/outcome.json"))) == 12
     assert [path.name for path in laptop.iterdir()] == ["small"]
