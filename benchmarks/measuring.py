@@ -1,21 +1,32 @@
 """What the speed benchmarks share: a clock, beliefs to plan on, and a way to print."""
 
+import resource
+import sys
 import timeit
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 import numpy as np
 
 import adsel
 
 
-def seconds(action: Callable[[], object], repeats: int = 3) -> float:
-    """One call's time: the best of `repeats` loops of at least 0.2 s, after one to warm up."""
-    timer = timeit.Timer(action)
-    calls, first = timer.autorange()
-    return min(first, *timer.repeat(repeats, calls)) / calls
+def race(*actions: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each action's best time. They take turns, so that a slow spell of the machine hits all."""
+    timers = [timeit.Timer(action) for action in actions]
+    loops = [(timer, timer.autorange()[0]) for timer in timers]
+    times = [[timer.timeit(calls) / calls for timer, calls in loops] for _ in range(rounds)]
+    return list(np.min(times, axis=0))
 
 
-def belief(ads: int, seed: int) -> adsel.Belief:
+def peak_megabytes() -> float:
+    # Linux's ru_maxrss starts from that of the parent process; VmHWM does not.
+    if sys.platform == "linux":
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def belief(ads: int, seed: int) -> "adsel.Belief":
     """A synthetic belief in which the choice is open: close means, and three shared factors."""
     rng = np.random.default_rng(seed)
     loadings = rng.normal(0, 0.4, (ads, 3))
