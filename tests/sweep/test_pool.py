@@ -7,7 +7,9 @@ import pytest
 
 import adsel
 from adsel.market import Market
+from adsel.planner import Plan, sample_points
 from adsel.sweep.backlog import ATTEMPTS, Backlog
+from adsel.sweep.cluster import branches
 from adsel.sweep.preparing import prepare
 from tests.sweeping import TRIAL, assert_each_key_finished_once, keyed_runs, spec
 from tests.trial_policies import pids
@@ -34,20 +36,33 @@ def test_results_are_the_same_bytes_for_any_branches_and_cpus(sweep, out):
         "thompson",
     ]
     contents = set()
-    for branches, cpus in [("local", 1), ("remote", 2), ("auto", 2)]:
-        sweep(name=branches, branches=branches, cpus=cpus, seeds=[0, 1], policies=policies)
-        contents.add((out / branches / "results.csv").read_bytes())
+    for mode, cpus in [("local", 1), ("remote", 2), ("auto", 2)]:
+        sweep(name=mode, branches=mode, cpus=cpus, seeds=[0, 1], policies=policies)
+        contents.add((out / mode / "results.csv").read_bytes())
     assert len(contents) == 1
 
 
 def test_branches_run_in_other_processes_and_a_dead_one_is_retried(sweep, tmp_path):
     telling = {"name": f"{TRIAL}:Telling", "log": str(tmp_path / "log"), "deaths": 1}
     results = sweep(branches="remote", protocol=ONE_CHUNK, policies=[telling, "vi-cor"])
-    actors, branches = (set(pids(tmp_path / "log", role)) for role in ("actor", "branch"))
-    assert len(branches) > 1
-    assert not branches & actors
-    assert os.getpid() not in actors | branches
+    actors, tasks = (set(pids(tmp_path / "log", role)) for role in ("actor", "branch"))
+    assert len(tasks) > 1
+    assert not tasks & actors
+    assert os.getpid() not in actors | tasks
     assert results["payoff"][0] == results["payoff"][1]
+
+
+@pytest.mark.parametrize(("worth_waiting", "sent"), [(3.0, False), (0.0, True)])
+def test_auto_sends_only_decisions_that_pay_for_it(shared_ray, monkeypatch, worth_waiting, sent):
+    monkeypatch.setattr(branches, "_WORTH_WAITING", worth_waiting)
+    contest, tasks = branches.RemoteContest(lanes=2, always=False), []
+    send = contest._send
+    contest._send = lambda plan, branch: tasks.append(branch) or send(plan, branch)
+    belief = adsel.Belief([1, 0.9, 0.7], np.eye(3), 1)
+    plan = Plan(belief.outlook(4, None), sample_points(4, 8, "stratified", None))
+    expected = plan.contest().max()
+    assert [contest(plan).max() for _ in range(3)] == [expected] * 3
+    assert len(tasks) == 3 * 4 * sent
 
 
 def test_a_branch_that_always_dies_fails_its_run(sweep, tmp_path):

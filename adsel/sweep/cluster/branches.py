@@ -1,6 +1,7 @@
 """One decision's Monte Carlo branches, as Ray tasks."""
 
 import math
+import time
 from collections import deque
 from typing import Any
 
@@ -14,14 +15,17 @@ from adsel.planner.plan import Branch, average
 from adsel.sweep.backlog import ATTEMPTS
 from adsel.sweep.cluster.shipping import build
 
-_WORTH_SENDING = 0.03  # seconds a decision; its tasks cost about 10 ms
+_TASK_SECONDS = 2e-3  # what sending one task adds to a decision
 _WORTH_WAITING = 3.0  # seconds a decision; a new worker process takes about half of that
 
 
-def _evaluate(plan: Plan, branch: Branch, actors_build: str) -> Floats:
+def _evaluate(plan: Plan, branch: Branch, actors_build: str) -> tuple[Floats, float]:
+    """The branch's values, and the CPU seconds that they took."""
     if build() != actors_build:
         raise RuntimeError(f"a branch ran on adsel {build()}, but its actor has {actors_build}")
-    return plan.branch(branch)
+    warm_up()
+    began = time.thread_time()
+    return plan.branch(branch), time.thread_time() - began
 
 
 def _warm_up() -> None:
@@ -44,10 +48,20 @@ class RemoteContest:
         self._options = {"scheduling_strategy": "SPREAD" if spread else "DEFAULT"}
         self._task = _branch_task.options(**self._options)
         self._warming: list[Any] = []
+        self._work: float | None = None
+        """The CPU seconds of the last decision, wherever it ran."""
 
     def __call__(self, plan: Plan) -> Floats:
-        if len(plan.points) == 0 or not (self._always or self._pays(plan)):
+        if len(plan.points) == 0:
             return plan.contest()
+        if self._always or self._pays(plan):
+            return self._spread(plan)
+        began = time.thread_time()
+        q = plan.contest()
+        self._work = time.thread_time() - began
+        return q
+
+    def _spread(self, plan: Plan) -> Floats:
         leader, *others = map(int, plan.ads_by_promise())
         samples, margin = plan.points.shape[1], plan.margin()
         q = np.full(len(others) + 1, -math.inf)
@@ -55,7 +69,9 @@ class RemoteContest:
         # The leader's Q is what cuts the other searches short, so all lanes work on it first.
         slices = np.array_split(np.arange(samples), min(self._lanes, samples))
         parts = [Branch(leader, int(part[0]), int(part[-1]), -math.inf) for part in slices]
-        q[leader] = average(np.concatenate(ray.get([self._send(plan, part) for part in parts])))
+        answers = ray.get([self._send(plan, part) for part in parts])
+        q[leader] = average(np.concatenate([values for values, _ in answers]))
+        work = sum(seconds for _, seconds in answers)
 
         waiting = deque(others)
         running: dict[Any, int] = {}
@@ -64,7 +80,10 @@ class RemoteContest:
                 branch = Branch(waiting.popleft(), 0, samples - 1, float(q.max()) - margin)
                 running[self._send(plan, branch)] = branch.ad
             [done], _ = ray.wait(list(running))
-            q[running.pop(done)] = average(ray.get(done))
+            values, seconds = ray.get(done)
+            q[running.pop(done)] = average(values)
+            work += seconds
+        self._work = work
         return q
 
     def _send(self, plan: Plan, branch: Branch) -> Any:
@@ -73,9 +92,13 @@ class RemoteContest:
     def _pays(self, plan: Plan) -> bool:
         """Whether tasks would be quicker. Until their processes are up, the actor goes on alone."""
         horizon, ads = plan.outlook.mean.shape
-        seconds = decision_seconds(ads, horizon, plan.points.shape[1])
-        if not _WORTH_SENDING < seconds < _WORTH_WAITING:
-            return seconds >= _WORTH_WAITING
+        if self._work is None:
+            return decision_seconds(ads, horizon, plan.points.shape[1]) > _WORTH_WAITING
+        if self._work > _WORTH_WAITING:
+            return True
+        saved = self._work * (1 - 1 / self._lanes)
+        if saved < _TASK_SECONDS * (ads + min(self._lanes, plan.points.shape[1])):
+            return False
         if not self._warming:
             task = _warm_up_task.options(**self._options)
             self._warming = [task.remote() for _ in range(self._lanes)]
