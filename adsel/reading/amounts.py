@@ -8,7 +8,14 @@ import pyarrow.compute as pc
 
 from adsel.reading.decimal_mark import decimal_mark
 from adsel.reading.grid import Floats, Mask
-from adsel.reading.numerals import MARKS, OTHER_MARK, SPACERS, Numeral, is_missing
+from adsel.reading.numerals import (
+    MARKS,
+    OTHER_MARK,
+    SPACERS,
+    Numeral,
+    is_accounting_zero,
+    is_missing,
+)
 from adsel.reading.shapes import Cells
 from adsel.text import counted
 
@@ -27,6 +34,9 @@ def read_amounts(cells: Cells, dated: Mask, decimal: str | None, notes: list[str
     unread = np.zeros(len(cells.text), bool)
     bounds = 0
     for shape, form, group in cells.groups():
+        if is_accounting_zero(shape):
+            values[group] = 0
+            continue
         if form is None:
             unread[group] = not is_missing(shape)
             continue

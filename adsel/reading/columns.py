@@ -10,12 +10,14 @@ import numpy as np
 from adsel.errors import InputError, suggestion
 from adsel.reading import names, vocabulary
 from adsel.reading.content import Kind, kind, sample
-from adsel.reading.dates import counted_date, is_date
+from adsel.reading.currencies import is_code
+from adsel.reading.dates import counted_date, in_full, is_date
 from adsel.reading.grid import Column, Grid, Mask, listed, quoted
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.periods import BY_DAY
 from adsel.reading.wide import ad_columns, no_ad_column
 
+NO_NAME = ("", "-", "--", "–", "—")
 Rank = TypeVar("Rank", int, tuple[int, bool])
 
 
@@ -32,7 +34,11 @@ def date_column(grid: Grid, wanted: str | None) -> Column:
     if wanted is not None:
         return _named(grid, wanted, "date")
     named = [column for column in grid.columns if names.date_rank(column.name) is not None]
-    dated = [c for c in named if any(is_date(cell) or counted_date(cell) for cell in sample(c))]
+    dated = [
+        column
+        for column in named
+        if any(is_date(in_full(cell, column.name)) or counted_date(cell) for cell in sample(column))
+    ]
     best = _best(dated, names.date_rank) or [c for c in grid.columns if kind(c) == "dates"]
     days = [c for c in named if names.date_rank(c.name) == 0 and kind(c) != "empty"]
     if days and not set(days) & set(best) and (not best or kind(days[0]) == "numbers"):
@@ -60,7 +66,9 @@ def end_column(grid: Grid, date: Column) -> Column | None:
     return next(ends, None)
 
 
-def choose_layout(grid: Grid, date: Column, dated: Mask, options: ReadOptions) -> Layout:
+def choose_layout(
+    grid: Grid, date: Column, dated: Mask, options: ReadOptions, notes: list[str]
+) -> Layout:
     ad = None if options.ad is None else _named(grid, options.ad, "ad")
     payoff = None if options.payoff is None else _named(grid, options.payoff, "payoff")
     taken = [column for column in (date, ad, payoff) if column]
@@ -70,14 +78,16 @@ def choose_layout(grid: Grid, date: Column, dated: Mask, options: ReadOptions) -
     repeats = len(date.cells.filter(dated).unique()) < dated.sum()
     is_long = bool(repeats or payoff or any(names.is_metric(column.name) for column in free))
     ad = ad or _ad_by_name(grid, free, dated, is_long) or _ad_by_content(grid, free, dated, is_long)
-    currency = _called(grid, vocabulary.CURRENCY)
     if ad is None:
         if payoff:
             raise no_ad_column(grid)
-        return Layout(date, None, ad_columns(grid, free, dated, repeats), None, currency)
+        ads = ad_columns(grid, free, dated, repeats)
+        if left := [c for c in free if c not in ads and not names.is_index(c.name)]:
+            notes.append(f"not taken as ads: {listed(left)}")
+        return Layout(date, None, ads, None, _currency(free, dated, ""))
     free.pop(ad, None)
-    payoff = payoff or _payoff_by_name(grid, free) or _payoff_by_content(grid, free)
-    category = _called(grid, vocabulary.CATEGORY)
+    payoff = payoff or _payoff_by_name(grid, free, notes) or _payoff_by_content(grid, free)
+    category, currency = _called(grid, vocabulary.CATEGORY), _currency(free, dated, payoff.name)
     return Layout(date, ad, [payoff], None if category is ad else category, currency)
 
 
@@ -92,6 +102,18 @@ def _named(grid: Grid, wanted: str, option: str) -> Column:
 
 def _called(grid: Grid, entries: str) -> Column | None:
     return next((c for c in grid.columns if names.is_one_of(c.name, entries)), None)
+
+
+def _currency(free: dict[Column, Kind], dated: Mask, payoff: str) -> Column | None:
+    """The column of currency codes. Google Ads has a second one for its converted figures."""
+    found = [
+        column
+        for column, holds in free.items()
+        if holds == "text"
+        and (names.tells_currency(column.name) or all(map(is_code, sample(column, dated))))
+        and names.mentions(column.name, "converted") == names.mentions(payoff, "converted")
+    ]
+    return min(found, key=lambda column: names.is_aside(column.name), default=None)
 
 
 def _best(columns: list[Column], rank: Callable[[str], Rank | None]) -> list[Column]:
@@ -137,6 +159,8 @@ def _ad_by_name(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool
     level, _ = names.ad_rank(ad.name) or (None, None)
     for ids in known:
         if ids is not ad and names.ad_rank(ids.name) == (level, True):
+            if (dated & ad.among(NO_NAME) & ~ids.among(NO_NAME)).any():
+                return ids  # Google Ads has names for some kinds of ad only
             _refuse_namesakes(grid, ad, ids, dated)
     return ad
 
@@ -172,20 +196,27 @@ def _ad_by_content(
     return _only(grid, varying or candidates, "ad") if candidates else None
 
 
-def _payoff_by_name(grid: Grid, free: dict[Column, Kind]) -> Column | None:
+def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
     ranks = {c: rank for c in free if (rank := names.payoff_rank(c.name))}
     sure = [
         column
         for column, (rank, is_vague) in ranks.items()
         if not is_vague and (rank == 0 or free[column] != "percentages")
     ]
-    known = [c for c in ranks if free[c] == "numbers" or (c in sure and free[c] != "empty")] or sure
+    known = [column for column in ranks if free[column] == "numbers" or column in sure]
+    if len(known) > 1:  # an account that does not track sales still exports a column of them
+        known = [c for c in known if ranks[c][0] == 0 or c.nonzero().any()] or known
     best = _best(known, names.payoff_rank)
     if not best:
         return None
-    if best[0] not in sure and len(known) > 1:  # "Revenue 2024" must not pass for earnings
-        raise _doubt(grid, known, "payoff")
-    return _only(grid, best, "payoff") if best[0] in sure else None
+    if best[0] not in sure:  # "Revenue 2024" must not pass for earnings
+        if len(known) > 1:
+            raise _doubt(grid, known, "payoff")
+        return None
+    if unused := [c for c in sure if c not in known and ranks[c] < ranks[best[0]]]:
+        notes.append(f"not taken as the payoff, being empty or all 0: {listed(unused)}")
+    broadest = [c for c in best if not any(names.is_broader(o.name, c.name) for o in best)]
+    return _only(grid, broadest, "payoff")
 
 
 def _payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:

@@ -7,7 +7,7 @@ import numpy as np
 
 from adsel.reading.dates import is_date
 from adsel.reading.grid import Column, Mask
-from adsel.reading.numerals import is_missing, numeral
+from adsel.reading.numerals import is_accounting_zero, is_missing, numeral
 
 Kind = Literal["empty", "dates", "numbers", "percentages", "text"]
 _SAMPLE = 40
@@ -31,5 +31,5 @@ def _kind(cell: str) -> Kind:
     if (form is None or len(cell) == 8) and is_date(cell):  # 20250206 is a number too
         return "dates"
     if form is None:
-        return "text"
+        return "numbers" if is_accounting_zero(cell) else "text"
     return "percentages" if form.is_percent else "numbers"

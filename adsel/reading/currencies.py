@@ -3,84 +3,18 @@
 import re
 import unicodedata
 
-_CODES = frozenset(
-    [
-        "AED",
-        "ARS",
-        "AUD",
-        "BDT",
-        "BGN",
-        "BHD",
-        "BOB",
-        "BRL",
-        "CAD",
-        "CHF",
-        "CLP",
-        "CNY",
-        "COP",
-        "CRC",
-        "CZK",
-        "DKK",
-        "DZD",
-        "EGP",
-        "EUR",
-        "GBP",
-        "GTQ",
-        "HKD",
-        "HNL",
-        "HRK",
-        "HUF",
-        "IDR",
-        "ILS",
-        "INR",
-        "ISK",
-        "JOD",
-        "JPY",
-        "KES",
-        "KRW",
-        "KWD",
-        "KZT",
-        "LKR",
-        "MAD",
-        "MOP",
-        "MXN",
-        "MYR",
-        "NGN",
-        "NIO",
-        "NOK",
-        "NZD",
-        "OMR",
-        "PEN",
-        "PHP",
-        "PKR",
-        "PLN",
-        "PYG",
-        "QAR",
-        "RON",
-        "RSD",
-        "RUB",
-        "SAR",
-        "SEK",
-        "SGD",
-        "THB",
-        "TND",
-        "TRY",
-        "TWD",
-        "UAH",
-        "USD",
-        "UYU",
-        "VES",
-        "VND",
-        "ZAR",
-    ]
-)
+_ISO_4217 = """AED ARS AUD AZN BDT BGN BHD BOB BRL BYN CAD CHF CLP CNY COP CRC CZK DKK DZD EGP EUR
+    GBP GHS GTQ HKD HNL HRK HUF IDR ILS INR IQD ISK JOD JPY KES KRW KWD KZT LBP LKR MAD MOP MXN MYR
+    NGN NIO NOK NPR NZD OMR PEN PHP PKR PLN PYG QAR RON RSD RUB SAR SEK SGD THB TND TRY TWD TZS
+    UAH UGX USD UYU UZS VES VND XAF XOF ZAR"""
+_CODES = frozenset(_ISO_4217.split())
 _SIGNS = {
     sign: frozenset(codes.split())
     for signs, codes in {
         "$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD UYU BRL",
-        "US$": "USD",
-        "C$ CA$": "CAD",
-        "A$ AU$": "AUD",
+        "US$ $US": "USD",
+        "C$ CA$ $CA": "CAD",
+        "A$ AU$ $AU": "AUD",
         "R$": "BRL",
         "€": "EUR",
         "£": "GBP EGP",
@@ -104,6 +38,10 @@ _SIGNS = {
         "R": "ZAR",
         "FR SFR": "CHF",
         "S/": "PEN",
+        "ЛВ": "BGN",
+        "KSH": "KES",
+        "د.إ": "AED",
+        "ر.س": "SAR",
         "₪": "ILS",
         "฿": "THB",
         "₱": "PHP",
@@ -120,6 +58,10 @@ def meanings(sign: str) -> frozenset[str]:
         return _SIGNS[sign]
     is_symbol = re.fullmatch(r"[A-Z]{0,3}\W", sign) and unicodedata.category(sign[-1]) == "Sc"
     return frozenset([sign] if sign in _CODES or is_symbol else [])
+
+
+def is_code(text: str) -> bool:
+    return text in _CODES
 
 
 def clash(one: str, other: str) -> bool:

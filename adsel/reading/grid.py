@@ -49,6 +49,9 @@ class Column:
     def filled(self) -> Mask:
         return np.asarray(pc.binary_length(self.cells)) > 0
 
+    def nonzero(self) -> Mask:
+        return np.asarray(pc.match_substring_regex(self.cells, "[1-9]"))
+
     def distinct(self) -> tuple[list[str], Indices]:
         """The different texts, and which one each cell holds."""
         return distinct(self.cells)

@@ -8,11 +8,13 @@ from typing import Literal
 from adsel.reading import vocabulary as words
 from adsel.reading.currencies import without_currency
 
-_API_PREFIX = re.compile(r"^(?:dimension|column|metrics|segments)\.", re.IGNORECASE)
+_API_PREFIX = re.compile(r"^(?:dimension\.|column\.|metrics[._]|segments[._])", re.IGNORECASE)
+_COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?=(?:{words.COMPOUND_ENDS})\b)")
 _DATE_LEVELS = [words.DAY, words.REPORT_START, words.WEEK, words.MONTH, words.START]
 _PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
 # In Ad Manager these say which line items earned the revenue. They do not make it a rate.
-_PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and|all) )+(?=revenue)")
+_PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and) )+(?=revenue)")
+_WINDOW = re.compile(r"\b\d+ (?:(?:d|days?|tagen?)\b|天)")  # the days after a click that count
 
 
 def composed(name: str) -> str:
@@ -30,7 +32,8 @@ def folded(text: str) -> str:
 def plain(name: str) -> str:
     """The words of a name: `Est. earnings (USD)` and `estEarnings` give `est earnings`."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", _API_PREFIX.sub("", name[:200]))
-    return " ".join(without_currency(re.findall(r"[^\W_]+|[/%]", folded(name))))
+    name = _COMPOUND.sub(" ", folded(name))
+    return " ".join(without_currency(re.findall(r"\d+|[^\W\d_]+|[/%]", name)))
 
 
 @cache
@@ -76,34 +79,53 @@ def payoff_rank(name: str) -> tuple[int, bool] | None:
     """The kind of payoff, first choice first, and whether the name has words that are unknown."""
     if is_rate(name) or is_aside(name):
         return None
-    text = f" {_PRICING.sub('', plain(name))} "
+    text = _WINDOW.sub("", _PRICING.sub("", plain(name)))
+    qualifiers = known(words.QUALIFIERS) | known(words.NET_OR_GROSS)
     for rank, kind in enumerate(_PAYOFF_KINDS):
-        rests = [text.replace(f" {w} ", " ").split() for w in known(kind) if f" {w} " in text]
-        if rests:
-            return rank, not any(known(words.QUALIFIERS).issuperset(rest) for rest in rests)
+        if rests := [f" {text} ".replace(w, " ").split() for w in _found(text, kind)]:
+            return rank, not any(map(qualifiers.issuperset, rests))
     return None
 
 
+def is_broader(name: str, other: str) -> bool:
+    """`Total revenue` is broader than `AdSense revenue`. Net or gross is the user's choice."""
+    own, others = (set(_PRICING.sub("", plain(each)).split()) - {"total"} for each in (name, other))
+    return own < others and known(words.NET_OR_GROSS).isdisjoint(others - own)
+
+
 def is_rate(name: str) -> bool:
-    return _has_word(_PRICING.sub("", plain(name)), words.RATE_WORDS)
+    return bool(_found(_PRICING.sub("", plain(name)), words.RATE_WORDS))
 
 
 def is_aside(name: str) -> bool:
     """Whether the column is a plan, an id, or a figure of another period."""
-    return _has_word(plain(name), words.ASIDE_WORDS)
+    return mentions(name, words.ASIDE_WORDS)
 
 
-def _has_word(text: str, entries: str) -> bool:
+def mentions(name: str, entries: str) -> bool:
+    return bool(_found(plain(name), entries))
+
+
+def _found(text: str, entries: str) -> list[str]:
+    text = f" {text} "
+    return [entry for entry in _delimited(entries) if entry in text]
+
+
+@cache
+def _delimited(entries: str) -> list[str]:
     # Chinese and Japanese put no spaces between words.
-    unspaced = (word for word in known(entries) if word >= "\u3000")
-    return not known(entries).isdisjoint(text.split()) or any(word in text for word in unspaced)
+    return [entry if entry >= "\u3000" else f" {entry} " for entry in known(entries)]
 
 
 def is_metric(name: str) -> bool:
     """Whether the name is surely that of a measure, and so not that of an ad."""
-    rank = payoff_rank(name)
-    is_payoff = rank is not None and not rank[1] and plain(name) != "sales"
-    return is_payoff or is_one_of(name, words.COUNTS, words.OTHER_METRICS)
+    if rank := payoff_rank(name):
+        return not rank[1] and plain(name) != "sales"
+    parts = plain(name).split()
+    if len(parts) > 1 and is_rate(name):  # "Page RPM" and "Cost / conv.", but not "Brand / CPC"
+        lists = words.RATE_WORDS, words.RATE_BASES, words.QUALIFIERS, *_PAYOFF_KINDS
+        return all(is_one_of(part, *lists) for part in parts)
+    return is_one_of(name, words.COUNTS, words.OTHER_METRICS)
 
 
 def is_index(name: str) -> bool:
@@ -111,8 +133,12 @@ def is_index(name: str) -> bool:
 
 
 def is_detail(name: str) -> bool:
-    lists = words.DETAILS, words.CURRENCY, words.CATEGORY
-    return tells_time(name) or is_one_of(name, *lists) or plain(name).endswith(" status")
+    is_listed = is_one_of(name, words.DETAILS, words.CATEGORY) or plain(name).endswith(" status")
+    return is_listed or tells_time(name) or tells_currency(name)
+
+
+def tells_currency(name: str) -> bool:
+    return mentions(name, words.CURRENCY) and payoff_rank(name) is None
 
 
 def tells_time(name: str) -> bool:
@@ -121,7 +147,7 @@ def tells_time(name: str) -> bool:
 
 def in_millionths(name: str) -> bool:
     is_ad_manager_money = re.match(r"column\..*(revenue|earnings|cost|cpm|cpc)", name.lower())
-    return "micros" in plain(name).split() or bool(is_ad_manager_money and "%" not in name)
+    return mentions(name, "micros") or bool(is_ad_manager_money and "%" not in name)
 
 
 def total_label(cell: str) -> Literal["certain", "likely"] | None:
@@ -129,7 +155,7 @@ def total_label(cell: str) -> Literal["certain", "likely"] | None:
     label, *scope = re.split(r"[:：]| [-–—] ", cell, maxsplit=1)
     if not is_one_of(label, words.TOTALS):
         return None
-    is_known = scope and _has_word(plain(scope[0]), words.TOTAL_SCOPES) and " - " not in cell
+    is_known = scope and mentions(scope[0], words.TOTAL_SCOPES) and " - " not in cell
     return "certain" if is_known or plain(label) in ("grand total", "subtotal") else "likely"
 
 

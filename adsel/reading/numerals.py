@@ -6,15 +6,14 @@ from functools import lru_cache
 
 from adsel.reading.currencies import meanings
 
-MISSING = frozenset(
-    ["", *r"- -- --- – — − n/a na n.a. nan null none <na> \N #n/a #nv n/d k.a.".lower().split()]
-)
+_MISSING = r"- -- --- – — − n/a na n.a. nan null none <na> \n #n/a #nv #n/d #н/д n/d k.a."
+MISSING = frozenset(["", *_MISSING.split()])
 MARKS = {"point": ".", "comma": ","}
 OTHER_MARK = {"point": "comma", "comma": "point"}
 SPACERS = " '’\u00a0\u202f\u2009"
 _PARTS = re.compile(
     r"(?P<before>\D*?)"
-    r"(?P<digits>(?:(?<![^\W\d])[.,])?"  # the point in "Rs.5" belongs to the currency
+    r"(?P<digits>(?:(?<![^\W\d])(?<!/)[.,])?"  # the point in "Rs.5" belongs to the currency
     rf"[0-9](?:[0-9.,{SPACERS}]*[0-9])?(?:[eE][+-]?[0-9]+|\.)?)"
     r"(?P<after>\D*)"
 )
@@ -44,8 +43,13 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
+def is_accounting_zero(cell: str) -> bool:
+    """A spreadsheet's accounting format writes 0 as a dash beside the currency: `$ -`."""
+    return cell.count("-") == 1 and bool(meanings(cell.replace("-", "").strip()))
+
+
 def is_number(cell: str) -> bool:
-    return numeral(cell) is not None
+    return numeral(cell) is not None or is_accounting_zero(cell)
 
 
 @lru_cache(maxsize=4096)
@@ -54,11 +58,14 @@ def numeral(cell: str) -> Numeral | None:
     if parts is None:
         return None
     digits = parts["digits"]
-    around = re.sub(r"\s", "", f"{parts['before']}#{parts['after']}")
+    around = re.sub(r"[\s\u200e\u200f]", "", f"{parts['before']}#{parts['after']}")
     around = re.sub("[−–]", "-", around)
+    around, is_round = re.subn("#,--?", "#", around)  # "1.234,- €" has a comma and no cents
     sign = re.sub(r"[^-+()#]", "", around)
     currency = re.sub(r"^<|[-+()]|%$", "", around).strip("#")
     decimals = frozenset(name for name, form in _GRAMMARS.items() if form.fullmatch(digits))
+    if is_round:
+        decimals -= {"point"}
     if sign not in ("#", "+#", "-#", "#-", "(#)") or not decimals:
         return None
     if currency and not _is_currency(currency):

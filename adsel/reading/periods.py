@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from adsel.errors import InputError
-from adsel.reading.dates import ORDERS, TIME, Period, counted_date, readings
+from adsel.reading.dates import ORDERS, TIME, Period, counted_date, in_full, readings
 from adsel.reading.grid import Column, Days, Grid, Indices, distinct, quoted
 from adsel.reading.options import passing
 
@@ -30,7 +30,7 @@ def read_periods(
     """`end`, if there is one, closes each period, and shares the order of `column`."""
     both = [column, end] if end else [column]
     texts, codes = _without_times(pa.concat_arrays([each.cells for each in both]))
-    cells = [readings(text) for text in texts]
+    cells = [readings(in_full(text, column.name)) for text in texts]
     if sum(map(bool, cells)) < len(cells) / 2 or column.stored.any():
         cells = [found or counted_date(text) for found, text in zip(cells, texts, strict=True)]
     dated = {code: found for code, found in enumerate(cells) if found}

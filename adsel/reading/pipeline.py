@@ -14,7 +14,7 @@ from adsel.reading.amounts import read_amounts
 from adsel.reading.columns import choose_layout, date_column, end_column
 from adsel.reading.containers import open_grids
 from adsel.reading.frames import read_frame
-from adsel.reading.grid import TEXT, Grid, Indices, listed, quoted
+from adsel.reading.grid import TEXT, Grid, Indices, Mask, quoted
 from adsel.reading.header import find_header, has_data
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.periods import BY_DAY, Periods, read_periods, refuse_overlaps
@@ -26,6 +26,7 @@ from adsel.reading.shapes import Cells
 from adsel.reading.totals import sort_nameless, sort_subtotals, total_ads
 from adsel.reading.undated import sort_undated
 from adsel.reading.units import common_currency
+from adsel.text import counted
 
 
 def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Reading:
@@ -48,9 +49,12 @@ def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Re
     repeated = repeats(rows, kept)
     if len(repeated):
         explain_repeats(rows, kept, repeated, notes)
-    if layout.ad and names.in_millionths(layout.payoffs[0].name):
-        table /= 1_000_000
+    measures = [layout.payoffs[0].name] * table.shape[1] if layout.ad else table.columns
+    if any(in_millionths := [names.in_millionths(name) for name in measures]):
+        table /= np.where(in_millionths, 1_000_000, 1)
         notes.append("millionths turned into whole units")
+    if layout.ad and options.missing == "absent":
+        _note_empty_payoffs(rows, is_kept, notes)
 
     return Reading(
         table=table.fillna(0.0) if options.missing == "zero" else table,
@@ -104,11 +108,7 @@ def _parse(
             f"{quoted(date[row])} is not a date. Write dates in full, as in 2025-02-06.", row, date
         )
     refuse_ragged(grid, width, dated)
-    layout = choose_layout(grid, date, dated, options)
-    if layout.ad is None:
-        taken = {date, *layout.payoffs}
-        if left := [c for c in grid.columns if c not in taken and not names.is_index(c.name)]:
-            notes.append(f"not taken as ads: {listed(left)}")
+    layout = choose_layout(grid, date, dated, options, notes)
     cells = Cells(grid, layout.payoffs)
     amounts = read_amounts(cells, dated, options.decimal, notes)
     if layout.ad:
@@ -148,6 +148,18 @@ def _refuse_start_dates(rows: Rows, periods: Periods, table: pd.DataFrame) -> No
             f"there is no day column: {quoted(date.name)} has one date for each ad. {BY_DAY}, "
             f"or {passing('date', quoted(date.name))}."
         )
+
+
+def _note_empty_payoffs(rows: Rows, kept: Mask, notes: list[str]) -> None:
+    """Meta leaves sales empty on a day without any, though the ad ran and has a cost."""
+    empty = np.flatnonzero(kept & np.isnan(rows.amounts.values[:, 0]))
+    for column in rows.grid.columns if len(empty) else []:
+        if names.is_metric(column.name) and (count := column.take(empty).nonzero().sum()):
+            notes.append(
+                f"no payoff in {counted(int(count), 'row')} with {quoted(column.name)} above 0, "
+                "taken as absent; if those ads earned 0, set --missing zero"
+            )
+            return
 
 
 def _skipped(whole: Grid, header: int, fates: NDArray[np.int8]) -> pd.DataFrame:

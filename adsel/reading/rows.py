@@ -9,13 +9,11 @@ from numpy.typing import ArrayLike
 
 from adsel.reading import names
 from adsel.reading.amounts import Amounts
-from adsel.reading.columns import Layout
+from adsel.reading.columns import NO_NAME, Layout
 from adsel.reading.content import kind
 from adsel.reading.grid import Column, Days, Grid, Indices, Mask, quoted
 from adsel.reading.numerals import numeral
 from adsel.reading.options import passing
-
-_NO_NAME = ("", "-", "--", "–", "—")
 
 
 class Fate(IntEnum):
@@ -76,7 +74,7 @@ def ad_names(grid: Grid, column: Column) -> tuple[list[str], Indices]:
                 column,
             )
     texts = [names.composed(text) for text in texts]
-    ads = sorted(set(texts).difference(_NO_NAME))
+    ads = sorted(set(texts).difference(NO_NAME))
     positions = {ad: position for position, ad in enumerate(ads)}
     return ads, np.array([positions.get(text, -1) for text in texts], np.intp)[codes]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from adsel.reading import names, vocabulary
-from adsel.reading.grid import Grid, Mask, quoted
+from adsel.reading.grid import Floats, Grid, Mask, quoted
 from adsel.reading.rows import Fate, Rows, is_sum
 
 
@@ -66,6 +66,30 @@ def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
 
 def total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
     """Which columns of a table of days × ads are totals of the others."""
+    found = _labelled_totals(grid, table, notes)
+    rest = np.flatnonzero(~found)
+    if (position := _sum_of_the_others(table.to_numpy()[:, rest])) is not None:
+        ad = str(table.columns[rest[position]])
+        if names.mentions(ad, vocabulary.TOTALS) or names.mentions(ad, vocabulary.ALL):
+            found[rest[position]] = True
+        else:
+            notes.append(f"{quoted(ad)} kept as an ad, though it is the sum of the others each day")
+    return found
+
+
+def _sum_of_the_others(values: Floats) -> int | None:
+    """The column, if any, that adds up the others on every day, and two or more on several."""
+    counts = np.sum(~np.isnan(values), axis=1)
+    if np.sum(counts > 2) < 2:
+        return None
+    sums = np.nansum(values, axis=0)
+    position = int(np.abs(2 * sums - sums.sum()).argmin())
+    own = np.nan_to_num(values[:, position])
+    fits = is_sum(own, np.nansum(values, axis=1) - own, counts).all()
+    return position if fits and own.any() else None
+
+
+def _labelled_totals(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
     ads = [str(ad) for ad in table.columns]
     labels = [names.total_label(ad) for ad in ads]
     suspects = np.array([_may_be_total(ad) for ad in ads], bool)

@@ -3,7 +3,7 @@
 import re
 
 from adsel.errors import InputError
-from adsel.reading import names
+from adsel.reading import names, vocabulary
 from adsel.reading.content import Kind, sample
 from adsel.reading.grid import Column, Grid, Mask, listed, quoted
 from adsel.reading.options import passing
@@ -15,7 +15,11 @@ def ad_columns(grid: Grid, kinds: dict[Column, Kind], dated: Mask, repeats: bool
     for column, holds in kinds.items():
         if _describes_rows(grid, column, holds, dated):
             continue
-        if names.is_metric(column.name) or (repeats and _could_be_ids(column, dated)):
+        if names.is_metric(column.name):
+            raise no_ad_column(
+                grid, f" If each column is an ad, rename or remove {quoted(column.name)}."
+            )
+        if repeats and _could_be_ids(column, dated):
             raise no_ad_column(grid)
         if not column.name:
             row = (column.filled() & dated).argmax()
@@ -27,10 +31,10 @@ def ad_columns(grid: Grid, kinds: dict[Column, Kind], dated: Mask, repeats: bool
     return list(ads.values())
 
 
-def no_ad_column(grid: Grid) -> InputError:
+def no_ad_column(grid: Grid, advice: str = "") -> InputError:
     return grid.error(
         f"no column names the ads among {listed(grid.columns)}. Export the report by ad, keyword, "
-        f"ad unit or campaign, or {passing('ad', 'COLUMN')}."
+        f"ad unit or campaign, or {passing('ad', 'COLUMN')}.{advice}"
     )
 
 
@@ -42,7 +46,9 @@ def _describes_rows(grid: Grid, column: Column, holds: Kind, dated: Mask) -> boo
         return names.is_detail(column.name) or not any(re.match(r"\W*\d|#", cell) for cell in cells)
     if holds == "dates":
         return not sample(column, dated)[0].isdigit()
-    return names.tells_time(column.name) or (holds == "empty" and names.is_detail(column.name))
+    if names.tells_time(column.name) or names.is_one_of(column.name, vocabulary.MARGINS):
+        return True
+    return holds == "empty" and names.is_detail(column.name)
 
 
 def _could_be_ids(column: Column, dated: Mask) -> bool:

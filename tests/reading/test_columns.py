@@ -30,6 +30,14 @@ def report(header):
         ("Tag,@Kampagne,Kosten pro Klick,Kosten (EUR)", "Kampagne", "Kosten (EUR)"),
         ("Día,@Nombre del anuncio,CPM,Importe gastado", "Nombre del anuncio", "Importe gastado"),
         ("日,@キャンペーン名,結果の単価,消化金額 (JPY)", "キャンペーン名", "消化金額 (JPY)"),
+        ("date,@campaignName,cost,sales7d", "campaignName", "sales7d"),
+        ("Datum,@Kampagne,Ausgaben,Klickpreis,Nettoumsatz", "Kampagne", "Nettoumsatz"),
+        ("日期,@广告活动名称,花费,7天总销售额,7天内广告SKU销售额", "广告活动名称", "7天总销售额"),
+        ("Dia,@Anúncio,Valor usado,Valor de conversão", "Anúncio", "Valor de conversão"),
+        ("Day,@Ad,AllRevenue,Revenue,Spend", "Ad", "Revenue"),
+        ("Day,@Ad,AdSense revenue,Total revenue,Ad Exchange revenue", "Ad", "Total revenue"),
+        ("Day,@Ad unit (all levels),@Advertiser,Revenue", "Ad unit (all levels)", "Revenue"),
+        ("segments_date,@ad_id,metrics_clicks,metrics_cost", "ad_id", "metrics_cost"),
         ("when,@Device,@what,Budget,how much", "what", "how much"),
     ],
 )
@@ -50,6 +58,10 @@ def test_columns_are_found(read, header, ad, payoff):
         ("Day,@Ad,Cost,Cost", '2 different columns are called "Cost"'),
         ("Day,Clicks,Cost", "no column names the ads"),
         ("Day,@Country,Earnings", "no column names the ads"),
+        ("Day,@Ad,Revenue,Net revenue", 'any of "Revenue", "Net revenue".'),
+        ("Day,@Ad,sales7d,sales14d,cost", 'any of "sales7d", "sales14d".'),
+        ("Day,@Ad,ReturnOnAdSpend,Klickrate", "only if you pass --payoff"),
+        ("Day,Page RPM,Avg. CPC", 'If each column is an ad, rename or remove "Page RPM"'),
         ("Day,x,x", 'two columns are called "x"'),
     ],
 )
@@ -72,6 +84,10 @@ def test_options_name_columns_in_any_case(payoffs, refusal):
         ("Day,Ad,Revenue,Cost\n2025-02-06,a,,2", {"a": [2]}),
         ("Day,Ad name,Ad ID,Cost\n2025-02-06, --,12,2", {"12": [2]}),
         ("segments.date,campaign.id,metrics.cost_micros\n2025-02-06,12,1500000", {"12": [1.5]}),
+        ("Day,Ad name,Ad ID,Cost\n2025-02-06,a,1,2\n2025-02-06, --,3,4", {"1": [2], "3": [4]}),
+        ("date,a_micros,b\n2025-02-06,1500000,2", {"a_micros": [1.5], "b": [2]}),
+        ("date,a,Budget,Average\n2025-02-06,5,50,5", {"a": [5]}),
+        ("date,payoff1,Brand / CPC\n2025-02-06,5,6", {"payoff1": [5], "Brand / CPC": [6]}),
         ("Day,Date,Ad,Cost\nThursday,2025-02-06,a,1", {"a": [1]}),
         (",1,2\n2025-02-06,--,--\n2025-02-07,5,6", {"1": [None, 5], "2": [None, 6]}),
         ("date,Campaign,Sales\n2025-02-06,5,6", {"Campaign": [5], "Sales": [6]}),
@@ -110,3 +126,17 @@ def test_categories(read):
     mixed = read(content.format("Food"))
     assert not mixed.categories
     assert '"a" has more than one' in mixed.summary()
+
+
+def test_earnings_that_are_not_tracked_give_way_to_cost(read):
+    content = "Day,Ad,Revenue,Spend\n2025-02-06,a,0.00,2\n2025-02-07,a,{},3"
+    assert read(content.format("0.01")).payoff == "Revenue"
+    untracked = read(content.format("0.00"))
+    assert untracked.payoff == "Spend"
+    assert 'being empty or all 0: "Revenue"' in untracked.summary()
+
+
+def test_empty_payoff_of_an_ad_that_ran_is_pointed_out(read):
+    content = "Day,Ad,Amount spent,Purchases conversion value\n2025-02-06,a,2,\n2025-02-07,a,3,9"
+    assert 'no payoff in 1 row with "Amount spent" above 0' in read(content).summary()
+    assert not read(content, missing="zero").notes

@@ -24,6 +24,12 @@ def column(*cells, header="date,ad,payoff", delimiter=","):
         ("$12.50 USD", 12.5),
         ("12,5 zł", 12.5),
         ("¥1,234", 1234),
+        ("1.234,- €", 1234),
+        ("1,50 $ CA", 1.5),
+        ("S/.12.50", 12.5),
+        ("\u200f12.50 \u200f₪", 12.5),
+        (" $ -   ", 0),
+        ("- €", 0),
         (".5", 0.5),
         ("+5.", 5),
         ("1.5E-3", 0.0015),
@@ -109,6 +115,8 @@ def test_ambiguous_mark_needs_the_option(payoffs, refusal, content, with_comma):
         column("US$1.50", "$1", "CA$2.50"),
         column("€2.50", header="date,ad,Cost (USD)"),
         "Day,Ad,Currency code,Cost\n2025-02-06,a,USD,1\n2025-02-06,b,EUR,1",
+        "Day,Ad,campaignBudgetCurrencyCode,Cost\n2025-02-06,a,USD,1\n2025-02-06,b,EUR,1",
+        "Day,Ad,Unit,Cost\n2025-02-06,a,USD,1\n2025-02-06,b,EUR,1",
         "date,a (USD),b (EUR)\n2025-02-06,1,2",
     ],
 )
@@ -122,3 +130,12 @@ def test_one_currency_in_two_spellings(read):
 
 def test_percentages_do_not_mix_with_amounts(refusal):
     assert "mix percentages" in refusal(column("1.5", "2.5%"))
+
+
+def test_converted_figures_have_their_own_currency(read, refusal):
+    content = (
+        "Day,Ad,Currency code,Cost,Converted currency code,Cost (Converted currency)\n"
+        "2025-02-06,a,GBP,1,USD,1.25\n2025-02-06,b,EUR,2,USD,2.25"
+    )
+    assert "mixed currencies" in refusal(content)
+    assert read(content, payoff="Cost (Converted currency)").currency == "USD"

@@ -38,6 +38,10 @@ def test_title(payoffs, title):
         ("2025-02-06,,Total: Account,99\n2025-02-06,,Total: Experiments,0", "total"),
         ("2025-02-06,,Total,3\n2025-02-07,,Total,7", "total"),
         ("2025-02-06,,All,3\n2025-02-07,,All,7", "total"),
+        ("2025-02-06,,Daily total,3\n2025-02-07,,Daily total,7", "total"),
+        ("2025-02-06,,All campaigns,3\n2025-02-07,,All campaigns,7", "total"),
+        ("2025-02-06,,Gesamt: Kampagnen,1", "total"),
+        ("2025-02-06,,Total: Performance Max,1", "total"),
         ("2025-02-06,,Total,10", "total"),
         ("2025-02-06,All,a,1\n2025-02-06,All,b,2", "total"),
         ("2025-02-06,On, --,9", "no ad"),
@@ -129,3 +133,9 @@ def test_history_with_one_ad_a_day_and_a_new_ad(payoffs):
         "b": [2, 4, 5, None],
         "new": [None, None, None, 6],
     }
+
+
+def test_sum_of_the_others_under_an_unknown_name_is_pointed_out(read):
+    reading = read("date,a,b,Shop\n2025-02-06,1,2,3\n2025-02-07,3,4,7")
+    assert list(reading.table) == ["a", "b", "Shop"]
+    assert '"Shop" kept as an ad, though it is the sum' in reading.summary()
