@@ -6,8 +6,6 @@ The files are synthetic. Each read runs in a fresh process, so that its peak mem
 """
 
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -18,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from adsel.reading import read_payoffs
+from benchmarks.measuring import peak_megabytes
 
 SIZES = (100_000, 300_000, 1_000_000)
 DAYS = 1000
@@ -47,13 +46,6 @@ def write_files(folder: Path, size: int) -> tuple[Path, Path]:
             file.write(f"{day}\t{ad}\tEnabled\t${cost:,.2f}\n")
         file.write(f"\t\tTotal: Account\t${payoffs.sum():,.2f}\n")
     return clean, export
-
-
-def peak_megabytes() -> float:
-    # Linux's ru_maxrss starts from that of the parent process; VmHWM does not.
-    if sys.platform == "linux":
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def measure(read: Reader, warm_up: Path, path: Path) -> tuple[float, float]:

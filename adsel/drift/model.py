@@ -55,7 +55,7 @@ class Model:
     def process_var(self) -> Floats:
         """[part, pace]: the diagonal of the process noise Q."""
         shares = np.array([1.0, 1 - self.persistence**2, *[_WEEKDAY_DRIFT] * WEEK])
-        return self.variances * shares[:, None]
+        return np.asarray(self.variances * shares[:, None])
 
     def to_scale(self, payoffs: Floats) -> Floats:
         """Payoffs as the filters see them. A loss has a negative root."""
