@@ -12,7 +12,7 @@ import adsel
 from benchmarks import cases, rivals
 
 SEEDS = 3
-FINALISTS = 3
+FINALISTS = 2
 OURS = {
     "vi-cor-drift": {},
     "bayes-ucb": {"belief": "drift"},

@@ -36,27 +36,31 @@ class Library(adsel.Policy):
 
 
 class BayesianBandits(Library):
-    """A normal-inverse-gamma arm for each ad. Every arm forgets once a day, in training too."""
+    """A normal-inverse-gamma arm for each ad, which forgets with each payoff that it sees.
 
-    def __init__(self, rule: Any, forgetting: Any) -> None:
+    With `daily` below 1, all arms also forget that much every day.
+    """
+
+    def __init__(self, rule: Any, forgetting: Any, daily: float) -> None:
         super().__init__()
-        self.rule, self.forgetting = rule, forgetting
+        self.rule, self.forgetting, self.daily = rule, forgetting, daily
 
     def build(self, seed: int) -> None:
-        ads = range(self.train.shape[1])
-        arms = [bb.Arm(ad, learner=bb.NormalInverseGammaRegressor()) for ad in ads]
+        arms = [
+            bb.Arm(ad, learner=bb.NormalInverseGammaRegressor(forgetting=self.forgetting))
+            for ad in range(self.train.shape[1])
+        ]
         self.agent = bb.Agent(arms, self.rule, random_seed=seed)
-        for payoffs in self.train:
-            for ad in ads:
-                self.agent.select_for_update(ad).update(payoffs[ad, None])
-            self.agent.decay(self.forgetting)
+        for ad, payoffs in enumerate(self.train.T):
+            self.agent.select_for_update(ad).update(payoffs)
 
     def pull(self) -> int:
         return self.agent.pull()[0]
 
     def learn(self, ad: int, payoff: float) -> None:
         self.agent.select_for_update(ad).update(np.array([payoff]))
-        self.agent.decay(self.forgetting)
+        if self.daily < 1:
+            self.agent.decay(bb.StabilizedForgetting(self.daily))
 
 
 class MabWiser(Library):
@@ -85,14 +89,17 @@ def bayesianbandits_grid() -> dict[str, adsel.Policy]:
         "IDS": bb.InformationDirectedSampling(),
         "UCB 0.68": bb.UpperConfidenceBound(0.68),
         "UCB 0.9": bb.UpperConfidenceBound(0.9),
-        "ε 0.05": bb.EpsilonGreedy(0.05),
     }
-    kinds = {"exponential": bb.ExponentialForgetting, "stabilized": bb.StabilizedForgetting}
+    kinds = {
+        "exponential": (bb.ExponentialForgetting, 1.0),
+        "stabilized": (bb.StabilizedForgetting, 1.0),
+        "daily and exponential": (bb.ExponentialForgetting, 0.99),
+    }
     return {
-        f"{rule}, {kind} {rate}": BayesianBandits(rules[rule], kinds[kind](rate))
+        f"{rule}, {kind} {rate}": BayesianBandits(rules[rule], forgetting(rate), daily)
         for rule in rules
-        for kind in kinds
-        for rate in (0.7, 0.8, 0.9, 0.95)
+        for kind, (forgetting, daily) in kinds.items()
+        for rate in (0.4, 0.6, 0.8)
     }
 
 
