@@ -1,0 +1,1 @@
+"""What runs on the user's machine. The scripts in node/ run on the cluster."""

@@ -1,0 +1,16 @@
+"""A user's policy that a test can hold up on one host, without changing what it picks."""
+
+import time
+from pathlib import Path
+
+from moving_average import MovingAverage
+
+
+class Gated(MovingAverage):
+    def start(self, train):
+        started, gate = Path.home() / "started", Path.home() / "gate"
+        with started.open("a") as tally:
+            tally.write(".")
+        while gate.exists() and started.stat().st_size > gate.stat().st_size:
+            time.sleep(0.2)
+        super().start(train)
