@@ -17,6 +17,7 @@ from adsel.sweep.runs import Finished, Outcome, Run, Setting, Sweep, as_text, ch
 from adsel.text import for_csv
 
 MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
+_MOST_COLUMNS = 16
 
 
 def run_params(run: Run) -> dict[str, str]:
@@ -80,6 +81,15 @@ def sweep_files(sweep: Sweep) -> dict[str, bytes]:
     }
     tables = {_table_file(dataset): dataset.table.to_parquet() for dataset in sweep.datasets}
     return {**tables, MANIFEST: _json(manifest)}
+
+
+def view(sweep: Sweep) -> str:
+    """The UI's saved view of the runs: the best first, beside the settings that the spec names."""
+    named = dict.fromkeys(name for setting in sweep.settings for name in setting.named)
+    columns = [f"metrics.`{name}`" for name in ("score", "seconds")]
+    columns += [f"params.`{name}`" for name in ("dataset", "policy", *named)]
+    order = {"orderByKey": "metrics.`score`", "orderByAsc": False}
+    return json.dumps({**order, "selectedColumns": columns[:_MOST_COLUMNS]})
 
 
 def sweep_from(read: Callable[[str], bytes]) -> Sweep:

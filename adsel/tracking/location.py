@@ -12,6 +12,8 @@ from adsel.errors import InputError
 
 DEFAULT_OUT = "adsel-out"
 DEFAULT_PORT = 5000
+VIEW = "adsel"
+"""The name of the saved view that each experiment has in the UI."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ class Location:
     def link(self, experiment_id: str, port: int = DEFAULT_PORT) -> str:
         """The experiment's table of runs, best first."""
         host = str(self).rstrip("/") if self.is_server else f"http://127.0.0.1:{port}"
-        return f"{host}/#/experiments/{experiment_id}/runs"
+        query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
+        return f"{host}/#/experiments/{experiment_id}/runs?{query}"
 
 
 def sqlite_uri(database: Path) -> str:

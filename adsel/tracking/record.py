@@ -21,10 +21,12 @@ from adsel.errors import InputError
 from adsel.sweep.runs import Failed, Finished, Outcome, Sweep
 from adsel.sweep.spec import Spec
 from adsel.tracking import formats
+from adsel.tracking.location import VIEW
 from adsel.tracking.store import STARTED_TAG, Store
 
 KEY_TAG = "adsel.key"
 SUMMARY_TAG = "adsel.summary"
+_VIEW_TAG = f"mlflow.sharedViewState.{VIEW}"
 PAGE = 500
 
 
@@ -60,6 +62,7 @@ class Record:
 
         def write() -> None:
             self._client.set_experiment_tag(self.experiment_id, STARTED_TAG, time.time_ns())
+            self._client.set_experiment_tag(self.experiment_id, _VIEW_TAG, formats.view(sweep))
             self._summary = self._summary or self._create("spec and report", {SUMMARY_TAG: "true"})
             self._upload(self._summary, files)
             self._client.set_terminated(self._summary.run_id)
