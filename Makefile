@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint test-ui test-cluster bench pins
+.PHONY: install demo test lint test-ui test-cluster bench bench-revenue pins
 
 install: $(VENV)/.dev
 
@@ -41,6 +41,14 @@ test-cluster: install
 		&& rm $(VENV)/wheelhouse/adsel-*.whl \
 		&& cat pyproject.toml constraints.txt >$(VENV)/wheelhouse/pins; }
 	$(BIN)/pytest -m cluster
+
+BENCH ?= planner value_lost cores tune long_sweeps start_up ceilings reading
+
+bench: install $(VENV)/.bench
+	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit; done
+
+bench-revenue:
+	$(MAKE) bench BENCH='revenue drift_parts'
 
 pins: | $(BIN)/uv
 	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

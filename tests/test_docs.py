@@ -1,0 +1,96 @@
+"""The docs' examples run, and their tables hold what the code has."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import adsel
+from adsel.chunks import Protocol
+from adsel.cli import app
+from adsel.market import Market
+from adsel.policies import POLICIES
+from adsel.sweep.preparing import prepare
+from adsel.sweep.spec import DatasetSpec, Spec
+from tests.sweeping import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+
+
+def blocks(language, text):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+COMMANDS = {
+    shlex.join(shlex.split(line, comments=True))
+    for block in blocks("sh", "\n".join(TEXT.values()))
+    for line in block.splitlines()
+    if line.startswith(("adsel sweep", "adsel next", "adsel data"))
+}
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sweeps", tmp_path / "sweeps")
+    Market(days=160).table().to_csv(tmp_path / "payoffs.csv")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("command", sorted(COMMANDS))
+def test_a_command_runs(folder, command):
+    words = shlex.split(command)[1:]
+    done = CliRunner().invoke(app, words + ["--dry-run"] * (words[0] == "sweep"))
+    assert (done.exit_code, done.exception) == (0, None)
+    assert done.stdout
+
+
+def test_the_python_examples_run(folder, sweep, out):
+    out.rename(folder / "adsel-out")
+    names = {}
+    for block in blocks("python", TEXT["python.md"]):
+        exec(block, names)
+    assert len(names["results"]) == 2 * 8
+
+
+def test_the_example_spec_has_the_grid_that_its_page_says(folder):
+    (folder / "spec.yaml").write_text(blocks("yaml", TEXT["spec.md"])[0])
+    settings = prepare("spec.yaml", print).sweep.settings
+    assert [setting.policy for setting in settings].count("vi-cor") == 15
+
+
+@pytest.mark.parametrize("name", POLICIES)
+def test_a_policys_settings_are_listed(name):
+    fields = POLICIES[name].Settings.model_fields
+    defaults = {key: json.dumps(field.default).strip('"') for key, field in fields.items()}
+    cell = ", ".join(f"`{key}: {value}`".replace(": null", "") for key, value in defaults.items())
+    [row] = [line for line in TEXT["policies.md"].splitlines() if line.startswith(f"| `{name}` ")]
+    assert row.endswith(f"| {cell} |")
+    assert [key for key in fields if f"\n| `{key}` | " not in TEXT["policies.md"]] == []
+
+
+def test_every_public_name_is_documented():
+    commands = typer.main.get_command(app).commands.values()
+    options = {flag for one in commands for param in one.params for flag in param.opts}
+    keys = {key for model in (Spec, DatasetSpec, Protocol, Market) for key in model.model_fields}
+    expected = [
+        *((flag, TEXT["cli.md"] + TEXT["data.md"]) for flag in options if flag.startswith("--")),
+        *((f"`{key}`", TEXT["spec.md"]) for key in keys),
+        *((f"adsel.{name}", TEXT["python.md"]) for name in adsel.__all__),
+    ]
+    assert [name for name, text in expected if name not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", TEXT[page.name]):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", TEXT[target.name].lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings]
