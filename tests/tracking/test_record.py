@@ -9,6 +9,7 @@ import pytest
 import adsel
 from adsel.driver import rebuild
 from adsel.tracking.location import Location
+from adsel.tracking.store import FORMAT
 from tests.sweeping import assert_each_key_finished_once, client, keyed_runs, run_ids
 
 
@@ -104,9 +105,9 @@ def test_a_store_of_a_newer_format_is_refused(sweep, out):
         sweep()
 
 
-@pytest.mark.parametrize("archive", sorted(Path(__file__).parent.glob("stores/*.tar.gz")), ids=str)
-def test_a_store_of_each_released_format_opens_whole(archive, tmp_path, shared_ray):
-    with tarfile.open(archive) as packed:
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_store_of_each_released_format_opens_whole(version, tmp_path, shared_ray):
+    with tarfile.open(Path(__file__).parent / f"stores/format{version}.tar.gz") as packed:
         packed.extractall(tmp_path, filter="data")
     out = tmp_path / "adsel-out"
     stored, recorded = (out / "small/results.csv").read_bytes(), run_ids(out)
