@@ -23,6 +23,11 @@ _CODE_PAGES = [
     *["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"],
     *["cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp866"],
 ]
+_NOT_LATIN = {"cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp866"}
+_EVERYDAY_LETTERS = {  # Hangul lies within the bytes of everyday Chinese, so it goes first
+    "cp949": re.compile(rb"(?:[\x00-\x7f]|[\xa1\xa3\xb0-\xc8][\xa1-\xfe])*+"),
+    "gb18030": re.compile(rb"(?:[\x00-\x7f]|[\xa1\xa3\xb0-\xd7][\xa1-\xfe])*+"),
+}
 _SAMPLE_BYTES = 200_000
 _LOWER, _UPPER = "a-zßàáâãäåæçèéêëìíîïñòóôõöøùúûüœ", "A-ZÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜŒ"
 _WESTERN_WORD = re.compile(
@@ -109,6 +114,11 @@ def _code_page(sample: bytes) -> str | None:
     for encoding in fitting:
         if len(fitting) == 1 or (encoding in _WESTERN and _is_western(texts[encoding])):
             return encoding
+    if "cp1251" in fitting and _is_alphabetic(texts["cp1251"]):
+        fitting = [encoding for encoding in fitting if encoding in _NOT_LATIN]
+    for encoding, everyday in _EVERYDAY_LETTERS.items():
+        if encoding in fitting and everyday.fullmatch(sample):
+            return encoding
     words = b" ".join(dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\n\t,;\"]*", sample)))
     best = from_bytes(words, cp_isolation=fitting).best() if fitting else None
     return best.encoding if best else next(iter(fitting), None)
@@ -117,6 +127,12 @@ def _code_page(sample: bytes) -> str | None:
 def _known_names(text: str) -> int:
     cells = re.split(r'[\n\t,;|"]', text[:2000])
     return sum(not cell.isascii() and role(cell) is not None for cell in cells)
+
+
+def _is_alphabetic(text: str) -> bool:
+    """Whether text read as Cyrillic has whole words, with capitals only where words have them."""
+    words = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)
+    return all(re.fullmatch("[А-Я]?[а-яёіїє]+|[А-Я]{1,3}|[№«»–—]", word) for word in words)
 
 
 def _is_western(text: str) -> bool:
