@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
     """Half the width of a 95% t interval; None for a single chunk."""
 
     def __format__(self, sign: str) -> str:
-        return f"{self.mean:{sign}.1f}" + ("" if self.margin is None else f" ± {self.margin:.1f}")
+        return f"{self.mean:{sign}z.1f}" + ("" if self.margin is None else f" ± {self.margin:.1f}")
 
 
 class Difference(NamedTuple):

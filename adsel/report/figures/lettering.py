@@ -15,7 +15,8 @@ class Lettering:
         self.families = [_BUNDLED]
         wanted = {ord(letter) for name in names for letter in printable(name)}
         self._missing = wanted - _letters(_BUNDLED)
-        regular = {font.name for font in font_manager.fontManager.ttflist if font.weight == 400}
+        fonts = font_manager.fontManager.ttflist
+        regular = {font.name for font in fonts if (font.weight, font.style) == (400, "normal")}
         # "Last Resort" has a box for every letter, which would tell no two names apart.
         for family in sorted(name for name in regular if "Last Resort" not in name):
             if self._missing and (found := self._missing & _letters(family)):
