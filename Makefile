@@ -48,7 +48,7 @@ bench: install $(VENV)/.bench
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit; done
 
 bench-revenue:
-	$(MAKE) bench BENCH='revenue drift_parts'
+	$(MAKE) bench BENCH='revenue drift_parts claims'
 
 pins: | $(BIN)/uv
 	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

@@ -14,6 +14,7 @@ import numpy as np
 
 import adsel
 from adsel.arrays import Floats
+from adsel.market import Market
 from adsel.planner import Plan, sample_points
 from benchmarks import algorithm1
 from benchmarks.measuring import belief, duration, race, show
@@ -80,6 +81,13 @@ def growth(few: int, many: int) -> list[list[str]]:
     ]
 
 
+def drifting_day(ads: int) -> list[str]:
+    """vi-cor-drift's decision and update, with its fit to 30 training days spread over 120."""
+    train, test = np.split(Market(ads=ads, days=150, drift=0.3).table().to_numpy(), [30])
+    [seconds] = race(partial(adsel.replay, adsel.make_policy("vi-cor-drift"), train, test))
+    return [str(ads), duration(seconds / len(test))]
+
+
 def main() -> None:
     show(
         f"Speed at M₀ = {SAMPLES}",
@@ -88,6 +96,7 @@ def main() -> None:
     )
     show(f"Error at 9 ads, H = 3, M₀ = {SAMPLES}", ["", "RMS error of Q", "Share"], errors())
     show("H = 2", ["", "Time", "Memory beyond the belief"], growth(310, 3100))
+    show("vi-cor-drift at H = 2", ["Ads", "A day"], map(drifting_day, (9, 310)))
     show(
         f"Memory at 9 ads, M₀ = {SAMPLES}",
         ["H", "Memory"],
