@@ -21,7 +21,7 @@ from adsel.tracking.record import Record
 from benchmarks.measuring import belief, duration, race, show
 from benchmarks.sweeping import new_record, ready, spec, timed
 
-HEAVY = spec({"name": "vi-cor", "horizon": 4, "samples": [32, 64], "noise_scale": [1, 3, 10, 30]})
+HEAVY = spec({"name": "vi-cor", "horizon": 4, "samples": [64, 128], "noise_scale": [1, 3, 10, 30]})
 TURNS = 2
 
 
@@ -60,14 +60,14 @@ def many_runs(record: Record) -> list[list[str]]:
 
 def deep_decisions() -> Iterator[list[str]]:
     with connected(None, 2):
-        remote = RemoteContest(lanes=2, always=True)
-        for ads, horizon, samples in [(9, 5, 20), (9, 6, 20), (30, 5, 20)]:
+        remote = RemoteContest(lanes=2, always=True, decisions=0)
+        for ads, horizon, samples in [(9, 5, 20), (9, 6, 20), (30, 5, 20), (9, 7, 16)]:
             points = sample_points(horizon, samples, "stratified", None)
             plans = [Plan(belief(ads, seed).outlook(horizon, None), points) for seed in range(3)]
             alone, spread = race(
                 lambda plans=plans: list(map(Plan.contest, plans)),
                 lambda plans=plans: list(map(remote, plans)),
-                rounds=3,
+                rounds=2,
             )
             times = (duration(seconds / len(plans)) for seconds in (alone, spread))
             yield [f"{ads} ads, H = {horizon}, M₀ = {samples}", *times, f"{alone / spread:.2f}×"]
@@ -77,7 +77,7 @@ def branch_choices(record: Record) -> Iterator[list[str]]:
     sweeps = {
         "One chunk, H = 3": one_chunk(120, 3),
         "One chunk, H = 5": one_chunk(120, 5),
-        "One chunk, H = 6": one_chunk(30, 6),
+        "One chunk, H = 6": one_chunk(120, 6),
         "One run of 8 chunks, H = 4": spec({"name": "vi-cor", "horizon": 4, "samples": 64}),
     }
     modes = ("local", "remote", "auto")

@@ -6,8 +6,10 @@ The market is synthetic. Both do the same replays on 2 CPUs, into a new SQLite s
 timed from their first piece of work. Tune with a curve is so slow that it gets part of the grid.
 """
 
+import io
 import tempfile
 import time
+from contextlib import redirect_stdout
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from ray.air.integrations.mlflow import MLflowLoggerCallback
 import adsel
 from adsel.datasets import Dataset
 from adsel.sweep.cluster import connected
+from adsel.tracking.record import Record
 from benchmarks.measuring import show
 from benchmarks.sweeping import cheap, new_record, ready, timed
 
@@ -34,10 +37,14 @@ def trial(config: dict[str, Any], dataset: Dataset, curve: bool) -> None:
     tune.report({"cumulative_payoff": totals[-1], "score": score, "began": began})
 
 
-def tunes_rate(runs: int, curve: bool) -> float:
+def tunes_rate(runs: int, record: Record, curve: bool) -> float:
     sweep = cheap(runs)
     [dataset] = ready(sweep).sweep.datasets
-    with new_record() as record, tempfile.TemporaryDirectory() as folder, connected(None, 2):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        connected(None, 2),
+        redirect_stdout(io.StringIO()),
+    ):
         callback = MLflowLoggerCallback(record.store.location.uri, experiment_name="benchmark")
         results = tune.Tuner(
             tune.with_parameters(trial, dataset=dataset, curve=curve),
@@ -51,10 +58,13 @@ def tunes_rate(runs: int, curve: bool) -> float:
 def main() -> None:
     with new_record() as record:
         ours = RUNS / timed(cheap(RUNS), 2, record).seconds
+    with new_record() as record:  # one for both: Tune keeps the first store that it is given
+        score_only = tunes_rate(RUNS, record, curve=False)
+        with_curve = tunes_rate(RUNS_WITH_A_CURVE, record, curve=True)
     rates = {
         f"adsel, {RUNS} runs with their curves and artifacts": ours,
-        f"Tune, {RUNS} runs with the final score only": tunes_rate(RUNS, curve=False),
-        f"Tune, {RUNS_WITH_A_CURVE} runs with the curve": tunes_rate(RUNS_WITH_A_CURVE, curve=True),
+        f"Tune, {RUNS} runs with the final score only": score_only,
+        f"Tune, {RUNS_WITH_A_CURVE} runs with the curve": with_curve,
     }
     rows = ([name, f"{rate:.3g}", f"{ours / rate:.1f}×"] for name, rate in rates.items())
     show("Cheap runs", ["", "Runs a second", "adsel's lead"], rows)

@@ -23,6 +23,10 @@ class Piece(NamedTuple):
     traced: int | None
     """The chunk whose beliefs to keep."""
 
+    @property
+    def days(self) -> int:
+        return len(self.seeds) * sum(chunk.stop - chunk.split for chunk in self.chunks.values())
+
 
 class Episode(NamedTuple):
     """One chunk, replayed with one seed."""

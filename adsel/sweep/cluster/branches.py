@@ -3,6 +3,7 @@
 import math
 import time
 from collections import deque
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from adsel.sweep.backlog import ATTEMPTS
 from adsel.sweep.cluster.shipping import build
 
 _TASK_SECONDS = 2e-3  # what sending one task adds to a decision
-_WORTH_WAITING = 3.0  # seconds a decision; a new worker process takes about half of that
+_WORTH_WAITING = 3.0  # seconds; starting the tasks' processes takes about half of that
+_RECENT = 5  # decisions, whose mean time stands for the next one's
 
 
 def _evaluate(plan: Plan, branch: Branch, actors_build: str) -> tuple[Floats, float]:
@@ -42,14 +44,14 @@ _warm_up_task: Any = _task(_warm_up)
 class RemoteContest:
     """`Plan.contest` with up to `lanes` tasks at a time. It picks the same ad, bit for bit."""
 
-    def __init__(self, lanes: int, always: bool) -> None:
-        self._lanes, self._always = lanes, always
+    def __init__(self, lanes: int, always: bool, decisions: int) -> None:
+        self._lanes, self._always, self._decisions = lanes, always, decisions
         spread = sum(node["Alive"] for node in ray.nodes()) > 1
         self._options = {"scheduling_strategy": "SPREAD" if spread else "DEFAULT"}
         self._task = _branch_task.options(**self._options)
         self._warming: list[Any] = []
-        self._work: float | None = None
-        """The CPU seconds of the last decision, wherever it ran."""
+        self._work: list[float] = []
+        """The CPU seconds of each decision so far, wherever it ran."""
 
     def __call__(self, plan: Plan) -> Floats:
         if len(plan.points) == 0:
@@ -58,7 +60,7 @@ class RemoteContest:
             return self._spread(plan)
         began = time.thread_time()
         q = plan.contest()
-        self._work = time.thread_time() - began
+        self._work.append(time.thread_time() - began)
         return q
 
     def _spread(self, plan: Plan) -> Floats:
@@ -83,7 +85,7 @@ class RemoteContest:
             values, seconds = ray.get(done)
             q[running.pop(done)] = average(values)
             work += seconds
-        self._work = work
+        self._work.append(work)
         return q
 
     def _send(self, plan: Plan, branch: Branch) -> Any:
@@ -92,14 +94,17 @@ class RemoteContest:
     def _pays(self, plan: Plan) -> bool:
         """Whether tasks would be quicker. Until their processes are up, the actor goes on alone."""
         horizon, ads = plan.outlook.mean.shape
-        if self._work is None:
+        if not self._work:
             return decision_seconds(ads, horizon, plan.points.shape[1]) > _WORTH_WAITING
-        if self._work > _WORTH_WAITING:
+        if self._work[-1] > _WORTH_WAITING:
             return True
-        saved = self._work * (1 - 1 / self._lanes)
-        if saved < _TASK_SECONDS * (ads + min(self._lanes, plan.points.shape[1])):
+        sending = _TASK_SECONDS * (ads + min(self._lanes, plan.points.shape[1]))
+        saved = fmean(self._work[-_RECENT:]) * (1 - 1 / self._lanes) - sending
+        if saved < 0:
             return False
         if not self._warming:
+            if saved * (self._decisions - len(self._work)) < _WORTH_WAITING:
+                return False
             task = _warm_up_task.options(**self._options)
             self._warming = [task.remote() for _ in range(self._lanes)]
         return not ray.wait(self._warming, num_returns=self._lanes, timeout=0)[1]
