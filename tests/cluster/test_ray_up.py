@@ -3,7 +3,6 @@
 import json
 import os
 
-import psutil
 import pytest
 
 from tests.cluster.hosts import Bridge, until
@@ -97,9 +96,10 @@ def test_a_worker_that_comes_back_joins_a_running_sweep(premises, on_one_machine
 def test_ray_down_leaves_no_process(premises):
     premises.do("ray down --yes ray_config.yaml")
 
-    def left():
-        found = [one for node in premises.nodes for one in node.processes("adsel-node")]
-        return [one for one in found if one.status() != psutil.STATUS_ZOMBIE]
+    def idle(node):
+        return not node.processes("adsel-node") + node.processes("ray::")
 
-    until(lambda: not left(), "Ray and MLflow to end", seconds=60)
+    until(lambda: idle(premises.head), "the head's Ray and MLflow to end", seconds=60)
+    # `ray down` stops only the head. A worker ends when it has tried long enough to reach it.
+    until(lambda: idle(premises.worker), "the worker's Ray to end", seconds=240)
     assert (premises.head.home / "adsel-node/mlflow/mlflow.db").exists()
