@@ -38,3 +38,4 @@ head_start_ray_commands:
 worker_start_ray_commands:
   - source ~/adsel-node/source/cluster/node/before_ray.sh &&
     ray start --address=$RAY_HEAD_IP:6379 --node-ip-address=$NODE_IP
+  - bash ~/adsel-node/source/cluster/node/after_ray.sh

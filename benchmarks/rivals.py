@@ -99,13 +99,13 @@ def bayesianbandits_grid() -> dict[str, adsel.Policy]:
         f"{rule}, {kind} {rate}": BayesianBandits(rules[rule], forgetting(rate), daily)
         for rule in rules
         for kind, (forgetting, daily) in kinds.items()
-        for rate in (0.4, 0.6, 0.8, 0.9)
+        for rate in (0.4, 0.6, 0.8)
     }
 
 
 def mabwiser_grid() -> dict[str, adsel.Policy]:
     rules = {
-        **{f"UCB1 {alpha}": LearningPolicy.UCB1(alpha) for alpha in (0.1, 0.3, 1, 2, 3, 5, 10)},
+        **{f"UCB1 {alpha}": LearningPolicy.UCB1(alpha) for alpha in (0.1, 0.3, 1, 3)},
         **{f"ε {share}": LearningPolicy.EpsilonGreedy(share) for share in (0.0, 0.05, 0.15)},
         **{f"softmax {tau}": LearningPolicy.Softmax(tau) for tau in (0.1, 0.3)},
     }

@@ -101,5 +101,5 @@ def test_ray_down_leaves_no_process(premises):
 
     until(lambda: idle(premises.head), "the head's Ray and MLflow to end", seconds=60)
     # `ray down` stops only the head. A worker ends when it has tried long enough to reach it.
-    until(lambda: idle(premises.worker), "the worker's Ray to end", seconds=240)
+    until(lambda: idle(premises.worker), "the worker's Ray to end", seconds=150)
     assert (premises.head.home / "adsel-node/mlflow/mlflow.db").exists()
