@@ -232,7 +232,7 @@ def _best_of_last_two(tree: Tree, ceiling: Floats) -> float:
         if ceiling[ad] >= best - tree.slack and ad != favourite:
             ceiling[ad] = now[ad] + weight * (top + _leaf_gain(tree, ad, leader))
             best = max(best, ceiling[ad])
-    return best
+    return float(best)
 
 
 @inlined

@@ -51,7 +51,7 @@ def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Re
         explain_repeats(rows, kept, repeated, notes)
     measures = [layout.payoffs[0].name] * table.shape[1] if layout.ad else table.columns
     if any(in_millionths := [names.in_millionths(name) for name in measures]):
-        table /= np.where(in_millionths, 1_000_000, 1)
+        table = table.div(np.where(in_millionths, 1_000_000, 1))
         notes.append("millionths turned into whole units")
     if layout.ad and options.missing == "absent":
         _note_empty_payoffs(rows, is_kept, notes)
