@@ -32,8 +32,8 @@ class PolicyActor:
             kind = _unpacked(packed_class)
             if issubclass(kind, PlanningPolicy):
                 planner.warm_up()  # so that no run is charged with loading the kernel
-            remote = lanes and RemoteContest(lanes, always, piece.days)
-            planner.contest.set(remote or planner.Plan.contest)
+            contest = RemoteContest(lanes, always, piece.days) if lanes else planner.Plan.contest
+            planner.contest.set(contest)
             return play_piece(kind, payoffs, piece)
         except (Exception, SystemExit):
             return traceback.format_exc()
