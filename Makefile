@@ -42,13 +42,14 @@ test-cluster: install
 		&& cat pyproject.toml constraints.txt >$(VENV)/wheelhouse/pins; }
 	$(BIN)/pytest -m cluster
 
-BENCH ?= planner value_lost cores tune long_sweeps start_up ceilings reading
+SPEED := planner value_lost cores tune long_sweeps start_up ceilings reading
+BENCH ?= $(SPEED)
 
 bench: install $(VENV)/.bench
-	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$(basename $$(dirname benchmarks/*/$$name.py)).$$name || exit; done
 
 bench-revenue:
-	$(MAKE) bench BENCH='revenue drift_parts claims'
+	$(MAKE) bench BENCH='one_ad drift_parts claims'
 
 pins: | $(BIN)/uv
 	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

@@ -8,14 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from adsel.advice import next_ad
-    from adsel.belief import Belief
+    from adsel.basics.errors import InputError
+    from adsel.beliefs.static import Belief
     from adsel.driver import run_sweep
-    from adsel.errors import InputError
     from adsel.planner import action_values
+    from adsel.playing.advice import next_ad
+    from adsel.playing.replay import replay
     from adsel.policies import Day, Policy, Settings, make_policy
     from adsel.reading import read_payoffs
-    from adsel.replaying import replay
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,16 +33,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Belief": "belief",
+    "Belief": "beliefs.static",
     "Day": "policies",
-    "InputError": "errors",
+    "InputError": "basics.errors",
     "Policy": "policies",
     "Settings": "policies",
     "action_values": "planner",
     "make_policy": "policies",
-    "next_ad": "advice",
+    "next_ad": "playing.advice",
     "read_payoffs": "reading",
-    "replay": "replaying",
+    "replay": "playing.replay",
     "run_sweep": "driver",
 }
 

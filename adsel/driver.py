@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from adsel.errors import InputError, check_whole
-from adsel.progress import Bar, say
+from adsel.basics.errors import InputError, check_whole
+from adsel.basics.progress import Bar, say
+from adsel.basics.text import counted
 from adsel.report.publishing import Published, publish, writable_folder
 from adsel.report.results import Results
 from adsel.sweep.backlog import Backlog
-from adsel.sweep.preparing import Prepared, prepare
 from adsel.sweep.runs import Failed, Run
-from adsel.text import counted
+from adsel.sweep.spec.preparing import Prepared, prepare
 from adsel.tracking.location import DEFAULT_OUT, Location
 from adsel.tracking.record import Record
 from adsel.tracking.store import opened
@@ -45,12 +45,12 @@ def conduct(
     prepared: Prepared, location: Location, cpus: int | None, address: str | None
 ) -> tuple[Published, int]:
     """The sweep's output, and how many of its runs failed."""
-    from adsel.sweep import cluster  # `rebuild` has no use for Ray
+    from adsel.sweep import engine
 
     if cpus is not None:
         check_whole("cpus", cpus, 1)
     sweep, address = prepared.sweep, address or os.environ.get("RAY_ADDRESS") or None
-    cluster.check_address(address)
+    engine.check_address(address)
     folder = writable_folder(location.out, sweep.name)
     with opened(location, say, create=True) as store, _alone(location, sweep.name):
         experiment = store.patiently(lambda: store.experiment_for(sweep.name))
@@ -82,11 +82,11 @@ def rebuild(location: Location, name: str | None) -> Published:
 def _compute(
     prepared: Prepared, runs: list[Run], record: Record, cpus: int | None, address: str | None
 ) -> None:
-    from adsel.sweep import cluster
+    from adsel.sweep import engine
 
     with Bar(len(runs)) as bar, Writer(record, prepared.sweep.seeds, bar.recorded) as writer:
-        with cluster.connected(address, cpus):
-            pool = cluster.Pool(prepared, Backlog(prepared, runs, bar.advance), cpus, say)
+        with engine.connected(address, cpus):
+            pool = engine.Pool(prepared, Backlog(prepared, runs, bar.advance), cpus, say)
             with closing(pool.results()) as results:
                 for ended in results:
                     writer.put(ended)

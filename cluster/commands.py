@@ -8,11 +8,11 @@ from urllib.parse import quote
 
 from typer import Argument, Option, Typer
 
-from adsel.errors import InputError
-from adsel.progress import say
-from adsel.text import for_path
+from adsel.basics.errors import InputError
+from adsel.basics.progress import say
+from adsel.basics.text import for_path
 from adsel.tracking.location import DEFAULT_OUT
-from cluster.connection import Head
+from cluster.ssh import Head
 
 _CONFIG = Path(__file__).parents[1] / "ray_config.yaml"
 _OUT = Path(DEFAULT_OUT)
@@ -38,7 +38,7 @@ def submit(
     config: Config = _CONFIG,
 ) -> None:
     """Check a spec, send it with its files, and start the sweep. The same again resumes."""
-    from adsel.sweep.preparing import prepare
+    from adsel.sweep.spec.preparing import prepare
     from cluster.parcel import SPEC, pack
 
     head = Head.of(config)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import yaml
 
-from adsel.sweep.preparing import Prepared
-from adsel.sweep.user_code import own_modules
+from adsel.sweep.spec.preparing import Prepared
+from adsel.sweep.spec.user_code import own_modules
 
 SPEC = "submitted.yaml"
 

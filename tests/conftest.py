@@ -19,7 +19,7 @@ def _no_outside_services(monkeypatch):
 @pytest.fixture(scope="session")
 def shared_ray():
     """One real Ray for every sweep that runs inside the test process."""
-    from adsel.sweep.cluster import connected
+    from adsel.sweep.engine import connected
 
     with connected(None, 2):
         yield

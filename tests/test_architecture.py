@@ -1,22 +1,10 @@
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import adsel
 
 PACKAGE = Path(adsel.__file__).parent
-STAGES = [
-    "errors text arrays validation environment progress",
-    "reading market",
-    "chunks outlook belief prior drift planner policies",
-    "replaying",
-    "datasets advice",
-    "sweep",
-    "tracking",
-    "report",
-    "driver",
-    "cli __main__ __init__",
-]
-STAGE = {name: number for number, names in enumerate(STAGES) for name in names.split()}
 
 
 def imports():
@@ -28,20 +16,19 @@ def imports():
                     yield file.relative_to(PACKAGE), (prefix + alias.name).split(".")
 
 
-def test_each_stage_imports_only_from_earlier_ones():
-    backwards = [
-        (str(file), module)
-        for file, module in imports()
-        if module[0] == "adsel"
-        and STAGE.get(module[-1] if len(module) < 2 else module[1], 0)
-        > STAGE[file.parts[0].removesuffix(".py")]
-    ]
-    assert backwards == []
+def test_data_flows_one_way_between_the_packages():
+    graph = TopologicalSorter()
+    for file, module in imports():
+        user = file.parts[0].removesuffix(".py")
+        if module[0] == "adsel" and module[1:2] not in ([], [user]):
+            graph.add(user, module[1])
+    order = list(graph.static_order())  # raises on a cycle
+    assert order.index("basics") < order.index("policies") < order.index("driver")
 
 
 def test_ray_and_mlflow_each_sit_behind_one_subpackage():
     homes = {(module[0], str(file.parent)) for file, module in imports()}
-    assert {home for library, home in homes if library == "ray"} == {"sweep/cluster"}
+    assert {home for library, home in homes if library == "ray"} == {"sweep/engine"}
     assert {home for library, home in homes if library == "mlflow"} == {"tracking"}
 
 

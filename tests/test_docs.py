@@ -10,12 +10,12 @@ import typer
 from typer.testing import CliRunner
 
 import adsel
-from adsel.chunks import Protocol
 from adsel.cli import app
-from adsel.market import Market
+from adsel.histories.chunks import Protocol
+from adsel.histories.market import Market
 from adsel.policies import POLICIES
-from adsel.sweep.preparing import prepare
-from adsel.sweep.spec import DatasetSpec, Spec
+from adsel.sweep.spec.model import DatasetSpec, Spec
+from adsel.sweep.spec.preparing import prepare
 from tests.sweeping import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -5,13 +5,13 @@ import sys
 
 import typer
 
+from adsel.basics.errors import InputError
+from adsel.basics.text import printable
 from adsel.cli.data import data
 from adsel.cli.next import next_
 from adsel.cli.report import report
 from adsel.cli.sweep import sweep
 from adsel.cli.ui import ui
-from adsel.errors import InputError
-from adsel.text import printable
 
 app = typer.Typer(
     help="Which policy earns most on my history, and which ad do I show next?",

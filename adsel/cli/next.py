@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from adsel.basics.errors import at
+from adsel.basics.text import printable
 from adsel.cli import file_options as file
 from adsel.cli.printing import print_table
-from adsel.errors import at
-from adsel.text import printable
 
 if TYPE_CHECKING:
-    from adsel.advice import Advice
+    from adsel.playing.advice import Advice
     from adsel.policies import Policy
 
 _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python is 200 times slower
@@ -57,8 +57,8 @@ def next_(
 
     Later days of FILE may hold only the ad that was shown: an absent cell means not seen.
     """
-    from adsel.advice import next_ad
-    from adsel.progress import say
+    from adsel.basics.progress import say
+    from adsel.playing.advice import next_ad
     from adsel.reading import ReadOptions, read_table
 
     chooser = _policy(policy, assignments or [])
@@ -85,8 +85,8 @@ def next_(
 
 def _policy(name: str, assignments: list[str]) -> Policy:
     from adsel.policies import make_policy
-    from adsel.sweep.overrides import split_assignment
-    from adsel.sweep.preparing import importing_from
+    from adsel.sweep.spec.overrides import split_assignment
+    from adsel.sweep.spec.preparing import importing_from
 
     settings = {}
     for assignment in assignments:
@@ -98,7 +98,8 @@ def _policy(name: str, assignments: list[str]) -> Policy:
 
 
 def _skip_compiling_if_small(policy: Policy, ads: int) -> None:
-    from adsel.planner import compiling, cost
+    from adsel.basics import compiling
+    from adsel.planner import cost
     from adsel.policies.planning import PlanningPolicy
 
     if isinstance(policy, PlanningPolicy):

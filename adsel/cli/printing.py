@@ -6,7 +6,7 @@ import sys
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from adsel.text import printable
+from adsel.basics.text import printable
 
 if TYPE_CHECKING:
     from adsel.report.publishing import Published

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from adsel.basics.text import counted
 from adsel.cli import file_options as file
 from adsel.cli.printing import print_published, print_table
 from adsel.cli.store_options import OUT, Out, TrackingUri
-from adsel.text import counted
 from adsel.tracking.location import Location
 
 if TYPE_CHECKING:
-    from adsel.sweep.preparing import Prepared
+    from adsel.sweep.spec.preparing import Prepared
 
 _MOST_LISTED = 10_000
 _RECORDING_SECONDS = 0.05  # for one run
@@ -61,14 +61,14 @@ def sweep(
 
     Without any data, it runs on a synthetic market. The same command again resumes.
     """
-    from adsel.progress import say
+    from adsel.basics.progress import say
 
     options = file.given(date=date, ad=ad, payoff=payoff, missing=missing, date_order=date_order)
     options |= file.given(decimal=decimal, encoding=encoding, sheet=sheet)
     # A shell starts a background command with interrupts ignored, and Ctrl-C must still work.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        from adsel.sweep.preparing import prepare
+        from adsel.sweep.spec.preparing import prepare
 
         location = Location.of(out, tracking_uri)
         prepared = prepare(spec, say, data or (), options, assignments or ())

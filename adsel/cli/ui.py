@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from adsel.basics.text import printable
 from adsel.cli.store_options import OUT, Out, TrackingUri
-from adsel.text import printable
 from adsel.tracking.location import DEFAULT_PORT, Location
 
 
@@ -17,7 +17,7 @@ def ui(
     tracking_uri: TrackingUri = None,
 ) -> None:
     """Serve MLflow's UI on loopback, and print a link to each sweep's runs."""
-    from adsel.progress import say
+    from adsel.basics.progress import say
     from adsel.tracking.store import opened
     from adsel.tracking.ui import serve
 

@@ -7,9 +7,9 @@ from typing import get_args
 
 import numpy as np
 
-from adsel.arrays import Floats
-from adsel.belief import AnyBelief, Belief
-from adsel.errors import InputError, check_whole, suggestion
+from adsel.basics.arrays import Floats
+from adsel.basics.errors import InputError, check_whole, suggestion
+from adsel.beliefs.static import AnyBelief, Belief
 from adsel.planner.cost import check_size
 from adsel.planner.plan import Plan
 from adsel.planner.samplers import Sampler, random_points, stratified_points

@@ -2,7 +2,7 @@
 
 from math import log10
 
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
 
 _MOST_SECONDS = 3600
 _MOST_BYTES = 4e9

@@ -15,8 +15,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from adsel.arrays import Floats, Ints
-from adsel.planner.compiling import compiled, inlined
+from adsel.basics.arrays import Floats, Ints
+from adsel.basics.compiling import compiled, inlined
 from adsel.planner.normal_loss import REACH, STEPS, TAYLOR
 
 MEAN_POSITIVE_PART = 1 / math.sqrt(2 * math.pi)  # E[max(Z, 0)]

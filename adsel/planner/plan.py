@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsel.arrays import TIE, Floats, Ints
-from adsel.outlook import Outlook
+from adsel.basics.arrays import TIE, Floats, Ints
+from adsel.beliefs.outlook import Outlook
 
 
 class Branch(NamedTuple):

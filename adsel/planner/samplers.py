@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from adsel.arrays import Floats
+from adsel.basics.arrays import Floats
 
 Sampler = Literal["stratified", "random"]
 

@@ -4,7 +4,8 @@ import inspect
 from importlib import import_module
 from typing import Any
 
-from adsel.errors import InputError, suggestion
+from adsel.basics.errors import InputError, suggestion
+from adsel.basics.validation import validated
 from adsel.policies.base import Day, Policy, Settings
 from adsel.policies.bayes_ucb import BayesUcb
 from adsel.policies.epsilon_greedy import EpsilonGreedy
@@ -16,7 +17,6 @@ from adsel.policies.ucb1_normal import Ucb1Normal
 from adsel.policies.ucb1_normal_cor import Ucb1NormalCor
 from adsel.policies.vi_cor import ViCor
 from adsel.policies.vi_cor_drift import ViCorDrift
-from adsel.validation import validated
 
 __all__ = ["POLICIES", "Day", "Policy", "Settings", "make_policy", "policy_class"]
 

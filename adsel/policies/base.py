@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from adsel.arrays import Bools, Floats
+from adsel.basics.arrays import Bools, Floats
 
 
 class Settings(BaseModel):

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from adsel.arrays import Floats
+from adsel.basics.arrays import Floats
 from adsel.policies.base import Day
 from adsel.policies.believing import BeliefPolicy, EitherBeliefSettings
 

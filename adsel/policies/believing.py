@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from adsel.arrays import Floats, first_best
-from adsel.belief import AnyBelief
+from adsel.basics.arrays import Floats, first_best
+from adsel.beliefs.prior import prior
+from adsel.beliefs.static import AnyBelief
 from adsel.policies.base import Day, Policy, Settings
-from adsel.prior import prior
 
 
 class NoiseSettings(Settings):
@@ -44,7 +44,7 @@ class EitherBeliefSettings(CorrelationSettings):
     def prior(self, train: Floats) -> AnyBelief:
         if self.belief == "static":
             return super().prior(train)
-        from adsel.drift import drift_prior
+        from adsel.beliefs.drift import drift_prior
 
         return drift_prior(train, self.correlated)
 

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from adsel.arrays import Floats, first_best
+from adsel.basics.arrays import Floats, first_best
 from adsel.policies.base import Day, Policy
 
 

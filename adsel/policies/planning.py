@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import PositiveInt
 
-from adsel.arrays import Floats, first_best
+from adsel.basics.arrays import Floats, first_best
 from adsel.planner import Plan, Sampler, contest, sample_points
 from adsel.planner.cost import check_size, decision_seconds
 from adsel.policies.base import Day, Settings

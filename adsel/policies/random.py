@@ -1,4 +1,4 @@
-from adsel.arrays import Floats
+from adsel.basics.arrays import Floats
 from adsel.policies.base import Day, Policy
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 from pydantic import NonNegativeFloat
 
-from adsel.arrays import Floats
+from adsel.basics.arrays import Floats
 from adsel.policies import base
 from adsel.policies.counting import CountingPolicy
 

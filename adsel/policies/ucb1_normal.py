@@ -4,7 +4,7 @@ from typing import Literal
 import numpy as np
 from pydantic import NonNegativeFloat
 
-from adsel.arrays import Floats
+from adsel.basics.arrays import Floats
 from adsel.policies import base
 from adsel.policies.counting import CountingPolicy
 

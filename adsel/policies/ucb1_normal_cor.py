@@ -1,5 +1,5 @@
-from adsel.arrays import Floats
-from adsel.belief import AnyBelief
+from adsel.basics.arrays import Floats
+from adsel.beliefs.static import AnyBelief
 from adsel.policies.believing import NoiseSettings
 from adsel.policies.ucb1_normal import Ucb1Normal
 

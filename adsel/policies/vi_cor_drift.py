@@ -1,7 +1,7 @@
 from pydantic import PositiveInt
 
-from adsel.arrays import Floats
-from adsel.drift import DriftBelief, drift_prior
+from adsel.basics.arrays import Floats
+from adsel.beliefs.drift import DriftBelief, drift_prior
 from adsel.policies.planning import PlannerSettings, PlanningPolicy
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from adsel.errors import InputError, suggestion
+from adsel.basics.errors import InputError, suggestion
 from adsel.reading.options import ReadOptions
 from adsel.reading.result import Reading
 

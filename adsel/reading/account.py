@@ -7,8 +7,8 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
+from adsel.basics.text import counted, for_csv, printable
 from adsel.reading.result import Reading
-from adsel.text import counted, for_csv, printable
 
 _STEPS = {"day": 1, "week": 7, "month": 31}
 _GAPS_SHOWN = 10

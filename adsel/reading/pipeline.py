@@ -8,25 +8,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from adsel.errors import InputError
-from adsel.reading import names, vocabulary
-from adsel.reading.amounts import read_amounts
-from adsel.reading.columns import choose_layout, date_column, end_column
-from adsel.reading.containers import open_grids
-from adsel.reading.frames import read_frame
-from adsel.reading.grid import TEXT, Grid, Indices, Mask, quoted
-from adsel.reading.header import find_header, has_data
+from adsel.basics.errors import InputError
+from adsel.basics.text import counted
+from adsel.reading.cells import names, vocabulary
+from adsel.reading.cells.amounts import read_amounts
+from adsel.reading.cells.periods import BY_DAY, Periods, read_periods, refuse_overlaps
+from adsel.reading.cells.shapes import Cells
+from adsel.reading.cells.units import common_currency
+from adsel.reading.files.containers import open_grids
+from adsel.reading.files.frames import read_frame
+from adsel.reading.files.grid import TEXT, Grid, Indices, Mask, quoted
 from adsel.reading.options import ReadOptions, passing
-from adsel.reading.periods import BY_DAY, Periods, read_periods, refuse_overlaps
-from adsel.reading.pivot import categories, explain_repeats, pivot, repeats
-from adsel.reading.ragged import refuse_ragged, refuse_short
 from adsel.reading.result import Reading
-from adsel.reading.rows import Fate, Rows, ad_names, refuse_unread
-from adsel.reading.shapes import Cells
-from adsel.reading.totals import sort_nameless, sort_subtotals, total_ads
-from adsel.reading.undated import sort_undated
-from adsel.reading.units import common_currency
-from adsel.text import counted
+from adsel.reading.tables.columns import choose_layout, date_column, end_column
+from adsel.reading.tables.header import find_header, has_data
+from adsel.reading.tables.pivot import categories, explain_repeats, pivot, repeats
+from adsel.reading.tables.ragged import refuse_ragged, refuse_short
+from adsel.reading.tables.rows import Fate, Rows, ad_names, refuse_unread
+from adsel.reading.tables.totals import sort_nameless, sort_subtotals, total_ads
+from adsel.reading.tables.undated import sort_undated
 
 
 def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Reading:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from adsel.text import counted, printable
+from adsel.basics.text import counted, printable
 
 if TYPE_CHECKING:
     import pandas as pd

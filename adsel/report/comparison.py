@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adsel.arrays import Bools, Floats, Ints, first_best
-from adsel.datasets import Dataset
+from adsel.basics.arrays import Bools, Floats, Ints, first_best
+from adsel.basics.text import counted
+from adsel.histories.datasets import Dataset
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import Difference, Estimate
 from adsel.sweep.runs import Setting, chunk_scores
-from adsel.text import counted
 
 
 @dataclass(frozen=True, eq=False)

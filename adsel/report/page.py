@@ -5,12 +5,12 @@ from base64 import b64encode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from adsel import __version__
+from adsel.basics.text import counted, printable
 from adsel.report import figures, tables
 from adsel.report.comparison import Comparison
 from adsel.report.figures.style import MOST_PANELS
 from adsel.report.results import Results
 from adsel.report.verdict import next_command, verdict
-from adsel.text import counted, printable
 
 PAGE = "report.html"
 FIGURES = [f"{name}.png" for name in figures.DRAWINGS]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
+from adsel.basics.text import for_path
 from adsel.report.comparison import Comparison
 from adsel.report.page import FIGURES, report_files
 from adsel.report.results import Results, as_csv
-from adsel.text import for_path
 from adsel.tracking.record import Record
 
 RESULTS = "results.csv"

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from adsel.arrays import Floats
-from adsel.datasets import Dataset
+from adsel.basics.arrays import Floats
+from adsel.basics.text import for_csv
+from adsel.histories.datasets import Dataset
 from adsel.sweep.runs import Outcome, Run, Sweep, chunk_scores
-from adsel.text import for_csv
 
 COLUMNS = ["dataset", "policy", "params", "chunk", "seed", "payoff", "golden", "score"]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from adsel.arrays import Floats
-from adsel.text import counted
+from adsel.basics.arrays import Floats
+from adsel.basics.text import counted
 
 LEVEL = 0.05
 _FEWEST_DIFFERENCES = 6  # five that all point one way give p = 0.06

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsel.arrays import Floats, first_best
-from adsel.datasets import Dataset
+from adsel.basics.arrays import Floats, first_best
+from adsel.histories.datasets import Dataset
 from adsel.report.comparison import Comparison
 from adsel.sweep.runs import Setting
 

@@ -2,8 +2,8 @@
 
 import shlex
 
+from adsel.basics.text import counted
 from adsel.report.comparison import Comparison, Standing
-from adsel.text import counted
 
 _MOST_ADS_IN_A_COMMAND = 20
 

@@ -1,1 +1,1 @@
-"""From a spec to runs, and from runs to their outcomes. Only `cluster` loads Ray."""
+"""From a spec to runs, and from runs to their outcomes. Only `engine` loads Ray."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from adsel.sweep.pieces import Episode, Piece
-from adsel.sweep.preparing import Prepared
 from adsel.sweep.runs import Failed, Finished, Outcome, Run
+from adsel.sweep.spec.preparing import Prepared
 
 ATTEMPTS = 4
 """How often a piece is tried while its actor keeps dying."""

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adsel.arrays import Floats, Ints
-from adsel.belief import Belief
-from adsel.chunks import Chunk
+from adsel.basics.arrays import Floats, Ints
+from adsel.beliefs.static import Belief
+from adsel.histories.chunks import Chunk
+from adsel.playing.replay import play
 from adsel.policies import Day, Policy
-from adsel.replaying import play
 
 _MOST_TRACED_ADS = 12
 _MOST_ADS_WITH_COV = 100

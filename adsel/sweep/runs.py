@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adsel.arrays import Floats, Ints
-from adsel.datasets import Dataset
-from adsel.replaying import NO_AD
+from adsel.basics.arrays import Floats, Ints
+from adsel.histories.datasets import Dataset
+from adsel.playing.replay import NO_AD
 
 ALGORITHM = 1
 """Raise it when a change to code that policies share (prior, planner, replay) changes picks."""

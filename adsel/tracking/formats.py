@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from adsel.chunks import Chunk
-from adsel.datasets import Dataset, Origin
-from adsel.replaying import NO_AD
+from adsel.basics.text import for_csv
+from adsel.histories.chunks import Chunk
+from adsel.histories.datasets import Dataset, Origin
+from adsel.playing.replay import NO_AD
 from adsel.sweep.runs import Finished, Outcome, Run, Setting, Sweep, as_text, chunk_scores
-from adsel.text import for_csv
 
 MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
 _MOST_COLUMNS = 16

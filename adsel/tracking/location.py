@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
 
 DEFAULT_OUT = "adsel-out"
 DEFAULT_PORT = 5000

@@ -17,9 +17,9 @@ from mlflow.store.artifact.artifact_repository_registry import get_artifact_repo
 from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
 
 from adsel import __version__
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
 from adsel.sweep.runs import Failed, Finished, Outcome, Sweep
-from adsel.sweep.spec import Spec
+from adsel.sweep.spec.model import Spec
 from adsel.tracking import formats
 from adsel.tracking.location import VIEW
 from adsel.tracking.store import STARTED_TAG, Store

@@ -17,8 +17,8 @@ from mlflow.exceptions import MlflowException
 from mlflow.telemetry import set_telemetry_client
 from sqlalchemy.exc import SQLAlchemyError
 
-from adsel.environment import environment
-from adsel.errors import InputError, suggestion
+from adsel.basics.environment import environment
+from adsel.basics.errors import InputError, suggestion
 from adsel.tracking import sqlite
 from adsel.tracking.location import Location
 

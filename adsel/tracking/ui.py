@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import psutil
 
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
 from adsel.tracking.location import Location
 
 _HOST = "127.0.0.1"

@@ -6,7 +6,7 @@ import os
 import pytest
 
 import adsel as library
-from adsel.market import Market
+from adsel.histories.market import Market
 from tests.sweeping import adsel
 
 HEAVY = {"ray", "mlflow", "numba", "matplotlib"}

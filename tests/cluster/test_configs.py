@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 import yaml
 
-from adsel.sweep.preparing import prepare
+from adsel.sweep.spec.preparing import prepare
 from cluster.parcel import SPEC, pack
 from tests.sweeping import ROOT, start
 

@@ -6,7 +6,7 @@ import os
 import pytest
 
 from tests.cluster.hosts import Bridge, until
-from tests.cluster.premises import PAYOFFS, RUNS, Premises
+from tests.cluster.testbed import PAYOFFS, RUNS, Premises
 
 pytestmark = pytest.mark.cluster
 

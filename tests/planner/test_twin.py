@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 import adsel
-from adsel.arrays import first_best
-from adsel.outlook import Outlook
+from adsel.basics.arrays import first_best
+from adsel.beliefs.outlook import Outlook
 from adsel.planner import Plan, sample_points
 from adsel.planner.plan import Branch, average
 from tests.planner.twin import expected_max, plain_values

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import adsel
-from adsel.market import Market
+from adsel.histories.market import Market
 from adsel.policies import POLICIES
 
 VARIANTS = [

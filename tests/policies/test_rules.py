@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import adsel
-from adsel.prior import prior
+from adsel.beliefs.prior import prior
 
 TRAIN = np.array([[1.0, 4.0], [3.0, 2.0], [2.0, 6.0]])
 

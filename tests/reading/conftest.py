@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
 from adsel.reading import ReadOptions, read_table
 
 

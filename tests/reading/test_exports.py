@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from adsel.errors import InputError
+from adsel.basics.errors import InputError
 from adsel.reading import read_payoffs, read_table
 
 EXPORTS = Path(__file__).parent / "exports"

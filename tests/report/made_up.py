@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from adsel.chunks import Protocol
-from adsel.datasets import Dataset, Origin
+from adsel.histories.chunks import Protocol
+from adsel.histories.datasets import Dataset, Origin
 from adsel.report.results import Results
 from adsel.sweep.runs import Outcome, Setting, Sweep
 

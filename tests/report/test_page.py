@@ -7,7 +7,7 @@ import pytest
 
 import adsel
 from adsel.driver import rebuild
-from adsel.market import Market
+from adsel.histories.market import Market
 from adsel.report.figures.lettering import Lettering
 from adsel.report.page import FIGURES
 from adsel.report.verdict import next_command

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from matplotlib import font_manager
 
-from adsel.text import printable
+from adsel.basics.text import printable
 
 _BUNDLED = "DejaVu Sans"
 

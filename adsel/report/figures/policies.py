@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from adsel.replaying import NO_AD
+from adsel.playing.replay import NO_AD
 from adsel.report.figures.style import COLOURS, GREY, Canvas, legend_below, legend_beside, panels
 
 _MOST_DATASETS, _MOST_COLOURED = 40, 9

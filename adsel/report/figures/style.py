@@ -8,7 +8,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from adsel.datasets import Dataset
+from adsel.histories.datasets import Dataset
 from adsel.report.comparison import Comparison
 from adsel.report.figures.lettering import Lettering
 from adsel.report.results import Recorded

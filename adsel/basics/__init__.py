@@ -1,0 +1,1 @@
+"""What every stage uses: errors, array types, safe text, progress and compilation."""

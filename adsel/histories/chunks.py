@@ -1,0 +1,40 @@
+"""The paper's protocol: evenly spaced, overlapping chunks of days, each split in two."""
+
+from typing import Annotated, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from adsel.basics.errors import InputError
+from adsel.basics.text import counted
+
+_FEWEST_DAYS = 3
+_MOST_DEFAULT_DAYS = 150
+
+
+class Chunk(NamedTuple):
+    """Rows `start` to `split` train, and rows `split` to `stop` are replayed."""
+
+    start: int
+    split: int
+    stop: int
+
+
+class Protocol(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    chunks: Annotated[int, Field(ge=1, le=10_000)] = 8
+    chunk_days: Annotated[int, Field(ge=_FEWEST_DAYS)] | None = None
+    train_share: Annotated[float, Field(gt=0, lt=1)] = 0.2
+
+    def cut(self, days: int) -> tuple[Chunk, ...]:
+        """The chunks of a table of `days` rows; fewer than asked for if some would be the same."""
+        if days < _FEWEST_DAYS:
+            raise InputError(
+                f"it has {counted(days, 'day')}; a sweep needs {_FEWEST_DAYS} or more."
+            )
+        length = self.chunk_days or min(max(2 * days // 3, _FEWEST_DAYS), _MOST_DEFAULT_DAYS)
+        if length > days:
+            raise InputError(f"it has {days} days, so protocol.chunk_days cannot be {length}.")
+        train = min(max(round(self.train_share * length), 1), length - 1)
+        starts = {(days - length) * k // max(self.chunks - 1, 1) for k in range(self.chunks)}
+        return tuple(Chunk(start, start + train, start + length) for start in sorted(starts))

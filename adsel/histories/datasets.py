@@ -1,0 +1,96 @@
+"""A dataset: the ads that compete for one slot, with their payoffs cut into chunks."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from adsel.basics.arrays import Floats, Ints
+from adsel.basics.errors import InputError
+from adsel.histories.chunks import Chunk
+from adsel.histories.golden import golden_payoffs
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The table that one or more datasets came from."""
+
+    name: str
+    synthetic: bool = False
+    path: str | None = None
+    options: dict[str, str] = field(default_factory=dict)
+    """How the file was read, where not by default."""
+    ads: int = 0
+    left_out: dict[str, str] = field(default_factory=dict)
+    """The ads that are in no dataset, each with the reason."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    table: pd.DataFrame
+    chunks: tuple[Chunk, ...]
+    origin: Origin
+
+    @cached_property
+    def ads(self) -> list[str]:
+        return list(self.table.columns)
+
+    @cached_property
+    def dates(self) -> list[str]:
+        return [f"{date:%Y-%m-%d}" for date in self.table.index]
+
+    @cached_property
+    def payoffs(self) -> Floats:
+        return np.ascontiguousarray(self.table.to_numpy(float))
+
+    @cached_property
+    def replayed(self) -> Ints:
+        """The row of each replayed day: chunks × days."""
+        return np.array([np.arange(chunk.split, chunk.stop) for chunk in self.chunks])
+
+    @cached_property
+    def golden(self) -> Floats:
+        """What each replayed day's best ad paid: chunks × days."""
+        return golden_payoffs(self.payoffs).take(self.replayed)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content: ads, dates and payoffs."""
+        payoffs = np.where(np.isnan(self.payoffs), np.nan, self.payoffs + 0.0)  # one NaN, one zero
+        labels = json.dumps([self.ads, self.dates]).encode()
+        return hashlib.sha256(labels + payoffs.astype("<f8").tobytes()).hexdigest()
+
+
+def grouped(whole: Dataset, size: int, categories: Mapping[str, str]) -> list[Dataset]:
+    """Datasets of up to `size` ads with close means, each within one category.
+
+    The means are over the first chunk's training days, the only ones that no chunk replays.
+    """
+    means = whole.table.iloc[: whole.chunks[0].split].mean()
+    left_out = dict(whole.origin.left_out)
+    left_out |= dict.fromkeys(means.index[means.isna()], "no payoff in the first training days")
+    ranked: dict[str, list[str]] = {}
+    for ad in means.dropna().sort_values(ascending=False, kind="stable").index:
+        ranked.setdefault(categories.get(ad, ""), []).append(ad)
+
+    groups: list[tuple[str, list[str]]] = []
+    for category, ads in sorted(ranked.items()):
+        if len(ads) % size == 1:
+            left_out[ads.pop()] = f"no other ad left in {category or 'the table'} to group it with"
+        starts = range(0, len(ads), size)
+        for number, start in enumerate(starts, 1):
+            suffix = f"{number:0{len(str(len(starts)))}}" if len(starts) > 1 else ""
+            parts = [whole.name, category, suffix]
+            groups.append(("-".join(filter(None, parts)), sorted(ads[start : start + size])))
+    if not groups:
+        raise InputError(
+            "group_size leaves no two ads of one category with payoffs in the first training days. "
+            "Remove group_size."
+        )
+    origin = replace(whole.origin, left_out=left_out)
+    return [Dataset(name, whole.table[ads], whole.chunks, origin) for name, ads in groups]

@@ -1,0 +1,84 @@
+"""Whether a column's decimal mark is the point or the comma."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from adsel.reading.cells import currencies, names, vocabulary
+from adsel.reading.cells.numerals import MARKS, OTHER_MARK
+from adsel.reading.cells.shapes import Cells
+from adsel.reading.files.grid import Mask, quoted
+from adsel.reading.options import passing
+
+_ENGLISH_DATE = re.compile(r"\b(?:date|day|week|month|time|timestamp|reporting)\b")
+
+
+def decimal_mark(cells: Cells, dated: Mask, notes: list[str]) -> str:
+    proofs = _proofs(cells, dated)
+    if len(proofs) == 2:
+        (first, earlier), (second, later) = sorted(proofs.items(), key=lambda proof: proof[1])
+        raise cells.error(
+            f"{quoted(cells[later])} has a decimal {second}, but {quoted(cells[earlier])} in "
+            f"{cells.place(earlier)} has a decimal {first}. Write all numbers one way.",
+            later,
+        )
+    doubts = [cell for cell, form in cells.written(dated) if form.is_marked]
+    if proofs or not doubts:
+        return next(iter(proofs), "point")
+    example = cells[doubts[0]]
+    mark = _mark_of_other_columns(cells, dated) or _customary_mark(cells, dated, doubts)
+    if mark is None:
+        raise cells.error(
+            f"{quoted(example)} is ambiguous: the mark may set off thousands or decimals, and no "
+            f"other number settles it. To name the decimal mark, {passing('decimal', *MARKS)}.",
+            doubts[0],
+        )
+    notes.append(f"decimal mark taken as a {mark} in {quoted(example)}; see --decimal")
+    return mark
+
+
+def _proofs(cells: Cells, dated: Mask) -> dict[str, int]:
+    """For each decimal mark, a cell that is a number with that mark only."""
+    written = cells.written(dated)
+    proofs = {min(f.decimals): cell for cell, f in reversed(written) if len(f.decimals) == 1}
+    if any(form.is_marked and len(form.decimals) == 2 for _, form in written):
+        counts = np.tile(dated, len(cells.columns)) & ~cells.stored
+        for name, mark in MARKS.items():  # shapes hide that no thousands start with 0
+            if name not in proofs and any(f"9{mark}999" in shape for shape in cells.shapes):
+                pattern = rf"^\D*0[{mark}]\d"
+                found = counts & np.asarray(pc.match_substring_regex(cells.text, pattern))
+                proofs |= {name: int(found.argmax())} if found.any() else {}
+    return proofs
+
+
+def _mark_of_other_columns(cells: Cells, dated: Mask) -> str | None:
+    marks: set[str] = set()
+    for column in cells.grid.columns:
+        is_measure = names.is_metric(column.name) or names.is_rate(column.name)
+        if is_measure and column not in cells.columns:
+            marks.update(_proofs(Cells(cells.grid, [column]), dated))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
+    """The decimal mark when every marked number is like `1,234`, if custom leaves little doubt."""
+    marks = {
+        name for cell in doubts for name, mark in MARKS.items() if f"9{mark}9" in cells.shape(cell)
+    }
+    if len(marks) != 1:
+        return None
+    mark, name = marks.pop(), cells.columns[0].name
+    written = cells.written(dated)
+    signs = [form.currency for _, form in written] + [currencies.in_name(name) or ""]
+    if names.is_one_of(name, vocabulary.COUNTS) or any(map(currencies.has_no_cents, signs)):
+        return OTHER_MARK[mark]
+    has_hundreds = any(
+        not form.is_marked and re.search("999", cells.shape(cell)) for cell, form in written
+    )
+    header = [names.plain(column.name) for column in cells.grid.columns]
+    is_english = not header[0] or any(_ENGLISH_DATE.search(name) for name in header)
+    if not is_english or cells.grid.delimiter == ";":
+        return None
+    # Beside 987, 1,234 is a thousand and more. Without such a number, 1.234 is a little over 1.
+    return "point" if has_hundreds == (mark == "comma") else None

@@ -1,0 +1,165 @@
+"""What a column's name, or a row's label, says about it."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Literal
+
+from adsel.reading.cells import vocabulary as words
+from adsel.reading.cells.currencies import without_currency
+
+_API_PREFIX = re.compile(r"^(?:dimension\.|column\.|metrics[._]|segments[._])", re.IGNORECASE)
+_COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?=(?:{words.COMPOUND_ENDS})\b)")
+_DATE_LEVELS = [words.DAY, words.REPORT_START, words.WEEK, words.MONTH, words.START]
+_PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
+# In Ad Manager these say which line items earned the revenue. They do not make it a rate.
+_PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and) )+(?=revenue)")
+_WINDOW = re.compile(r"\b\d+ (?:(?:d|days?|tagen?)\b|天)")  # the days after a click that count
+
+
+def composed(name: str) -> str:
+    """One spelling for names that look the same: accents joined, spaces and line ends plain."""
+    return re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", name).replace("\u00a0", " "))
+
+
+def folded(text: str) -> str:
+    """`text` without case or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=65_536)
+def plain(name: str) -> str:
+    """The words of a name: `Est. earnings (USD)` and `estEarnings` give `est earnings`."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", _API_PREFIX.sub("", name[:200]))
+    name = _COMPOUND.sub(" ", folded(name))
+    return " ".join(without_currency(re.findall(r"\d+|[^\W\d_]+|[/%]", name)))
+
+
+@cache
+def known(entries: str) -> frozenset[str]:
+    return frozenset(plain(entry) for entry in entries.split(","))
+
+
+def is_one_of(name: str, *lists: str) -> bool:
+    return any(plain(name) in known(entries) for entries in lists)
+
+
+def role(name: str) -> Literal["date", "ad", "payoff"] | None:
+    if date_rank(name) is not None:
+        return "date"
+    if ad_rank(name) is not None:
+        return "ad"
+    return "payoff" if payoff_rank(name) is not None else None
+
+
+def date_rank(name: str) -> int | None:
+    """0 for a day, and more for a coarser or less certain period."""
+    bare = re.sub(r"\s*\(.*\)$", "", name)  # a time zone, or "(Mon-Sun)"
+    return next((i for i, level in enumerate(_DATE_LEVELS) if is_one_of(bare, level)), None)
+
+
+def ad_rank(name: str) -> tuple[int, bool] | None:
+    """The level that a column names, finest first, and whether it does so by id."""
+    level = _ad_words(plain(name))
+    ranks = (i for i, names in enumerate(words.AD_LEVELS) if level in _ad_names(names))
+    return next(((rank, "id" in plain(name).split()) for rank in ranks), None)
+
+
+def _ad_words(name: str) -> str:
+    return " ".join(w for w in name.split() if w != "id" and w not in known(words.AD_FILLERS))
+
+
+@cache
+def _ad_names(entries: str) -> frozenset[str]:
+    return frozenset(map(_ad_words, known(entries)))
+
+
+def payoff_rank(name: str) -> tuple[int, bool] | None:
+    """The kind of payoff, first choice first, and whether the name has words that are unknown."""
+    if is_rate(name) or is_aside(name):
+        return None
+    text = _WINDOW.sub("", _PRICING.sub("", plain(name)))
+    qualifiers = known(words.QUALIFIERS) | known(words.NET_OR_GROSS)
+    for rank, kind in enumerate(_PAYOFF_KINDS):
+        if rests := [f" {text} ".replace(w, " ").split() for w in _found(text, kind)]:
+            return rank, not any(map(qualifiers.issuperset, rests))
+    return None
+
+
+def is_broader(name: str, other: str) -> bool:
+    """`Total revenue` is broader than `AdSense revenue`. Net or gross is the user's choice."""
+    own, others = (set(_PRICING.sub("", plain(each)).split()) - {"total"} for each in (name, other))
+    return own < others and known(words.NET_OR_GROSS).isdisjoint(others - own)
+
+
+def is_rate(name: str) -> bool:
+    return bool(_found(_PRICING.sub("", plain(name)), words.RATE_WORDS))
+
+
+def is_aside(name: str) -> bool:
+    """Whether the column is a plan, an id, or a figure of another period."""
+    return mentions(name, words.ASIDE_WORDS)
+
+
+def mentions(name: str, entries: str) -> bool:
+    return bool(_found(plain(name), entries))
+
+
+def _found(text: str, entries: str) -> list[str]:
+    text = f" {text} "
+    return [entry for entry in _delimited(entries) if entry in text]
+
+
+@cache
+def _delimited(entries: str) -> list[str]:
+    # Chinese and Japanese put no spaces between words.
+    return [entry if entry >= "\u3000" else f" {entry} " for entry in known(entries)]
+
+
+def is_metric(name: str) -> bool:
+    """Whether the name is surely that of a measure, and so not that of an ad."""
+    if rank := payoff_rank(name):
+        return not rank[1] and plain(name) != "sales"
+    parts = plain(name).split()
+    if len(parts) > 1 and is_rate(name):  # "Page RPM" and "Cost / conv.", but not "Brand / CPC"
+        lists = words.RATE_WORDS, words.RATE_BASES, words.QUALIFIERS, *_PAYOFF_KINDS
+        return all(is_one_of(part, *lists) for part in parts)
+    return is_one_of(name, words.COUNTS, words.OTHER_METRICS)
+
+
+def is_index(name: str) -> bool:
+    return bool(re.fullmatch(r"#?|Unnamed: \d+", name)) or is_one_of(name, words.INDEX)
+
+
+def is_detail(name: str) -> bool:
+    is_listed = is_one_of(name, words.DETAILS, words.CATEGORY) or plain(name).endswith(" status")
+    return is_listed or tells_time(name) or tells_currency(name)
+
+
+def tells_currency(name: str) -> bool:
+    return mentions(name, words.CURRENCY) and payoff_rank(name) is None
+
+
+def tells_time(name: str) -> bool:
+    return is_one_of(name, words.CLOCK, words.DAY, words.WEEK, words.MONTH)
+
+
+def in_millionths(name: str) -> bool:
+    is_ad_manager_money = re.match(r"column\..*(revenue|earnings|cost|cpm|cpc)", name.lower())
+    return mentions(name, "micros") or bool(is_ad_manager_money and "%" not in name)
+
+
+def total_label(cell: str) -> Literal["certain", "likely"] | None:
+    """`Total: Account` is certainly a total. `Total` could be an ad. `Total Gym` is one."""
+    label, *scope = re.split(r"[:：]| [-–—] ", cell, maxsplit=1)
+    if not is_one_of(label, words.TOTALS):
+        return None
+    is_known = scope and mentions(scope[0], words.TOTAL_SCOPES) and " - " not in cell
+    return "certain" if is_known or plain(label) in ("grand total", "subtotal") else "likely"
+
+
+def mentions_total(cell: str) -> bool:
+    """Whether a cell starts or ends like a label: `Total of 3 ads`, `Brand Total`."""
+    parts = plain(cell).split()
+    return bool(parts) and not known(words.TOTALS).isdisjoint([parts[0], parts[-1], plain(cell)])

@@ -1,0 +1,118 @@
+"""Cells as text, the one form that every container is turned into."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from adsel.basics.errors import InputError
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
+Days = NDArray[np.datetime64]
+
+TEXT = pa.large_string()
+_SPACE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    cells: pa.LargeStringArray
+    stored: Mask  # cells that the container held as numbers, whose marks are therefore not in doubt
+    name: str = ""
+
+    @classmethod
+    def of_text(cls, cells: pa.Array, stored: Mask | None = None) -> Self:
+        trimmed = pc.utf8_trim(cells.cast(TEXT).fill_null(""), _SPACE)
+        return cls(trimmed, np.zeros(len(cells), bool) if stored is None else stored)
+
+    @classmethod
+    def of_values(cls, values: Sequence[Any]) -> Self:
+        stored = np.array([isinstance(value, float | np.floating) for value in values], bool)
+        return cls.of_text(pa.array(map(_text, values), TEXT), stored)
+
+    def __getitem__(self, row: int | np.integer) -> str:
+        return str(self.cells[int(row)].as_py())
+
+    def take(self, rows: Indices) -> Self:
+        return replace(self, cells=self.cells.take(rows), stored=self.stored[rows])
+
+    def among(self, texts: Iterable[str]) -> Mask:
+        return np.asarray(pc.is_in(self.cells, pa.array(texts, TEXT)))
+
+    def filled(self) -> Mask:
+        return np.asarray(pc.binary_length(self.cells)) > 0
+
+    def nonzero(self) -> Mask:
+        return np.asarray(pc.match_substring_regex(self.cells, "[1-9]"))
+
+    def distinct(self) -> tuple[list[str], Indices]:
+        """The different texts, and which one each cell holds."""
+        return distinct(self.cells)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    source: str
+    form: str  # the container in words
+    columns: list[Column]
+    lines: Indices  # where the user finds each row
+    widths: Indices  # how many cells each row was written with
+    delimiter: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def unit(self) -> str:
+        return "line" if self.delimiter else "row"
+
+    def row(self, row: int | np.integer) -> list[str]:
+        return [column[row] for column in self.columns]
+
+    def under(self, header: int) -> Self:
+        """The rows below `header`, in columns that it names."""
+        body = slice(header + 1, None)
+        columns = [Column(c.cells[body], c.stored[body], c[header]) for c in self.columns]
+        return replace(self, columns=columns, lines=self.lines[body], widths=self.widths[body])
+
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.unit} {self.lines[row]}"
+
+    def error(
+        self, message: str, row: int | np.integer | None = None, column: Column | None = None
+    ) -> InputError:
+        places = [] if row is None else [self.place(row)]
+        if column is not None and column.name:
+            places.append(f"column {quoted(column.name)}")
+        return InputError(": ".join(filter(None, [self.source, ", ".join(places), message])))
+
+
+def distinct(cells: pa.Array) -> tuple[list[str], Indices]:
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary.to_pylist(), np.asarray(encoded.indices).astype(np.intp)
+
+
+def quoted(text: str) -> str:
+    """A cell as a message shows it."""
+    shown = text if len(text) <= 80 else f"{text[:79]}…"
+    return '"' + shown.replace("\n", "\\n") + '"'
+
+
+def listed(columns: Sequence[Column]) -> str:
+    names = [quoted(column.name) for column in columns[:12]]
+    return ", ".join(names) + (", …" if len(columns) > 12 else "")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))  # a workbook holds the id 4681 as 4681.0
+    if isinstance(value, date):
+        return value.isoformat()
+    return "" if value is None else str(value)

@@ -1,0 +1,19 @@
+"""How much the reader takes. Each limit is checked before the memory it guards is spent."""
+
+from adsel.basics.errors import InputError
+
+MAX_BYTES = 1_000_000_000
+MAX_LINE_BYTES = 4_000_000
+MAX_CELLS = 50_000_000
+MAX_WORKBOOK_CELLS = 10_000_000  # each passes through a Python object
+MAX_COLUMNS = 20_000
+MAX_UNEVEN_ROWS = 1_000_000  # these two kinds of row are handled one at a time
+MAX_UNDATED_ROWS = 100_000
+
+
+def check(source: str, found: int, limit: int, what: str) -> None:
+    if found > limit:
+        raise InputError(
+            f"{source}: more than {limit:,} {what}, which is the limit. "
+            "Export fewer days, ads or columns."
+        )

@@ -1,0 +1,1 @@
+"""Step 3: the cells, as a table of days × ads."""

@@ -1,0 +1,123 @@
+"""Totals that carry a date, which would pass for an ad or be counted twice.
+
+A label alone does not convict, since an ad can be called Total. The numbers must bear it out.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from adsel.reading.cells import names, vocabulary
+from adsel.reading.files.grid import Floats, Grid, Mask, quoted
+from adsel.reading.tables.rows import Fate, Rows, is_sum
+
+
+def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
+    """Marks the dated rows of a long table that name no ad."""
+    kept = fates == Fate.KEPT
+    nameless = np.flatnonzero(kept & (rows.ad_codes < 0))
+    if not len(nameless):
+        return
+    named = np.flatnonzero(kept & (rows.ad_codes >= 0))
+    values = rows.amounts.values[:, 0]
+    by_day = pd.Series(values[named]).groupby(rows.days[named]).agg(["sum", "size"])
+    day = by_day.reindex(rows.days[nameless]).to_numpy()
+    is_total = is_sum(values[nameless], day[:, 0], day[:, 1])
+    is_total |= is_sum(values[nameless], np.nansum(values[named]), len(named))
+    for column in rows.grid.columns:
+        texts, codes = column.take(nameless).distinct()
+        is_total |= np.array([names.total_label(text) is not None for text in texts])[codes]
+    fates[nameless] = np.where(is_total, Fate.TOTAL, Fate.NO_AD)
+    lost = nameless[~is_total & ~np.isnan(values[nameless])]
+    if len(lost) >= max(len(named), 2):
+        raise rows.grid.error(
+            f"the ad is not named, here and in {len(lost) - 1:,} more rows. "
+            "Repeat its name in every row, or name another column with --ad.",
+            lost[0],
+            rows.layout.ad,
+        )
+
+
+def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
+    """Marks rows such as device `All`, which stand beside the rows that they add up."""
+    values = np.nansum(rows.amounts.values, axis=1)
+    for column in rows.details():
+        kept = np.flatnonzero(fates == Fate.KEPT)
+        texts, codes = column.take(kept).distinct()
+        is_certain = np.array([names.total_label(text) == "certain" for text in texts], bool)
+        fates[kept[is_certain[codes]]] = Fate.TOTAL
+        labelled = np.array([_may_be_total(text) or not text for text in texts], bool)[codes]
+        if not labelled.any():
+            continue
+        _, cell = np.unique(rows.cells[kept], return_inverse=True)
+        totals, parts, total_count, part_count = (
+            np.bincount(cell, weights)
+            for weights in (values[kept] * labelled, values[kept] * ~labelled, labelled, ~labelled)
+        )
+        both = (total_count > 0) & (part_count > 0)
+        # Under nested subtotals, the parts hold the total once for each level.
+        adds_up = np.any([is_sum(n * totals, parts, part_count) for n in (1, 2, 3)], axis=0)
+        telling = both & (parts != 0)
+        if not any(map(_may_be_total, texts)):
+            telling &= part_count > 1  # an empty cell beside one equal row may be a coincidence
+        if telling.any() and adds_up[telling].mean() > 0.9:
+            fates[kept[labelled & both[cell]]] = Fate.TOTAL
+
+
+def total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
+    """Which columns of a table of days × ads are totals of the others."""
+    found = _labelled_totals(grid, table, notes)
+    rest = np.flatnonzero(~found)
+    if (position := _sum_of_the_others(table.to_numpy()[:, rest])) is not None:
+        ad = str(table.columns[rest[position]])
+        if names.mentions(ad, vocabulary.TOTALS) or names.mentions(ad, vocabulary.ALL):
+            found[rest[position]] = True
+        else:
+            notes.append(f"{quoted(ad)} kept as an ad, though it is the sum of the others each day")
+    return found
+
+
+def _sum_of_the_others(values: Floats) -> int | None:
+    """The column, if any, that adds up the others on every day, and two or more on several."""
+    counts = np.sum(~np.isnan(values), axis=1)
+    if np.sum(counts > 2) < 2:
+        return None
+    sums = np.nansum(values, axis=0)
+    position = int(np.abs(2 * sums - sums.sum()).argmin())
+    own = np.nan_to_num(values[:, position])
+    fits = is_sum(own, np.nansum(values, axis=1) - own, counts).all()
+    return position if fits and own.any() else None
+
+
+def _labelled_totals(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
+    ads = [str(ad) for ad in table.columns]
+    labels = [names.total_label(ad) for ad in ads]
+    suspects = np.array([_may_be_total(ad) for ad in ads], bool)
+    found = np.array([label == "certain" for label in labels], bool)
+    if not suspects.any() or suspects.all():
+        return found
+    values = table.to_numpy()
+    parts, count = np.nansum(values[:, ~suspects], axis=1), int((~suspects).sum())
+    for ad in np.flatnonzero(suspects & ~found):
+        own = values[:, ad]
+        days = ~np.isnan(own) & (parts != 0)
+        # A grand total may carry the date of the first or the last day.
+        is_grand = np.sum(~np.isnan(own)) == 1 and is_sum(np.nansum(own), parts.sum(), values.size)
+        found[ad] = is_grand or (days.any() and is_sum(own, parts, count)[days].mean() > 0.8)
+        is_larger = days.any() and (own > parts)[days].all()
+        if is_larger and not found[ad] and names.is_one_of(ads[ad], vocabulary.TOTALS):
+            raise grid.error(
+                f"{quoted(ads[ad])} is always more than the sum of the other ads, so it may be a "
+                "total or an ad. Remove it if it is a total; rename it if it is an ad."
+            )
+    has_scope = np.array([bool(label) and ":" in ad for label, ad in zip(labels, ads, strict=True)])
+    if (found & has_scope).any():  # "Total: Experiments" comes with "Total: Account"
+        found |= has_scope
+    for ad in np.flatnonzero(~found):
+        if labels[ad]:
+            notes.append(f"{quoted(ads[ad])} kept as an ad: it is not the sum of the others")
+    return found
+
+
+def _may_be_total(text: str) -> bool:
+    return names.total_label(text) is not None or names.is_one_of(text, vocabulary.ALL)

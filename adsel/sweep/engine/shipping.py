@@ -1,0 +1,37 @@
+"""Getting the same code to run on every node."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+from ray import cloudpickle
+
+import adsel
+from adsel.policies import Policy
+from adsel.sweep.spec.user_code import own_modules
+
+_DECIDES_PICKS = ("histories", "beliefs", "planner", "policies", "playing")
+
+
+@cache
+def build() -> str:
+    """The version, with a hash of the code that decides picks: two checkouts share a version."""
+    digest = hashlib.sha256()
+    for pattern in _DECIDES_PICKS:
+        for path in sorted(Path(adsel.__file__).parent.glob(pattern)):
+            for file in sorted(path.rglob("*.py")):
+                digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{adsel.__version__} ({digest.hexdigest()[:8]})"
+
+
+def packed(kind: type[Policy]) -> bytes:
+    """A policy class for the workers. A user's modules go along, since workers share no disk."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [module for module in own_modules(kind) if module.__name__ not in registered]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(kind))
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)

@@ -1,0 +1,100 @@
+"""A model of where a sweep stops scaling at 100 and 1,000 cores, from costs measured here.
+
+    python -m benchmarks.speed.ceilings
+
+All passes through one driver. If each run costs it d seconds, C cores stay busy only with runs of
+at least C · d seconds of computing. The market is synthetic.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from unittest.mock import patch
+
+import numpy as np
+import psutil
+import ray
+
+from adsel.sweep.backlog import Backlog
+from adsel.sweep.engine import Pool, connected
+from adsel.sweep.runs import Finished
+from adsel.tracking import ui, writer
+from adsel.tracking.record import Record
+from benchmarks.support.measuring import duration, race, show
+from benchmarks.support.sweeping import cheap, new_record, ready
+
+RUNS = 100
+CHUNKS = 8
+
+
+def dispatch_costs() -> tuple[list[Finished], float, float]:
+    """Some finished runs, the driver's CPU seconds for a piece, and the time to store a table."""
+    prepared = ready(cheap(3 * RUNS))
+    backlog = Backlog(prepared, prepared.sweep.runs, lambda runs: None)
+    with connected(None, 2):
+        pool = Pool(prepared, backlog, 2, print)
+        began = time.process_time()
+        finished = list(pool.results())
+        piece = (time.process_time() - began) / pool.pieces_by_node.total()
+        table = np.ones((1200, 3100))
+        return finished[:RUNS], piece, race(lambda: ray.put(table))[0]
+
+
+def writing(record: Record, finished: list[Finished]) -> tuple[float, float]:
+    """The seconds and the driver's CPU seconds that a run takes to record."""
+    began = np.array([time.perf_counter(), time.process_time()])
+    with writer.Writer(record, [0], lambda: None) as writes:
+        for ended in finished:
+            writes.put(ended)
+        writes.flush()
+    return tuple(([time.perf_counter(), time.process_time()] - began) / len(finished))
+
+
+@contextmanager
+def server(workers: int) -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = f"-m mlflow server --host 127.0.0.1 --port {port} --workers {workers}".split()
+    with tempfile.TemporaryDirectory() as folder:
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        settings = os.environ | ui.SERVER_SETTINGS
+        process = psutil.Popen([sys.executable, *command], cwd=folder, env=settings, **quiet)
+        try:
+            while process.poll() is None and not ui.answers(port):
+                time.sleep(0.5)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            for one in [*process.children(recursive=True), process]:
+                one.kill()
+
+
+def main() -> None:
+    finished, piece, table = dispatch_costs()
+    with new_record() as record:
+        direct, _ = writing(record, finished)
+    with server(workers=2) as uri, new_record(uri) as record:
+        together, own_share = writing(record, finished)
+        with patch.object(writer, "SERVER_THREADS", 1):
+            in_turn, _ = writing(record, finished)
+    costs = {
+        "Recording in SQLite": direct,
+        "Recording on a server of 2 workers, one run at a time": in_turn,
+        f"The same, {writer.SERVER_THREADS} runs at a time": together,
+        "The driver's own share of that": own_share,
+        f"Sending and collecting {CHUNKS} pieces": CHUNKS * piece,
+    }
+    show(
+        "The shortest run that keeps the cores busy",
+        ["Step", "Measured, a run", "Model, 100 cores", "Model, 1,000 cores"],
+        ([name, *(duration(n * cost) for n in (1, 100, 1000))] for name, cost in costs.items()),
+    )
+    print(f"\nA table of 1,200 days × 3,100 ads goes into the object store in {duration(table)}.")
+
+
+if __name__ == "__main__":
+    main()
