@@ -35,13 +35,15 @@ def run_sweep(
 
     It uses the caller's Ray if one is running. Failed runs are left out, with a RuntimeWarning.
     """
-    published, failed = conduct(prepare(spec, say), Location.of(out, tracking_uri), cpus, address)
+    published, failed = execute_sweep(
+        prepare(spec, say), Location.of(out, tracking_uri), cpus, address
+    )
     if failed:
         warnings.warn(f"{counted(failed, 'run')} failed; MLflow has why", RuntimeWarning, 2)
     return published.frame
 
 
-def conduct(
+def execute_sweep(
     prepared: Prepared, location: Location, cpus: int | None, address: str | None
 ) -> tuple[Published, int]:
     """The sweep's output, and how many of its runs failed."""
@@ -53,7 +55,7 @@ def conduct(
     engine.check_address(address)
     folder = writable_folder(location.out, sweep.name)
     with opened(location, say, create=True) as store, _alone(location, sweep.name):
-        experiment = store.patiently(lambda: store.experiment_for(sweep.name))
+        experiment = store.with_retries(lambda: store.experiment_for(sweep.name))
         record = Record(store, experiment.experiment_id)
         record.scan(tidy=True)
         record.begin(prepared.spec, sweep)

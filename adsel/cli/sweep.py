@@ -75,9 +75,9 @@ def sweep(
         if dry_run:
             _list_runs(prepared)
             return
-        from adsel.driver import conduct
+        from adsel.driver import execute_sweep
 
-        published, failed = conduct(prepared, location, cpus, address)
+        published, failed = execute_sweep(prepared, location, cpus, address)
     except KeyboardInterrupt:
         say("Interrupted. Finished runs are kept: run the same command again to resume.")
         os._exit(130)  # all is stopped but, perhaps, a thread that waits on a silent server

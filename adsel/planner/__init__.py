@@ -14,9 +14,9 @@ from adsel.planner.cost import check_size
 from adsel.planner.plan import Plan
 from adsel.planner.samplers import Sampler, random_points, stratified_points
 
-__all__ = ["Plan", "Sampler", "action_values", "contest", "sample_points", "warm_up"]
+__all__ = ["Plan", "Sampler", "action_values", "sample_points", "search", "warm_up"]
 
-contest: ContextVar[Callable[[Plan], Floats]] = ContextVar("contest", default=Plan.contest)
+search: ContextVar[Callable[[Plan], Floats]] = ContextVar("search", default=Plan.pruned_values)
 """How a policy's decision is evaluated. A sweep's actor swaps in one that uses other processes."""
 
 _SAMPLERS = get_args(Sampler)

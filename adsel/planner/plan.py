@@ -35,7 +35,7 @@ class Plan(NamedTuple):
             return _two_level_values(self.outlook)
         return average(self._search(np.arange(mean.shape[1])))
 
-    def contest(self) -> Floats:
+    def pruned_values(self) -> Floats:
         """Q for the ads that might be best, and for the others a ceiling that shows they lose."""
         if len(self.points) == 0:
             return self.values()

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import PositiveInt
 
 from adsel.basics.arrays import Floats, first_best
-from adsel.planner import Plan, Sampler, contest, sample_points
+from adsel.planner import Plan, Sampler, sample_points, search
 from adsel.planner.cost import check_size, decision_seconds
 from adsel.policies.base import Day, Settings
 from adsel.policies.believing import BeliefPolicy
@@ -33,7 +33,7 @@ class PlanningPolicy(BeliefPolicy):
         super().start(train)
 
     def choose(self, day: Day) -> int:
-        return int(day.offered.nonzero()[0][first_best(contest.get()(self._plan(day)))])
+        return int(day.offered.nonzero()[0][first_best(search.get()(self._plan(day)))])
 
     def bonus(self, day: Day) -> Floats:
         """Q, less today's mean and what the later days would earn if nothing were learnt."""

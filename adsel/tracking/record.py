@@ -53,7 +53,7 @@ class Record:
             elif key and status != "FAILED":
                 debris.append(run.info.run_id)
         for run_id in debris if tidy else []:
-            self.store.patiently(lambda: self._client.delete_run(run_id))  # noqa: B023
+            self.store.with_retries(lambda: self._client.delete_run(run_id))  # noqa: B023
 
     def begin(self, spec: Spec, sweep: Sweep) -> None:
         """Say in the summary run what this sweep is, so that older runs stay out of its report."""
@@ -67,7 +67,7 @@ class Record:
             self._upload(self._summary, files)
             self._client.set_terminated(self._summary.run_id)
 
-        self.store.patiently(write)
+        self.store.with_retries(write)
 
     def write(self, ended: Finished | Failed, seeds: list[int]) -> None:
         run, status = ended.run, "FINISHED" if isinstance(ended, Finished) else "FAILED"
@@ -87,7 +87,7 @@ class Record:
             self._upload(info, files)
             self._client.set_terminated(info.run_id, status)
 
-        self.store.patiently(write)
+        self.store.with_retries(write)
 
     def attach(self, files: Mapping[str, bytes], stale: Collection[str]) -> None:
         """Add files to the summary run, and remove those of an earlier report."""
@@ -101,7 +101,7 @@ class Record:
                     with suppress(MlflowException):  # a server may let us write but not delete
                         repository.delete_artifacts(found.path)
 
-        self.store.patiently(write)
+        self.store.with_retries(write)
 
     def sweep(self) -> Sweep:
         """The sweep that was last begun here."""
@@ -124,7 +124,7 @@ class Record:
         """Oldest first, so that every process keeps the same one of two copies."""
         token = None
         while True:
-            page = self.store.patiently(
+            page = self.store.with_retries(
                 lambda: self._client.search_runs(
                     [self.experiment_id],
                     max_results=PAGE,
@@ -158,4 +158,4 @@ class Record:
             with tempfile.TemporaryDirectory() as folder:
                 return Path(repository.download_artifacts(name, folder)).read_bytes()
 
-        return self.store.patiently(download)
+        return self.store.with_retries(download)

@@ -39,10 +39,10 @@ class Store:
         self.location, self._say = location, say
         self.client = MlflowClient(location.uri)
         self.giving_up = threading.Event()
-        """Once set, `patiently` waits for nothing."""
+        """Once set, `with_retries` waits for nothing."""
         self._watching = threading.Lock()  # one thread watches an outage, and the others queue
 
-    def patiently(self, action: Callable[[], Value]) -> Value:
+    def with_retries(self, action: Callable[[], Value]) -> Value:
         """Do `action` again after any outage, however long, and a few times after other faults."""
         faults = 0
         while True:
@@ -121,7 +121,7 @@ def opened(location: Location, say: Callable[[str], None], create: bool = False)
     """The store, or an InputError within seconds."""
     set_telemetry_client()  # off, even if a sweep script imported MLflow before adsel
     logging.getLogger("mlflow.store.db.utils").setLevel(logging.CRITICAL)
-    # MLflow's own retries take minutes and say nothing; `patiently` takes their place.
+    # MLflow's own retries take minutes and say nothing; `with_retries` takes their place.
     hasty = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0"}
     try:
         with environment(hasty | {"MLFLOW_HTTP_REQUEST_TIMEOUT": str(_FIRST_PATIENCE)}):

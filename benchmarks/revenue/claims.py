@@ -14,7 +14,7 @@ import numpy as np
 import adsel
 from adsel.basics.arrays import Floats
 from adsel.basics.progress import say
-from adsel.driver import conduct
+from adsel.driver import execute_sweep
 from adsel.report import tables
 from adsel.report.comparison import Comparison
 from adsel.sweep.engine import connected
@@ -37,7 +37,7 @@ def swept(spec: str, table: str | None, location: Location) -> Comparison:
     if table and spec == "noise":
         assignments.append(RELATIVE_NOISE)
     prepared = prepare(SWEEPS / f"{spec}.yaml", say, data, {}, assignments)
-    return conduct(prepared, location, None, None)[0].comparison
+    return execute_sweep(prepared, location, None, None)[0].comparison
 
 
 def table2(comparison: Comparison) -> Findings:

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import adsel
 from adsel.planner import Plan, sample_points, warm_up
 from adsel.sweep.engine import connected
-from adsel.sweep.engine.branches import RemoteContest
+from adsel.sweep.engine.branches import RemoteSearch
 from adsel.tracking.record import Record
 from benchmarks.support.measuring import belief, duration, race, show
 from benchmarks.support.sweeping import new_record, ready, spec, timed
@@ -60,12 +60,12 @@ def many_runs(record: Record) -> list[list[str]]:
 
 def deep_decisions() -> Iterator[list[str]]:
     with connected(None, 2):
-        remote = RemoteContest(lanes=2, always=True, decisions=0)
+        remote = RemoteSearch(max_tasks=2, always=True, decisions=0)
         for ads, horizon, samples in [(9, 5, 20), (9, 6, 20), (30, 5, 20), (9, 7, 16)]:
             points = sample_points(horizon, samples, "stratified", None)
             plans = [Plan(belief(ads, seed).outlook(horizon, None), points) for seed in range(3)]
             alone, spread = race(
-                lambda plans=plans: list(map(Plan.contest, plans)),
+                lambda plans=plans: list(map(Plan.pruned_values, plans)),
                 lambda plans=plans: list(map(remote, plans)),
                 rounds=2,
             )

@@ -36,7 +36,7 @@ def speed(ads: int, horizon: int) -> list[str]:
     plans = [Plan(one.outlook(horizon, None), points) for one in beliefs]
     fast, deciding, slow = race(
         lambda: [adsel.action_values(one, horizon, SAMPLES) for one in beliefs],
-        lambda: [plan.contest() for plan in plans],
+        lambda: [plan.pruned_values() for plan in plans],
         lambda: plain(beliefs[0], 3),
         rounds=10 if (ads, horizon) == (9, 3) else 1,
     )

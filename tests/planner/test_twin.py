@@ -48,11 +48,11 @@ def test_the_fast_planner_equals_its_plain_twin(plan):
 @settings(max_examples=300)
 @given(plans())
 def test_the_contest_keeps_the_winner_and_never_understates_a_loser(plan):
-    exact, contest = plan.values(), plan.contest()
+    exact, search = plan.values(), plan.pruned_values()
     winner = first_best(exact)
-    assert first_best(contest) == winner
-    assert contest[winner] == exact[winner]
-    assert (contest >= exact - 1e-11).all()
+    assert first_best(search) == winner
+    assert search[winner] == exact[winner]
+    assert (search >= exact - 1e-11).all()
 
 
 @pytest.mark.parametrize("horizon", [3, 4])
@@ -68,7 +68,7 @@ def test_slices_of_a_branch_give_the_same_bits_as_the_whole(horizon, cut):
 def test_the_contest_does_cut_searches_short():
     belief = adsel.Belief([1, 0.2, 0.1], np.eye(3), 1)
     plan = Plan(belief.outlook(4, None), sample_points(4, 16, "stratified", None))
-    assert (plan.contest()[1:] > plan.values()[1:] + 1e-6).all()
+    assert (plan.pruned_values()[1:] > plan.values()[1:] + 1e-6).all()
 
 
 def test_many_ads_equal_the_twin():

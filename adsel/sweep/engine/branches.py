@@ -41,11 +41,11 @@ _branch_task: Any = _task(_evaluate)
 _warm_up_task: Any = _task(_warm_up)
 
 
-class RemoteContest:
-    """`Plan.contest` with up to `lanes` tasks at a time. It picks the same ad, bit for bit."""
+class RemoteSearch:
+    """`Plan.pruned_values` as up to `max_tasks` tasks at a time, bit for bit the same."""
 
-    def __init__(self, lanes: int, always: bool, decisions: int) -> None:
-        self._lanes, self._always, self._decisions = lanes, always, decisions
+    def __init__(self, max_tasks: int, always: bool, decisions: int) -> None:
+        self._max_tasks, self._always, self._decisions = max_tasks, always, decisions
         spread = sum(node["Alive"] for node in ray.nodes()) > 1
         self._options = {"scheduling_strategy": "SPREAD" if spread else "DEFAULT"}
         self._task = _branch_task.options(**self._options)
@@ -55,11 +55,11 @@ class RemoteContest:
 
     def __call__(self, plan: Plan) -> Floats:
         if len(plan.points) == 0:
-            return plan.contest()
+            return plan.pruned_values()
         if self._always or self._pays(plan):
             return self._spread(plan)
         began = time.thread_time()
-        q = plan.contest()
+        q = plan.pruned_values()
         self._work.append(time.thread_time() - began)
         return q
 
@@ -68,8 +68,8 @@ class RemoteContest:
         samples, margin = plan.points.shape[1], plan.margin()
         q = np.full(len(others) + 1, -math.inf)
 
-        # The leader's Q is what cuts the other searches short, so all lanes work on it first.
-        slices = np.array_split(np.arange(samples), min(self._lanes, samples))
+        # The leader's Q is what cuts the other searches short, so all tasks work on it first.
+        slices = np.array_split(np.arange(samples), min(self._max_tasks, samples))
         parts = [Branch(leader, int(part[0]), int(part[-1]), -math.inf) for part in slices]
         answers = ray.get([self._send(plan, part) for part in parts])
         q[leader] = average(np.concatenate([values for values, _ in answers]))
@@ -78,7 +78,7 @@ class RemoteContest:
         waiting = deque(others)
         running: dict[Any, int] = {}
         while waiting or running:
-            while waiting and len(running) < self._lanes:
+            while waiting and len(running) < self._max_tasks:
                 branch = Branch(waiting.popleft(), 0, samples - 1, float(q.max()) - margin)
                 running[self._send(plan, branch)] = branch.ad
             [done], _ = ray.wait(list(running))
@@ -98,13 +98,13 @@ class RemoteContest:
             return decision_seconds(ads, horizon, plan.points.shape[1]) > _WORTH_WAITING
         if self._work[-1] > _WORTH_WAITING:
             return True
-        sending = _TASK_SECONDS * (ads + min(self._lanes, plan.points.shape[1]))
-        saved = fmean(self._work[-_RECENT:]) * (1 - 1 / self._lanes) - sending
+        sending = _TASK_SECONDS * (ads + min(self._max_tasks, plan.points.shape[1]))
+        saved = fmean(self._work[-_RECENT:]) * (1 - 1 / self._max_tasks) - sending
         if saved < 0:
             return False
         if not self._warming:
             if saved * (self._decisions - len(self._work)) < _WORTH_WAITING:
                 return False
             task = _warm_up_task.options(**self._options)
-            self._warming = [task.remote() for _ in range(self._lanes)]
-        return not ray.wait(self._warming, num_returns=self._lanes, timeout=0)[1]
+            self._warming = [task.remote() for _ in range(self._max_tasks)]
+        return not ray.wait(self._warming, num_returns=self._max_tasks, timeout=0)[1]

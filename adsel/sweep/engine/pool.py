@@ -35,7 +35,7 @@ class Pool:
         self._idle: list[Any] = []
         self._busy: dict[Any, tuple[Any, Job]] = {}  # its answer → actor, job
         self._nodes: dict[Any, str] = {}
-        self._cpus = self._stillborn = 0
+        self._cpus = self._failed_starts = 0
         self._last_call = time.monotonic()
         self._warned = False
         self.pieces_by_node: Counter[str] = Counter()
@@ -92,11 +92,11 @@ class Pool:
             workers_build, node = ray.get(introduction)
         except RayError as error:
             del self._starting[introduction]
-            self._stillborn += 1
+            self._failed_starts += 1
             broken = isinstance(error, RayTaskError) or (
                 isinstance(error, ActorDiedError) and error.actor_init_failed
             )
-            if broken or self._stillborn > ATTEMPTS * max(self._cpus, _LEAST_DEMAND):
+            if broken or self._failed_starts > ATTEMPTS * max(self._cpus, _LEAST_DEMAND):
                 cause = str(error).strip().splitlines()[-1]
                 raise InputError(
                     f"a worker cannot run adsel {build()}: {cause}. {advice}"
@@ -107,7 +107,7 @@ class Pool:
                 f"the worker at {node} has adsel {workers_build}, but the driver has {build()}. "
                 + advice
             )
-        self._stillborn, self._nodes[actor] = 0, node
+        self._failed_starts, self._nodes[actor] = 0, node
         self._idle.append(self._starting.pop(introduction))
 
     def _dispatch(self) -> None:
@@ -116,12 +116,12 @@ class Pool:
         if dataset.digest not in self._tables:
             self._tables[dataset.digest] = ray.put(dataset.payoffs)
         share = self._cpus // (1 + len(self._busy) + len(self._backlog))
-        lanes = {"local": 0, "auto": share if share > 1 else 0, "remote": max(share, 1)}
+        max_tasks = {"local": 0, "auto": share if share > 1 else 0, "remote": max(share, 1)}
         answer = actor.play.remote(
             self._classes[job.run.setting.policy],
             self._tables[dataset.digest],
             job.piece,
-            lanes[self._branches],
+            max_tasks[self._branches],
             self._branches == "remote",
         )
         self._busy[answer] = actor, job

@@ -55,13 +55,13 @@ def test_branches_run_in_other_processes_and_a_dead_one_is_retried(sweep, tmp_pa
 @pytest.mark.parametrize(("worth_waiting", "sent"), [(3.0, False), (0.0, True)])
 def test_auto_sends_only_decisions_that_pay_for_it(shared_ray, monkeypatch, worth_waiting, sent):
     monkeypatch.setattr(branches, "_WORTH_WAITING", worth_waiting)
-    contest, tasks = branches.RemoteContest(lanes=2, always=False, decisions=3), []
-    send = contest._send
-    contest._send = lambda plan, branch: tasks.append(branch) or send(plan, branch)
+    search, tasks = branches.RemoteSearch(max_tasks=2, always=False, decisions=3), []
+    send = search._send
+    search._send = lambda plan, branch: tasks.append(branch) or send(plan, branch)
     belief = adsel.Belief([1, 0.9, 0.7], np.eye(3), 1)
     plan = Plan(belief.outlook(4, None), sample_points(4, 8, "stratified", None))
-    expected = plan.contest().max()
-    assert [contest(plan).max() for _ in range(3)] == [expected] * 3
+    expected = plan.pruned_values().max()
+    assert [search(plan).max() for _ in range(3)] == [expected] * 3
     assert len(tasks) == 3 * 4 * sent
 
 
@@ -72,10 +72,10 @@ def test_auto_starts_processes_only_with_enough_work_ahead(
     monkeypatch.setattr(branches, "_TASK_SECONDS", 0)
     belief = adsel.Belief([1, 0.9, 0.7], np.eye(3), 1)
     plan = Plan(belief.outlook(4, None), sample_points(4, 8, "stratified", None))
-    plan.contest()  # so that loading the kernel is not taken for a decision's time
-    contest = branches.RemoteContest(lanes=2, always=False, decisions=decisions)
-    assert contest(plan).max() == contest(plan).max()
-    assert len(contest._warming) == started
+    plan.pruned_values()  # so that loading the kernel is not taken for a decision's time
+    search = branches.RemoteSearch(max_tasks=2, always=False, decisions=decisions)
+    assert search(plan).max() == search(plan).max()
+    assert len(search._warming) == started
 
 
 def test_a_branch_that_always_dies_fails_its_run(sweep, tmp_path):

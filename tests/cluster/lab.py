@@ -27,7 +27,7 @@ SPEC = {
 }
 
 
-class Premises:
+class Lab:
     def __init__(self, bridge, folder):
         self.laptop = Host(bridge, folder / "laptop", 1, "laptop", WHEELHOUSE)
         self.head = Host(bridge, folder / "head", 2, "node", WHEELHOUSE)
