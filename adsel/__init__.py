@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from adsel.basics.errors import InputError
     from adsel.beliefs.static import Belief
     from adsel.driver import run_sweep
+    from adsel.histories.history import History
     from adsel.planner import action_values
     from adsel.playing.advice import next_ad
     from adsel.playing.replay import replay
@@ -21,6 +22,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Belief",
     "Day",
+    "History",
     "InputError",
     "Policy",
     "Settings",
@@ -35,6 +37,7 @@ __all__ = [
 _HOMES = {
     "Belief": "beliefs.static",
     "Day": "policies",
+    "History": "histories.history",
     "InputError": "basics.errors",
     "Policy": "policies",
     "Settings": "policies",

@@ -1,11 +1,14 @@
 """Array types, and the one rule for choosing the best of several values."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from adsel.basics.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
 
 TIE = 1e-10
 """Values closer than this, relative to the best, are equal."""
@@ -21,3 +24,16 @@ def first_best(values: Floats, among: Bools | None = None) -> int:
         values = np.where(among, values, -np.inf)
     best = values.max()
     return int((values >= best - TIE * abs(best)).argmax())
+
+
+def days_by_ads(name: str, table: ArrayLike) -> Floats:
+    """A caller's table, checked."""
+    try:
+        days = np.asarray(table, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}") from None
+    if days.ndim != 2 or days.shape[1] == 0:
+        raise InputError(f"{name} must be days × ads, with at least one ad, not shape {days.shape}")
+    if np.isinf(days).any():
+        raise InputError(f"{name} holds an infinite value")
+    return days

@@ -7,36 +7,21 @@ from typing import Annotated
 
 import typer
 
-from adsel.cli import file_options
+from adsel.cli.file_options import FileOptions, with_file_options
 
 
+@with_file_options
 def data(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A payoff file.")],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print date,ad,payoff rows.")] = False,
-    date: file_options.Date = None,
-    ad: file_options.Ad = None,
-    payoff: file_options.Payoff = None,
-    missing: file_options.Missing = None,
-    date_order: file_options.DateOrder = None,
-    decimal: file_options.Decimal = None,
-    encoding: file_options.Encoding = None,
-    sheet: file_options.Sheet = None,
+    *,
+    file_options: FileOptions,
 ) -> None:
     """Show how a payoff file is read."""
     from adsel.reading import ReadOptions, read_table
     from adsel.reading.account import describe, write_csv
 
-    options = file_options.given(
-        date=date,
-        ad=ad,
-        payoff=payoff,
-        missing=missing,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
-    reading = read_table(file, ReadOptions.model_validate(options))
+    reading = read_table(file, ReadOptions.model_validate(file_options))
     if as_csv:
         print(reading.summary(), file=sys.stderr)
         if isinstance(sys.stdout, io.TextIOWrapper):

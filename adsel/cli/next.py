@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from adsel.basics.errors import at
 from adsel.basics.text import printable
-from adsel.cli import file_options as file
+from adsel.cli.file_options import FileOptions, with_file_options
 from adsel.cli.printing import print_table
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python is 200 times slower
 
 
+@with_file_options
 def next_(
     path: Annotated[Path, Argument(metavar="FILE", help="The history so far.")],
     policy: Annotated[
@@ -45,13 +46,8 @@ def next_(
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="For a random policy.")] = 0,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for scripts.")] = False,
-    date: file.Date = None,
-    ad: file.Ad = None,
-    payoff: file.Payoff = None,
-    date_order: file.DateOrder = None,
-    decimal: file.Decimal = None,
-    encoding: file.Encoding = None,
-    sheet: file.Sheet = None,
+    *,
+    file_options: FileOptions,
 ) -> None:
     """Say which ad to show next.
 
@@ -62,9 +58,7 @@ def next_(
     from adsel.reading import ReadOptions, read_table
 
     chooser = _policy(policy, assignments or [])
-    options = file.given(date=date, ad=ad, payoff=payoff, date_order=date_order)
-    options |= file.given(decimal=decimal, encoding=encoding, sheet=sheet)
-    reading = read_table(path, ReadOptions.model_validate(options))
+    reading = read_table(path, ReadOptions.model_validate(file_options))
     _skip_compiling_if_small(chooser, reading.table.shape[1] + len(new or []))
     advice = next_ad(
         reading.table,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from adsel.basics.text import counted
-from adsel.cli import file_options as file
+from adsel.cli.file_options import FileOptions, with_file_options
 from adsel.cli.printing import print_published, print_table
 from adsel.cli.store_options import OUT, Out, TrackingUri
 from adsel.tracking.location import Location
@@ -22,6 +22,7 @@ _MOST_LISTED = 10_000
 _RECORDING_SECONDS = 0.05  # for one run
 
 
+@with_file_options
 def sweep(
     spec: Annotated[
         Path | None, Argument(metavar="[SPEC]", help="A YAML spec. Without it, a default grid.")
@@ -48,14 +49,8 @@ def sweep(
     ] = None,
     tracking_uri: TrackingUri = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their cost.")] = False,
-    date: file.Date = None,
-    ad: file.Ad = None,
-    payoff: file.Payoff = None,
-    missing: file.Missing = None,
-    date_order: file.DateOrder = None,
-    decimal: file.Decimal = None,
-    encoding: file.Encoding = None,
-    sheet: file.Sheet = None,
+    *,
+    file_options: FileOptions,
 ) -> None:
     """Replay policies over a grid of settings, and rank them.
 
@@ -63,15 +58,13 @@ def sweep(
     """
     from adsel.basics.progress import say
 
-    options = file.given(date=date, ad=ad, payoff=payoff, missing=missing, date_order=date_order)
-    options |= file.given(decimal=decimal, encoding=encoding, sheet=sheet)
     # A shell starts a background command with interrupts ignored, and Ctrl-C must still work.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         from adsel.sweep.spec.preparing import prepare
 
         location = Location.of(out, tracking_uri)
-        prepared = prepare(spec, say, data or (), options, assignments or ())
+        prepared = prepare(spec, say, data or (), file_options, assignments or ())
         if dry_run:
             _list_runs(prepared)
             return

@@ -48,6 +48,11 @@ class Dataset:
     def payoffs(self) -> Floats:
         return np.ascontiguousarray(self.table.to_numpy(float))
 
+    @property
+    def played(self) -> Floats:
+        """What an actor replays."""
+        return self.payoffs
+
     @cached_property
     def replayed(self) -> Ints:
         """The row of each replayed day: chunks × days."""

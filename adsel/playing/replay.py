@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import Floats, Ints, days_by_ads
 from adsel.basics.errors import InputError
 from adsel.histories.golden import golden_payoffs
 from adsel.policies import Day, Policy
@@ -43,7 +43,7 @@ def replay(
     """
     if not isinstance(policy, Policy):
         raise InputError(f"policy must be an adsel.Policy, as make_policy gives, not {policy!r}")
-    train_days, test_days = _days("train", train), _days("test", test)
+    train_days, test_days = days_by_ads("train", train), days_by_ads("test", test)
     if train_days.shape[1] != test_days.shape[1]:
         raise InputError(f"train has {train_days.shape[1]} ads and test has {test_days.shape[1]}")
     names = [list(getattr(table, "columns", [])) for table in (train, test)]
@@ -89,15 +89,3 @@ def seed_words(seed: int | Sequence[int]) -> list[int]:
     if words.dtype.kind not in "iu" or words.min() < 0:
         raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
     return [int(word) for word in words]
-
-
-def _days(name: str, table: ArrayLike) -> Floats:
-    try:
-        days = np.asarray(table, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only: {error}") from None
-    if days.ndim != 2 or days.shape[1] == 0:
-        raise InputError(f"{name} must be days × ads, with at least one ad, not shape {days.shape}")
-    if np.isinf(days).any():
-        raise InputError(f"{name} holds an infinite payoff")
-    return days

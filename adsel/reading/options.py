@@ -14,6 +14,9 @@ class ReadOptions(BaseModel):
     date: str | None = None
     ad: str | None = None
     payoff: str | None = None
+    per: str | None = None
+    events: str | None = None
+    placement: str | None = None
     missing: Literal["absent", "zero"] = "absent"
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None

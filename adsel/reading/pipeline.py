@@ -58,6 +58,7 @@ def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Re
 
     return Reading(
         table=table.fillna(0.0) if options.missing == "zero" else table,
+        history=None,
         categories=categories(rows, kept, notes),
         source=grid.source,
         form=grid.form,

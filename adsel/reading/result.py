@@ -10,10 +10,13 @@ from adsel.basics.text import counted, printable
 if TYPE_CHECKING:
     import pandas as pd
 
+    from adsel.histories.history import History
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
     table: pd.DataFrame  # sorted dates × ads, NaN where absent
+    history: History | None  # None without an exposure column, or with `per: day`
     categories: dict[str, str]  # by ad; empty without a category column
     source: str
     form: str  # the container and its encoding, in words

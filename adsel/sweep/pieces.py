@@ -5,11 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adsel import planner
 from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.static import Belief
 from adsel.histories.chunks import Chunk
 from adsel.playing.replay import play
 from adsel.policies import Day, Policy
+from adsel.policies.planning import PlanningPolicy
+
+Played = Floats
 
 _MOST_TRACED_ADS = 12
 _MOST_ADS_WITH_COV = 100
@@ -43,6 +47,8 @@ class Episode(NamedTuple):
 
 def play_piece(kind: type[Policy], payoffs: Floats, piece: Piece) -> list[Episode]:
     settings = kind.Settings.model_validate(piece.params)
+    if issubclass(kind, PlanningPolicy):
+        planner.warm_up()  # so that no run is charged with loading the kernel
     return [
         _episode(kind(settings), payoffs, number, chunk, seed, traced=number == piece.traced)
         for number, chunk in piece.chunks.items()

@@ -8,12 +8,10 @@ import ray
 from threadpoolctl import threadpool_limits
 
 from adsel import planner
-from adsel.basics.arrays import Floats
 from adsel.policies import Policy
-from adsel.policies.planning import PlanningPolicy
 from adsel.sweep.engine.branches import RemoteSearch
 from adsel.sweep.engine.shipping import build
-from adsel.sweep.pieces import Episode, Piece, play_piece
+from adsel.sweep.pieces import Episode, Piece, Played, play_piece
 
 
 class PolicyActor:
@@ -25,20 +23,18 @@ class PolicyActor:
         return build(), ray.util.get_node_ip_address()
 
     def play(
-        self, packed_class: bytes, payoffs: Floats, piece: Piece, max_tasks: int, always: bool
+        self, packed_class: bytes, played: Played, piece: Piece, max_tasks: int, always: bool
     ) -> list[Episode] | str:
         """The piece's episodes, or the traceback of what went wrong. 0 `max_tasks`: no tasks."""
         try:
             kind = _unpacked(packed_class)
-            if issubclass(kind, PlanningPolicy):
-                planner.warm_up()  # so that no run is charged with loading the kernel
             search = (
                 RemoteSearch(max_tasks, always, piece.days)
                 if max_tasks
                 else planner.Plan.pruned_values
             )
             planner.search.set(search)
-            return play_piece(kind, payoffs, piece)
+            return play_piece(kind, played, piece)
         except (Exception, SystemExit):
             return traceback.format_exc()
 

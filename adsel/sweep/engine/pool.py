@@ -114,7 +114,7 @@ class Pool:
         job, actor = self._backlog.take(self._cpus), self._idle.pop()
         dataset = job.run.dataset
         if dataset.digest not in self._tables:
-            self._tables[dataset.digest] = ray.put(dataset.payoffs)
+            self._tables[dataset.digest] = ray.put(dataset.played)
         share = self._cpus // (1 + len(self._busy) + len(self._backlog))
         max_tasks = {"local": 0, "auto": share if share > 1 else 0, "remote": max(share, 1)}
         answer = actor.play.remote(

@@ -68,6 +68,8 @@ class Spec(BaseModel):
     protocol: Protocol = Protocol()
     seeds: Annotated[list[NonNegativeInt], Field(min_length=1, max_length=10_000)] = [0]
     branches: Branches = "auto"
+    timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    """Seconds for one run."""
 
     @field_validator("name")
     @classmethod

@@ -1,0 +1,39 @@
+"""Rows and dates: a file may skip days, or have a row for each week or month."""
+
+from typing import Literal
+
+import numpy as np
+
+from adsel.basics.arrays import Dates, Floats, Ints
+
+Period = Literal["day", "week", "month"]
+PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
+_LONGEST_GAP = 364  # periods. A belief has forgotten all by then, and it is whole weeks.
+
+
+def period_of(dates: Dates | None) -> Period:
+    """The time that a row stands for."""
+    if dates is None or len(dates) < 2:
+        return "day"
+    steps = _days_between(dates)
+    if ((steps >= 28) & (steps <= 31)).mean() > 0.5 and (steps != 28).any():
+        return "month"
+    return "week" if (steps % 7 == 0).all() and steps.min() == 7 else "day"
+
+
+def calendar_rows(dates: Dates) -> Ints:
+    """Each row's position in a table that also has a row for each skipped period."""
+    steps = np.rint(_days_between(dates) / PERIOD_DAYS[period_of(dates)]).clip(1).astype(np.int64)
+    steps = np.where(steps > _LONGEST_GAP, _LONGEST_GAP + steps % 7, steps)
+    return np.append(0, steps.cumsum())[: len(dates)]
+
+
+def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:
+    """`table` spread out to the given `rows` of a table of `length` rows."""
+    spread = np.full((length, table.shape[1]), fill)
+    spread[rows] = table
+    return spread
+
+
+def _days_between(dates: Dates) -> Ints:
+    return np.diff(np.asarray(dates, "datetime64[D]")).astype(np.int64)

@@ -1,0 +1,193 @@
+"""A history: what each ad paid on each day, and on how much exposure."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from adsel.basics.arrays import Bools, Dates, Floats, Ints, days_by_ads
+from adsel.basics.errors import InputError
+from adsel.basics.text import counted
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a history's numbers are, in the words of its file."""
+
+    payoff: str = "payoff"
+    per: str = "impressions"
+    """`impressions`, `requests`, `cost`, or the name of another column."""
+    currency: str | None = None
+    """Of the payoff; None for a count, or if the file does not say."""
+
+    @property
+    def is_spend(self) -> bool:
+        """Whether what is divided among the ads is money."""
+        return self.per == "cost"
+
+    @property
+    def scale(self) -> int:
+        """How many units of exposure people quote a rate for."""
+        return 1000 if self.per in ("impressions", "requests") else 1
+
+    @property
+    def rate(self) -> str:
+        """A rate's unit, as in `Revenue per 1,000 impressions`."""
+        if self.scale > 1:
+            return f"{self.payoff} per {self.scale:,} {self.per}"
+        return f"{self.payoff} per unit of {self.per}"
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class History:
+    """Payoffs, exposures and, if known, events: each days × ads, and 0 where an ad did not run.
+
+    With placements, a column is one ad in one placement. DataFrames give the dates as their index,
+    and the ads, or pairs of placement and ad, as their columns. `history[:30]` takes days.
+    """
+
+    payoffs: Floats
+    exposures: Floats
+    events: Floats | None
+    ads: list[str]
+    """Each column's ad."""
+    placements: list[str] | None
+    """Each column's placement."""
+    dates: Dates | None
+    measure: Measure
+
+    def __init__(
+        self, payoffs: ArrayLike, exposures: ArrayLike, events: ArrayLike | None = None
+    ) -> None:
+        given = {"payoffs": payoffs, "exposures": exposures}
+        given |= {} if events is None else {"events": events}
+        tables = {name: np.nan_to_num(days_by_ads(name, one)) for name, one in given.items()}
+        _check(tables)
+        idle = tables["exposures"] == 0
+        if lost := int(np.count_nonzero(tables["payoffs"][idle])):
+            why = "left out for having no exposure; read_history credits these to an earlier day"
+            warnings.warn(f"{counted(lost, 'payoff')} {why}", RuntimeWarning, stacklevel=2)
+        for table in tables.values():
+            table[idle] = 0.0
+        labels = _labels(list(given.values()), idle.shape[1])
+        self._set(**{"events": None, **tables}, **labels, measure=Measure())
+
+    @classmethod
+    def of(cls, **fields: Any) -> Self:
+        """A history from all of its fields, which are taken on trust."""
+        return object.__new__(cls)._set(**fields)
+
+    def _set(self, **fields: Any) -> Self:
+        self.__dict__.update(fields)
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        return self.of(
+            **{name: getattr(self, name) for name in self.__dataclass_fields__} | changes
+        )
+
+    def __len__(self) -> int:
+        return len(self.payoffs)
+
+    def __getitem__(self, days: slice) -> Self:
+        """A copy of some days, from which the others cannot be reached."""
+        if not isinstance(days, slice) or (days.step or 1) < 0:
+            raise InputError(f"take a History's days with a slice, as in [:30], not {days!r}")
+        dates = None if self.dates is None else self.dates[days].copy()
+        return self.replace(**{k: one[days].copy() for k, one in self._tables()}, dates=dates)
+
+    def __repr__(self) -> str:
+        return f"<History of {self.size}: {self.measure.rate}>"
+
+    def select(self, columns: Ints) -> Self:
+        """Some columns, on all days."""
+        return self.replace(
+            **{name: table.take(columns, axis=1) for name, table in self._tables()},
+            ads=[self.ads[column] for column in columns],
+            placements=self.placements and [self.placements[column] for column in columns],
+        )
+
+    def _tables(self) -> list[tuple[str, Floats]]:
+        tables = {"payoffs": self.payoffs, "exposures": self.exposures, "events": self.events}
+        return [(name, table) for name, table in tables.items() if table is not None]
+
+    @property
+    def size(self) -> str:
+        """As in `120 days × 43 ads in 25 placements`."""
+        where = f" in {counted(len(self.placement_names), 'placement')}" if self.placements else ""
+        return f"{counted(len(self), 'day')} × {counted(len(set(self.ads)), 'ad')}{where}"
+
+    @property
+    def ran(self) -> Bools:
+        return self.exposures > 0
+
+    @property
+    def rates(self) -> Floats:
+        """Payoff per unit of exposure, NaN where an ad did not run."""
+        return self.payoffs / np.where(self.ran, self.exposures, np.nan)
+
+    @cached_property
+    def placement_names(self) -> list[str]:
+        """In order of first appearance. A history without placements has one, with no name."""
+        return list(dict.fromkeys(self.placements or [""]))
+
+    @cached_property
+    def placement_of(self) -> Ints:
+        """Each column's position in `placement_names`."""
+        return _numbered(self.placements or [""] * len(self.ads))
+
+    @cached_property
+    def ad_of(self) -> Ints:
+        """A number for each column, shared by the columns of one ad."""
+        return _numbered(self.ads)
+
+    @cached_property
+    def columns_by_placement(self) -> list[Ints]:
+        order = np.argsort(self.placement_of, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.placement_of))[:-1])
+
+    def by_placement(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
+        """… × columns, summed or otherwise combined into … × placements."""
+        parts = [combine.reduce(values[..., columns], -1) for columns in self.columns_by_placement]
+        return np.stack(parts, axis=-1)
+
+
+def _numbered(names: list[str]) -> Ints:
+    numbers: dict[str, int] = {}
+    return np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
+
+
+def _check(tables: dict[str, Floats]) -> None:
+    shape = tables["payoffs"].shape
+    for name, table in tables.items():
+        if table.shape != shape:
+            raise InputError(f"payoffs has shape {shape}, but {name} has {table.shape}")
+        if name != "payoffs" and (table < 0).any():
+            day, ad = np.argwhere(table < 0)[0]
+            raise InputError(
+                f"{name} cannot be negative, but row {day}, column {ad} holds {table[day, ad]:g}"
+            )
+
+
+def _labels(tables: list[Any], width: int) -> dict[str, Any]:
+    """The ads, placements and dates that DataFrames give. Arrays number their ads."""
+    frames = [table for table in tables if hasattr(table, "columns")]
+    if not frames:
+        return {"ads": [str(ad) for ad in range(width)], "placements": None, "dates": None}
+    index, columns = frames[0].index, frames[0].columns
+    if not all(one.index.equals(index) and one.columns.equals(columns) for one in frames):
+        raise InputError("payoffs, exposures and events must have the same index and columns")
+    if columns.nlevels > 2 or not columns.is_unique:
+        raise InputError("the columns must be different ads, or pairs of placement and ad")
+    dates = None
+    if index.dtype.kind == "M":
+        dates = np.asarray(index.tz_localize(None), "datetime64[D]")
+        if not (np.diff(dates) > np.timedelta64(0)).all():
+            raise InputError("the dates must rise, with one row for each. Sort the index.")
+    *placements, ads = ([*map(str, columns.get_level_values(n))] for n in range(columns.nlevels))
+    if columns.names[0] == "ad" and placements:
+        ads, placements = placements[0], [ads]
+    return {"ads": ads, "placements": placements[0] if placements else None, "dates": dates}
