@@ -5,10 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from adsel.sweep.pieces import Episode, Piece
-from adsel.sweep.runs import Failed, Finished, Outcome, Run
+from adsel.sweep.pieces import Episode, Piece, outcome_of
+from adsel.sweep.runs import Failed, Finished, Run
 from adsel.sweep.spec.preparing import Prepared
 
 ATTEMPTS = 4
@@ -110,10 +108,6 @@ class Backlog:
             [played.get((chunk, seed), played[chunk, first]) for seed in self._seeds]
             for chunk in range(len(started.run.dataset.chunks))
         ]
-        outcome = Outcome(
-            picks=np.array([[episode.picks for episode in row] for row in grid]),
-            forced_days=sum(episode.forced_days for row in grid for episode in row),
-            seconds=sum(episode.seconds for episode in played.values()),
-        )
+        outcome = outcome_of(grid, sum(episode.seconds for episode in played.values()))
         belief: dict[str, Any] = grid[-1][0].belief or {}
         return Finished(started.run, outcome, belief)

@@ -1,7 +1,7 @@
 """A piece of a run, the unit of work that an actor gets, and how it is played."""
 
 import time
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from adsel.histories.chunks import Chunk
 from adsel.playing.replay import play
 from adsel.policies import Day, Policy
 from adsel.policies.planning import PlanningPolicy
+
+if TYPE_CHECKING:
+    from adsel.sweep.runs import Outcome
 
 Played = Floats
 
@@ -54,6 +57,17 @@ def play_piece(kind: type[Policy], payoffs: Floats, piece: Piece) -> list[Episod
         for number, chunk in piece.chunks.items()
         for seed in piece.seeds
     ]
+
+
+def outcome_of(grid: list[list[Episode]], seconds: float) -> "Outcome":
+    """A run's outcome from its episodes, chunks × seeds."""
+    from adsel.sweep.runs import Outcome  # it loads pandas, which actors do without
+
+    return Outcome(
+        picks=np.array([[episode.picks for episode in row] for row in grid]),
+        forced_days=sum(episode.forced_days for row in grid for episode in row),
+        seconds=seconds,
+    )
 
 
 def _episode(
