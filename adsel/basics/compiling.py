@@ -35,13 +35,25 @@ def inlined(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """Compile a function once, and load it from the disk after that."""
+    return _cached(function)
+
+
+def vectorised(function: Function) -> Function:
+    """`compiled`, for NumPy array code: it may allocate, and is still quick when interpreted.
+
+    The two can differ in the last bits, since NumPy has its own `exp` and order of summing.
+    """
+    return _cached(function, _nrt=True)
+
+
+def _cached(function: Function, **options: bool) -> Function:
     try:
-        return _jit(function, cache=True)
+        return _jit(function, cache=True, **options)
     except RuntimeError:  # neither the installation nor the home folder can be written
         import numba
 
         numba.config.CACHE_DIR = str(_private_folder())
-        return _jit(function, cache=True)
+        return _jit(function, cache=True, **options)
 
 
 def _jit(function: Function, **options: bool) -> Function:
@@ -49,7 +61,7 @@ def _jit(function: Function, **options: bool) -> Function:
         return np.errstate(all="ignore")(function) if "cache" in options else function
     import numba
 
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**(_OPTIONS | options))(function))
 
 
 def _private_folder() -> Path:
