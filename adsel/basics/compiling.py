@@ -2,7 +2,10 @@
 
 import getpass
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,6 +20,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 _interpreted = False
+_as_numpy = ContextVar("as_numpy", default=False)
+_unknown_to_numba: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
 
 
 def interpret() -> None:
@@ -38,12 +43,39 @@ def compiled(function: Function) -> Function:
     return _cached(function)
 
 
-def vectorised(function: Function) -> Function:
-    """`compiled`, for NumPy array code: it may allocate, and is still quick when interpreted.
+@contextmanager
+def as_numpy() -> Iterator[None]:
+    """Run `vectorised` functions uncompiled for a while: one pass is quicker than loading Numba."""
+    token = _as_numpy.set(True)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        _as_numpy.reset(token)
 
-    The two can differ in the last bits, since NumPy has its own `exp` and order of summing.
+
+def vectorised(function: Function) -> Function:
+    """NumPy array code that is compiled on its first call outside `as_numpy`, and may allocate.
+
+    It can call only its like. The last bits can differ, as NumPy has its own `exp` and sums.
     """
-    return _cached(function, _nrt=True)
+
+    @cache
+    def load() -> Function:
+        from numba.extending import overload
+
+        while _unknown_to_numba:
+            wrapper, plain = _unknown_to_numba.pop()
+            options = _OPTIONS | {"_nrt": True}
+            overload(wrapper, options, strict=False)(lambda *_, plain=plain: plain)
+        return _cached(function, _nrt=True)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return (function if _as_numpy.get() else load())(*arguments)
+
+    _unknown_to_numba.append((call, function))
+    return cast(Function, call)
 
 
 def _cached(function: Function, **options: bool) -> Function:
