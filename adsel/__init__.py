@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from adsel.planner import action_values
     from adsel.playing.advice import next_ad
     from adsel.playing.replay import replay
-    from adsel.policies import Day, Policy, Settings, make_policy
+    from adsel.policies import Day, Policy, Settings, SplitPolicy, make_policy
     from adsel.reading import read_payoffs
 
 __version__ = "0.1.0"
@@ -26,6 +26,7 @@ __all__ = [
     "InputError",
     "Policy",
     "Settings",
+    "SplitPolicy",
     "action_values",
     "make_policy",
     "next_ad",
@@ -41,6 +42,7 @@ _HOMES = {
     "InputError": "basics.errors",
     "Policy": "policies",
     "Settings": "policies",
+    "SplitPolicy": "policies",
     "action_values": "planner",
     "make_policy": "policies",
     "next_ad": "playing.advice",

@@ -5,9 +5,12 @@ from typing import Literal
 import numpy as np
 
 from adsel.basics.arrays import Dates, Floats, Ints
+from adsel.histories.history import History
 
 Period = Literal["day", "week", "month"]
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
+RECENT = 7
+"""The days, or longer rows, over which an ad's recent share and the usual traffic are taken."""
 _LONGEST_GAP = 364  # periods. A belief has forgotten all by then, and it is whole weeks.
 
 
@@ -33,6 +36,22 @@ def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:
     spread = np.full((length, table.shape[1]), fill)
     spread[rows] = table
     return spread
+
+
+def on_calendar(train: History, test: History) -> tuple[History, Ints]:
+    """`train` with an empty row for each skipped period, and the periods skipped before each day
+    of `test`. Without dates, rows are taken to follow each other."""
+    if train.dates is None or test.dates is None:
+        return train[:], np.zeros(len(test), np.int64)
+    dates = np.append(train.dates, test.dates)
+    rows = calendar_rows(dates)
+    skipped, rows = np.diff(rows, prepend=-1)[len(train) :] - 1, rows[: len(train)]
+    if len(train) == 0:
+        return train, skipped
+    length = int(rows[-1]) + 1
+    days = np.interp(np.arange(length), rows, train.dates.astype(np.int64))
+    tables = {name: with_gaps(table, rows, length, 0.0) for name, table in train.tables.items()}
+    return train.replace(**tables, dates=days.round().astype("datetime64[D]")), skipped
 
 
 def _days_between(dates: Dates) -> Ints:

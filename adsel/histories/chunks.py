@@ -1,14 +1,15 @@
 """The paper's protocol: evenly spaced, overlapping chunks of days, each split in two."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 
 _FEWEST_DAYS = 3
 _MOST_DEFAULT_DAYS = 150
+_Traffic = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 
 class Chunk(NamedTuple):
@@ -25,6 +26,13 @@ class Protocol(BaseModel):
     chunks: Annotated[int, Field(ge=1, le=10_000)] = 8
     chunk_days: Annotated[int, Field(ge=_FEWEST_DAYS)] | None = None
     train_share: Annotated[float, Field(gt=0, lt=1)] = 0.2
+    traffic: Annotated[list[_Traffic], Field(min_length=1, max_length=100)] = [1.0]
+    """The paper's M, as multiples of each day's logged exposure."""
+
+    @field_validator("traffic", mode="before")
+    @classmethod
+    def _one_or_several(cls, traffic: Any) -> Any:
+        return traffic if isinstance(traffic, list) else [traffic]
 
     def cut(self, days: int) -> tuple[Chunk, ...]:
         """The chunks of a table of `days` rows; fewer than asked for if some would be the same."""

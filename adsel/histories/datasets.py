@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ import pandas as pd
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.errors import InputError
 from adsel.histories.chunks import Chunk
-from adsel.histories.golden import golden_payoffs
+from adsel.histories.golden import golden_earnings, golden_payoffs
+from adsel.histories.history import History
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Dataset:
     table: pd.DataFrame
     chunks: tuple[Chunk, ...]
     origin: Origin
+    has_exposures: ClassVar[bool] = False
 
     @cached_property
     def ads(self) -> list[str]:
@@ -49,7 +52,7 @@ class Dataset:
         return np.ascontiguousarray(self.table.to_numpy(float))
 
     @property
-    def played(self) -> Floats:
+    def played(self) -> Floats | tuple[History, float]:
         """What an actor replays."""
         return self.payoffs
 
@@ -69,6 +72,51 @@ class Dataset:
         payoffs = np.where(np.isnan(self.payoffs), np.nan, self.payoffs + 0.0)  # one NaN, one zero
         labels = json.dumps([self.ads, self.dates]).encode()
         return hashlib.sha256(labels + payoffs.astype("<f8").tobytes()).hexdigest()
+
+    def only(self, name: str, ads: list[str], origin: Origin) -> Self:
+        """Some of its ads, as a dataset of their own."""
+        return replace(self, name=name, table=self.table[ads], origin=origin)
+
+
+@dataclass(frozen=True, eq=False)
+class TrafficDataset(Dataset):
+    """A dataset with exposures. Its `table` holds each ad's rate, over all placements."""
+
+    history: History
+    traffic: float
+    has_exposures: ClassVar[bool] = True
+
+    @classmethod
+    def of(
+        cls, name: str, history: History, chunks: tuple[Chunk, ...], origin: Origin, traffic: float
+    ) -> Self:
+        dates = pd.DatetimeIndex(np.asarray(history.dates, "datetime64[us]"), name="date")
+        payoffs, exposures = (
+            pd.DataFrame(table.T, history.ads, dates).groupby(level=0).sum().T
+            for table in (history.payoffs, history.exposures)
+        )
+        return cls(name, payoffs / exposures.where(exposures > 0), chunks, origin, history, traffic)
+
+    @property
+    def played(self) -> tuple[History, float]:
+        return self.history, self.traffic
+
+    def only(self, name: str, ads: list[str], origin: Origin) -> Self:
+        history = self.history.select(np.flatnonzero(np.isin(self.history.ads, ads)))
+        return self.of(name, history, self.chunks, origin, self.traffic)
+
+    @cached_property
+    def golden(self) -> Floats:
+        return golden_earnings(self.history, self.traffic).sum(axis=1).take(self.replayed)
+
+    @cached_property
+    def digest(self) -> str:
+        history = self.history
+        labels = [history.ads, history.placements, self.dates, history.measure.is_spend]
+        digest = hashlib.sha256(json.dumps([*labels, self.traffic]).encode())
+        for table in history.tables.values():
+            digest.update((table + 0.0).astype("<f8").tobytes())
+        return digest.hexdigest()
 
 
 def grouped(whole: Dataset, size: int, categories: Mapping[str, str]) -> list[Dataset]:
@@ -98,4 +146,4 @@ def grouped(whole: Dataset, size: int, categories: Mapping[str, str]) -> list[Da
             "Remove group_size."
         )
     origin = replace(whole.origin, left_out=left_out)
-    return [Dataset(name, whole.table[ads], whole.chunks, origin) for name, ads in groups]
+    return [whole.only(name, ads, origin) for name, ads in groups]

@@ -97,7 +97,7 @@ class History:
         if not isinstance(days, slice) or (days.step or 1) < 0:
             raise InputError(f"take a History's days with a slice, as in [:30], not {days!r}")
         dates = None if self.dates is None else self.dates[days].copy()
-        return self.replace(**{k: one[days].copy() for k, one in self._tables()}, dates=dates)
+        return self.replace(**{k: one[days].copy() for k, one in self.tables.items()}, dates=dates)
 
     def __repr__(self) -> str:
         return f"<History of {self.size}: {self.measure.rate}>"
@@ -105,14 +105,15 @@ class History:
     def select(self, columns: Ints) -> Self:
         """Some columns, on all days."""
         return self.replace(
-            **{name: table.take(columns, axis=1) for name, table in self._tables()},
+            **{name: table.take(columns, axis=1) for name, table in self.tables.items()},
             ads=[self.ads[column] for column in columns],
             placements=self.placements and [self.placements[column] for column in columns],
         )
 
-    def _tables(self) -> list[tuple[str, Floats]]:
+    @property
+    def tables(self) -> dict[str, Floats]:
         tables = {"payoffs": self.payoffs, "exposures": self.exposures, "events": self.events}
-        return [(name, table) for name, table in tables.items() if table is not None]
+        return {name: table for name, table in tables.items() if table is not None}
 
     @property
     def size(self) -> str:

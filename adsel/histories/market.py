@@ -1,4 +1,4 @@
-"""A seeded synthetic market of correlated ads, with optional drift and bursts."""
+"""A seeded synthetic market of correlated ads, with optional drift, bursts and traffic."""
 
 from typing import Annotated, Self
 
@@ -6,17 +6,23 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from adsel.basics.arrays import Floats
+from adsel.basics.arrays import Bools, Floats
+from adsel.histories.history import History, Measure
 
 _PERSISTENCE = 0.97  # of drift from one day to the next: a half-life of 23 days
 _BURST_DAYS = 20  # as long as the paper's "best phones" burst
 _BURST_HEIGHT = 3.0
+_CLICK_RATE = 0.01  # of a typical ad in the first placement
+_MOST_CELLS = 50_000_000
+_TRAFFIC_KEYS = {"placements", "position_bias", "link", "lifetime", "skew"}
 
 
 class Market(BaseModel):
-    """payoff = level · (1 + spread · offset + drift · AR(1) + noise · shock + bursts), at least 0.
+    """payoff = level · (1 + move + bursts), at least 0; move = spread · offset + drift · AR(1) +
+    noise · shock. Offsets, drift and shocks are standard normal, with the ads' correlation.
 
-    Offsets, drift and shocks are standard normal, and each has the ads' correlation.
+    With `impressions`, revenue per 1,000 of them is level · exp(move) · (1 + bursts) in the first
+    placement, and comes from clicks that are drawn at random.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -34,6 +40,18 @@ class Market(BaseModel):
     """The whole correlation matrix, in place of `correlation`."""
     seed: Annotated[int, Field(ge=0)] = 0
 
+    impressions: Annotated[int, Field(ge=1, le=10**12)] | None = None
+    """Of each placement on a typical day."""
+    placements: Annotated[int, Field(ge=1, le=1000)] = 1
+    position_bias: Annotated[float, Field(gt=0, le=1)] = 0.6
+    """Each placement's rates, as a multiple of those of the one before."""
+    link: Annotated[float, Field(ge=0, le=1)] = 0.8
+    """The correlation of an ad's moves between two placements."""
+    lifetime: Annotated[int, Field(ge=1)] | None = None
+    """The mean number of days for which an ad runs. The first two run all the time."""
+    skew: Annotated[float, Field(ge=0, le=10)] = 1.0
+    """How unequal the logged split is: the standard deviation of the logarithm of its weights."""
+
     @model_validator(mode="after")
     def _matrix_is_a_correlation(self) -> Self:
         if self.matrix is None:
@@ -46,8 +64,67 @@ class Market(BaseModel):
             raise ValueError("matrix must be symmetric, positive semi-definite, 1 on the diagonal")
         return self
 
+    @model_validator(mode="after")
+    def _traffic_needs_impressions(self) -> Self:
+        for key in sorted(_TRAFFIC_KEYS) if self.impressions is None else []:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(f"{key} needs impressions")
+        if self.days * self.ads * self.placements > _MOST_CELLS:
+            raise ValueError(f"days × ads × placements must be at most {_MOST_CELLS:,}")
+        return self
+
     def table(self) -> pd.DataFrame:
+        """The payoffs of a market without impressions."""
         rng = np.random.default_rng(self.seed)
+        offset, wander, shocks = self._normals(rng)
+        relative = 1 + self.spread * offset + self.drift * wander + self.noise * shocks
+        return pd.DataFrame(
+            self.level * (relative + self._bursts(rng)).clip(min=0).round(4),
+            index=pd.date_range("2012-01-01", periods=self.days, name="date"),
+            columns=_names("ad", self.ads),
+        )
+
+    def history(self) -> History:
+        """The report of a market with impressions."""
+        rng, rates = np.random.default_rng([self.seed, 1]), self.true_rates()
+        weights = rng.lognormal(0, self.skew, (self.placements, self.ads))
+        weights = weights * self._running(rng)[:, None]
+        traffic = (self.impressions or 0) * rng.lognormal(0, 0.1, (self.days, self.placements, 1))
+        impressions = np.rint(traffic * weights / weights.sum(axis=2, keepdims=True))
+        impressions = impressions.reshape(rates.shape)
+        clicks = rng.binomial(impressions.astype(np.int64), (rates / self._price).clip(max=1))
+        slots = np.repeat(_names("slot", self.placements), self.ads).tolist()
+        return History.of(
+            payoffs=clicks * self._price,
+            exposures=impressions,
+            events=clicks.astype(float),
+            ads=_names("ad", self.ads) * self.placements,
+            placements=slots if self.placements > 1 else None,
+            dates=np.datetime64("2012-01-01") + np.arange(self.days),
+            measure=Measure("revenue"),
+        )
+
+    def true_rates(self) -> Floats:
+        """The expected revenue of one impression, for each cell of `history`."""
+        rng = np.random.default_rng(self.seed)
+
+        def move() -> Floats:
+            offset, wander, shocks = self._normals(rng)
+            return self.spread * offset + self.drift * wander + self.noise * shocks
+
+        shared, level = self.link**0.5 * move(), self.level / 1000 * (1 + self._bursts(rng))
+        rates = [
+            level * self.position_bias**slot * np.exp(shared + (1 - self.link) ** 0.5 * move())
+            for slot in range(self.placements)
+        ]
+        return np.hstack(rates).clip(max=self._price)
+
+    @property
+    def _price(self) -> float:
+        """Of a click."""
+        return self.level / 1000 / _CLICK_RATE
+
+    def _normals(self, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
         root = np.linalg.cholesky(self._correlations() + 1e-8 * np.eye(self.ads))
         offset = root @ rng.standard_normal(self.ads)
         shocks, wander = rng.standard_normal((2, self.days, self.ads)) @ root.T
@@ -55,15 +132,23 @@ class Market(BaseModel):
             wander[day] = (
                 _PERSISTENCE * wander[day - 1] + (1 - _PERSISTENCE**2) ** 0.5 * wander[day]
             )
-        relative = 1 + self.spread * offset + self.drift * wander + self.noise * shocks
+        return offset, wander, shocks
+
+    def _bursts(self, rng: np.random.Generator) -> Floats:
+        bursts = np.zeros((self.days, self.ads))
         for burst in range(self.bursts):
             start = int(self.days * (burst + 1) / (self.bursts + 1))
-            relative[start : start + _BURST_DAYS, rng.integers(self.ads)] += _BURST_HEIGHT
-        return pd.DataFrame(
-            self.level * relative.clip(min=0).round(4),
-            index=pd.date_range("2012-01-01", periods=self.days, name="date"),
-            columns=[f"ad-{ad + 1:0{len(str(self.ads))}}" for ad in range(self.ads)],
-        )
+            bursts[start : start + _BURST_DAYS, rng.integers(self.ads)] += _BURST_HEIGHT
+        return bursts
+
+    def _running(self, rng: np.random.Generator) -> Bools:
+        """Days × ads."""
+        if self.lifetime is None:
+            return np.ones((self.days, self.ads), bool)
+        middle = rng.uniform(0, self.days, self.ads)
+        reach = np.maximum(self.lifetime * rng.uniform(0.25, 0.75, self.ads), 1)
+        reach[:2] = np.inf
+        return np.asarray(np.abs(np.arange(self.days)[:, None] - middle) <= reach)
 
     def _correlations(self) -> Floats:
         if self.matrix is not None:
@@ -72,3 +157,7 @@ class Market(BaseModel):
         matrix = self.correlation * np.where(theme[:, None] == theme, 1.0, -0.5)
         np.fill_diagonal(matrix, 1.0)
         return matrix
+
+
+def _names(kind: str, count: int) -> list[str]:
+    return [f"{kind}-{number + 1:0{len(str(count))}}" for number in range(count)]

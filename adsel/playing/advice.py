@@ -9,7 +9,8 @@ import pandas as pd
 
 from adsel.basics.arrays import Floats
 from adsel.basics.errors import InputError, check_whole, suggestion
-from adsel.playing.replay import checked_choice, seed_words
+from adsel.playing.adapters import checked_choice
+from adsel.playing.replay import seed_words
 from adsel.policies import Day, Policy, make_policy
 from adsel.reading import read_payoffs
 

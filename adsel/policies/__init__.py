@@ -6,11 +6,14 @@ from typing import Any
 
 from adsel.basics.errors import InputError, suggestion
 from adsel.basics.validation import validated
-from adsel.policies.base import Day, Policy, Settings
+from adsel.policies.base import AnyPolicy, Day, Policy, Settings
 from adsel.policies.bayes_ucb import BayesUcb
 from adsel.policies.epsilon_greedy import EpsilonGreedy
+from adsel.policies.even import Even
+from adsel.policies.logged import LOGGED, Logged
 from adsel.policies.myopic import Myopic
 from adsel.policies.random import Random
+from adsel.policies.splitting import SplitPolicy
 from adsel.policies.thompson import Thompson
 from adsel.policies.ucb1 import Ucb1
 from adsel.policies.ucb1_normal import Ucb1Normal
@@ -18,9 +21,18 @@ from adsel.policies.ucb1_normal_cor import Ucb1NormalCor
 from adsel.policies.vi_cor import ViCor
 from adsel.policies.vi_cor_drift import ViCorDrift
 
-__all__ = ["POLICIES", "Day", "Policy", "Settings", "make_policy", "policy_class"]
+__all__ = [
+    "POLICIES",
+    "AnyPolicy",
+    "Day",
+    "Policy",
+    "Settings",
+    "SplitPolicy",
+    "make_policy",
+    "policy_class",
+]
 
-POLICIES: dict[str, type[Policy]] = {
+POLICIES: dict[str, type[AnyPolicy]] = {
     "random": Random,
     "myopic": Myopic,
     "ucb1": Ucb1,
@@ -31,18 +43,21 @@ POLICIES: dict[str, type[Policy]] = {
     "thompson": Thompson,
     "bayes-ucb": BayesUcb,
     "epsilon-greedy": EpsilonGreedy,
+    "even": Even,
 }
 
 
-def make_policy(name: str, /, **settings: Any) -> Policy:
+def make_policy(name: str, /, **settings: Any) -> AnyPolicy:
     """A policy by its name, or a user's own as `module:Class`, with checked settings."""
     kind = policy_class(name)
     return kind(validated(kind.Settings, settings, role=f"a setting of {name}"))
 
 
-def policy_class(name: str) -> type[Policy]:
+def policy_class(name: str) -> type[AnyPolicy]:
     if name in POLICIES:
         return POLICIES[name]
+    if name == LOGGED:
+        return Logged
     module, colon, attribute = name.partition(":")
     if not colon:
         raise InputError(f"{name} is not a policy. {suggestion(name, POLICIES)}")
@@ -50,8 +65,8 @@ def policy_class(name: str) -> type[Policy]:
         kind = getattr(import_module(module), attribute)
     except Exception as error:  # importing runs the user's code, which can raise anything
         raise InputError(f"{name} cannot be loaded: {type(error).__name__}: {error}") from error
-    if not (isinstance(kind, type) and issubclass(kind, Policy)):
-        raise InputError(f"{name} is not a subclass of adsel.Policy.")
+    if not (isinstance(kind, type) and issubclass(kind, Policy | SplitPolicy)):
+        raise InputError(f"{name} is not a subclass of adsel.Policy or adsel.SplitPolicy.")
     if inspect.isabstract(kind):
         raise InputError(f"{name} lacks {' and '.join(sorted(kind.__abstractmethods__))}.")
     if not issubclass(kind.Settings, Settings):

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import Bools, Floats, Ints
 
 
 class Settings(BaseModel):
@@ -43,6 +43,16 @@ class Day:
     number: int
     """0 on the first day after training."""
     seed: Sequence[int]
+    traffic: float = 1.0
+    """The exposure that is expected, from past days."""
+    placement_traffic: Floats | None = None
+    """The same for each placement, for a policy that plays several at once."""
+
+    def in_placement(self, number: int, ads: Ints) -> "Day":
+        """The day as one placement, which holds the columns `ads`, sees it."""
+        traffic = self.traffic if self.placement_traffic is None else self.placement_traffic[number]
+        seed = [*self.seed, number]
+        return Day(self.offered[ads], self.days_left, self.number, seed, float(traffic))
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -54,12 +64,8 @@ class Day:
         return "rng" in self.__dict__
 
 
-class Policy(ABC):
-    """Chooses one ad a day. It sees the training days whole, then only what its picks paid.
-
-    Only `start`, `observe` and `wait` may change what it knows: `adsel next` rebuilds a policy
-    from a history without asking it to choose.
-    """
+class AnyPolicy(ABC):  # noqa: B024
+    """What policies that pick one ad share with those that split the traffic."""
 
     Settings: ClassVar[type[Settings]] = Settings
     version: ClassVar[int] = 1
@@ -70,18 +76,6 @@ class Policy(ABC):
 
     def __init__(self, settings: Any = None) -> None:
         self.settings: Any = self.Settings() if settings is None else settings
-
-    @abstractmethod
-    def start(self, train: Floats) -> None:
-        """Forget everything, then learn from `train`: days × ads, NaN where not seen."""
-
-    @abstractmethod
-    def choose(self, day: Day) -> int:
-        """The column of the ad to show, among `day.offered`."""
-
-    @abstractmethod
-    def observe(self, ad: int, payoff: float) -> None:
-        """Learn what the day's ad paid."""
 
     def wait(self) -> None:  # noqa: B027
         """A day passes on which nothing is shown."""
@@ -97,3 +91,23 @@ class Policy(ABC):
     def decision_seconds(self, ads: int) -> float:
         """A rough time for one day, to order the work. Raises InputError if out of reach."""
         return 1e-5
+
+
+class Policy(AnyPolicy):
+    """Chooses one ad a day. It sees the training days whole, then only what its picks paid.
+
+    Only `start`, `observe` and `wait` may change what it knows: `adsel next` rebuilds a policy
+    from a history without asking it to choose.
+    """
+
+    @abstractmethod
+    def start(self, train: Floats) -> None:
+        """Forget everything, then learn from `train`: days × ads, NaN where not seen."""
+
+    @abstractmethod
+    def choose(self, day: Day) -> int:
+        """The column of the ad to show, among `day.offered`."""
+
+    @abstractmethod
+    def observe(self, ad: int, payoff: float) -> None:
+        """Learn what the day's ad paid."""

@@ -1,7 +1,8 @@
 """A piece of a run, the unit of work that an actor gets, and how it is played."""
 
 import time
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,14 +10,16 @@ from adsel import planner
 from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.static import Belief
 from adsel.histories.chunks import Chunk
+from adsel.histories.history import History
 from adsel.playing.replay import play
-from adsel.policies import Day, Policy
+from adsel.playing.traffic import cautious_earnings, earnings, play_splits
+from adsel.policies import AnyPolicy, Day
+from adsel.policies.logged import Logged
 from adsel.policies.planning import PlanningPolicy
+from adsel.sweep.runs import AnyOutcome, Outcome, SplitOutcome
 
-if TYPE_CHECKING:
-    from adsel.sweep.runs import Outcome
-
-Played = Floats
+Played = Floats | tuple[History, float]
+"""A table of payoffs, or a history with the multiple of its traffic to replay."""
 
 _MOST_TRACED_ADS = 12
 _MOST_ADS_WITH_COV = 100
@@ -35,77 +38,111 @@ class Piece(NamedTuple):
         return len(self.seeds) * sum(chunk.stop - chunk.split for chunk in self.chunks.values())
 
 
+class Splits(NamedTuple):
+    """An episode's part of a `SplitOutcome`."""
+
+    earned: Floats
+    cautious: Floats
+    shares: Floats | None
+    decisions: int
+
+
 class Episode(NamedTuple):
     """One chunk, replayed with one seed."""
 
     chunk: int
     seed: int
-    picks: Ints
+    result: Ints | Splits
+    """The picks from a table of payoffs, or what came of the splits of a history."""
     forced_days: int
     seconds: float
     random: bool
-    """Whether the policy drew a random number, so that another seed could give other picks."""
+    """Whether a random number was drawn, so that another seed could give another result."""
     belief: dict[str, Any] | None
 
 
-def play_piece(kind: type[Policy], payoffs: Floats, piece: Piece) -> list[Episode]:
+def play_piece(kind: type[AnyPolicy], played: Played, piece: Piece) -> list[Episode]:
     settings = kind.Settings.model_validate(piece.params)
     if issubclass(kind, PlanningPolicy):
         planner.warm_up()  # so that no run is charged with loading the kernel
-    return [
-        _episode(kind(settings), payoffs, number, chunk, seed, traced=number == piece.traced)
-        for number, chunk in piece.chunks.items()
-        for seed in piece.seeds
-    ]
+    days, traffic = played if isinstance(played, tuple) else (played, 1.0)
+    episodes = []
+    for (number, chunk), seed in product(piece.chunks.items(), piece.seeds):
+        policy, watch = kind(settings), _Watch(traced=number == piece.traced)
+        train, test = days[chunk.start : chunk.split], days[chunk.split : chunk.stop]
+        began = time.perf_counter()
+        result, shown = _play(policy, train, test, [seed, number], traffic, watch)
+        seconds, player = time.perf_counter() - began, watch.player or policy
+        belief = {"chunk": number, "seed": seed, **watch.belief(shown)} if watch.traced else None
+        forced_days = int(player.forced_days)
+        episodes.append(Episode(number, seed, result, forced_days, seconds, watch.random, belief))
+    return episodes
 
 
-def outcome_of(grid: list[list[Episode]], seconds: float) -> "Outcome":
+def outcome_of(grid: list[list[Episode]], seconds: float) -> AnyOutcome:
     """A run's outcome from its episodes, chunks × seeds."""
-    from adsel.sweep.runs import Outcome  # it loads pandas, which actors do without
-
-    return Outcome(
-        picks=np.array([[episode.picks for episode in row] for row in grid]),
-        forced_days=sum(episode.forced_days for row in grid for episode in row),
+    forced_days = sum(episode.forced_days for row in grid for episode in row)
+    results: list[list[Any]] = [[episode.result for episode in row] for row in grid]
+    if not isinstance(results[0][0], Splits):
+        return Outcome(np.array(results), forced_days, seconds)
+    return SplitOutcome(
+        earned=np.array([[one.earned for one in row] for row in results]),
+        cautious=np.array([[one.cautious for one in row] for row in results]),
+        last_shares=results[-1][0].shares,
+        forced_share=forced_days / max(sum(one.decisions for row in results for one in row), 1),
         seconds=seconds,
     )
 
 
-def _episode(
-    policy: Policy, payoffs: Floats, number: int, chunk: Chunk, seed: int, traced: bool
-) -> Episode:
-    random = False
-    estimates: dict[int, Floats] = {}
-
-    def watch(day: Day) -> None:
-        nonlocal random
-        random = random or day.used_rng
-        if traced and (estimate := policy.estimate()) is not None:
-            estimates[day.number] = np.array(estimate, float)
-
-    began = time.perf_counter()
-    train, test = payoffs[chunk.start : chunk.split], payoffs[chunk.split : chunk.stop]
-    picks = play(policy, train, test, [seed, number], watch).picks
-    seconds = time.perf_counter() - began
-    belief = (
-        {"chunk": number, "seed": seed, **_belief(policy, picks, estimates)} if traced else None
+def _play(
+    policy: Any,
+    train: Any,
+    test: Floats | History,
+    seed: list[int],
+    traffic: float,
+    watch: "_Watch",
+) -> tuple[Ints | Splits, Floats]:
+    """The result, and how much each ad was shown."""
+    if not isinstance(test, History):
+        picks = play(policy, train, test, seed, lambda day: watch(policy, day)).picks
+        return picks, np.bincount(picks[picks >= 0], minlength=test.shape[1]).astype(float)
+    watch.random = not isinstance(policy, Logged)  # a policy is shown a random part of the log
+    shares = play_splits(policy, train, test, seed, traffic, watch)
+    earned = earnings(test, shares, traffic)
+    splits = Splits(
+        earned=test.by_placement(earned),
+        cautious=cautious_earnings(test, shares, traffic).sum(axis=1),
+        shares=shares[test.ran].round(6) if watch.traced else None,
+        decisions=int(np.count_nonzero(test.by_placement(test.exposures))),
     )
-    return Episode(number, seed, picks, int(policy.forced_days), seconds, random, belief)
+    return splits, np.abs(earned).sum(axis=0)
 
 
-def _belief(policy: Policy, picks: Ints, estimates: dict[int, Floats]) -> dict[str, Any]:
-    """The last belief about every ad, and the daily belief about the ads shown most."""
-    last = policy.estimate()
-    if last is None or not estimates:
-        return {}
-    record = {"mean": _listed(last[0]), "sd": _listed(last[1])}
-    belief = getattr(policy, "belief", None)
-    if isinstance(belief, Belief) and len(belief.mean) <= _MOST_ADS_WITH_COV:
-        record |= {"cov": belief.cov.tolist(), "noise_var": belief.noise_var}
-    shown = np.bincount(picks[picks >= 0], minlength=len(last[0]))
-    ads = np.sort(np.argsort(-shown, kind="stable")[:_MOST_TRACED_ADS])
-    mean, sd = np.array(list(estimates.values()))[:, :, ads].transpose(1, 2, 0)
-    daily = {"days": list(estimates), "ads": ads.tolist(), "mean": _listed(mean), "sd": _listed(sd)}
-    return record | {"daily": daily}
+class _Watch:
+    """Looks at a policy after each of its decisions."""
+
+    def __init__(self, traced: bool) -> None:
+        self.traced, self.random = traced, False
+        self.player: AnyPolicy | None = None
+        self._estimates: dict[int, Floats] = {}
+
+    def __call__(self, player: AnyPolicy, day: Day) -> None:
+        self.player, self.random = player, self.random or day.used_rng
+        if self.traced and (estimate := player.estimate()) is not None:
+            self._estimates[day.number] = np.array(estimate, float)
+
+    def belief(self, shown: Floats) -> dict[str, Any]:
+        """The last belief about every ad, and the daily belief about the ads shown most."""
+        if not (self.player and self._estimates) or (last := self.player.estimate()) is None:
+            return {}
+        record = {"mean": _listed(last[0]), "sd": _listed(last[1])}
+        belief = getattr(self.player, "belief", None)
+        if isinstance(belief, Belief) and len(belief.mean) <= _MOST_ADS_WITH_COV:
+            record |= {"cov": belief.cov.tolist(), "noise_var": belief.noise_var}
+        ads = np.sort(np.argsort(-shown, kind="stable")[:_MOST_TRACED_ADS])
+        mean, sd = np.array([one[:, ads] for one in self._estimates.values()]).transpose(1, 2, 0)
+        daily = {"days": list(self._estimates), "ads": ads.tolist()}
+        return record | {"daily": daily | {"mean": _listed(mean), "sd": _listed(sd)}}
 
 
 def _listed(values: Floats) -> Any:

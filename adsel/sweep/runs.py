@@ -1,17 +1,22 @@
 """A sweep as plain values: its settings, its runs, and what comes of a run."""
 
+from __future__ import annotations
+
 import json
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.histories.datasets import Dataset
 from adsel.playing.replay import NO_AD
+from adsel.policies.logged import LOGGED
+
+if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
+    from adsel.histories.datasets import Dataset, TrafficDataset
 
 ALGORITHM = 1
 """Raise it when a change to code that policies share (prior, planner, replay) changes picks."""
@@ -46,6 +51,9 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
 
 
+LOGGED_SETTING = Setting(LOGGED, {}, [], LOGGED)
+
+
 class Run(NamedTuple):
     dataset: Dataset
     setting: Setting
@@ -62,13 +70,15 @@ class Sweep:
 
     @cached_property
     def runs(self) -> list[Run]:
-        """Each dataset with each setting."""
+        """Each dataset with each setting. Only a dataset with exposures has a logged split."""
         runs = []
         copies: Counter[str] = Counter()
         for dataset in self.datasets:
             work = json.dumps([self.algorithm, dataset.digest, dataset.chunks, self.seeds])
             copies[work] += 1  # one table under two names is two datasets, each with its own runs
             for setting in self.settings:
+                if setting.policy == LOGGED and not dataset.has_exposures:
+                    continue
                 key = sha256(f"{work} {copies[work]} {setting.identity}".encode()).hexdigest()
                 runs.append(Run(dataset, setting, key))
         return runs
@@ -76,7 +86,7 @@ class Sweep:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What a run's policy did."""
+    """What a run's policy did on a table of payoffs."""
 
     picks: Ints
     """Chunks × seeds × replayed days."""
@@ -93,6 +103,34 @@ class Outcome:
         return self.forced_days / max(int((self.picks != NO_AD).sum()), 1)
 
 
+@dataclass(frozen=True, eq=False)
+class SplitOutcome:
+    """What a run's policy did on a dataset with exposures."""
+
+    earned: Floats
+    """Chunks × seeds × replayed days × placements."""
+    cautious: Floats
+    """Chunks × seeds × replayed days: see `cautious_earnings`."""
+    last_shares: Floats
+    """In the last chunk with the first seed: one for each day and ad on offer, in that order."""
+    forced_share: float
+    seconds: float
+
+    def payoffs(self, dataset: Dataset) -> Floats:
+        """What each day earned."""
+        return np.asarray(self.earned.sum(axis=3))
+
+    def shares(self, dataset: TrafficDataset) -> Floats:
+        """`last_shares`, as days × the history's columns."""
+        offered = dataset.history.exposures[dataset.replayed[-1]] > 0
+        shares = np.zeros(offered.shape)
+        shares[offered] = self.last_shares
+        return shares
+
+
+AnyOutcome = Outcome | SplitOutcome
+
+
 def chunk_scores(payoffs: Floats, golden: Floats) -> Floats:
     """100 × payoff / golden, and NaN where golden is not positive."""
     return 100 * payoffs / np.where(golden > 0, golden, np.nan)
@@ -100,7 +138,7 @@ def chunk_scores(payoffs: Floats, golden: Floats) -> Floats:
 
 class Finished(NamedTuple):
     run: Run
-    outcome: Outcome
+    outcome: AnyOutcome
     belief: dict[str, Any]
     """What the policy believed, day by day, in the last chunk with the first seed."""
 

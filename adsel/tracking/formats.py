@@ -12,9 +12,20 @@ import pandas as pd
 
 from adsel.basics.text import for_csv
 from adsel.histories.chunks import Chunk
-from adsel.histories.datasets import Dataset, Origin
+from adsel.histories.datasets import Dataset, Origin, TrafficDataset
+from adsel.histories.history import History, Measure
 from adsel.playing.replay import NO_AD
-from adsel.sweep.runs import Finished, Outcome, Run, Setting, Sweep, as_text, chunk_scores
+from adsel.sweep.runs import (
+    AnyOutcome,
+    Finished,
+    Outcome,
+    Run,
+    Setting,
+    SplitOutcome,
+    Sweep,
+    as_text,
+    chunk_scores,
+)
 
 MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
 _MOST_COLUMNS = 16
@@ -22,10 +33,12 @@ _MOST_COLUMNS = 16
 
 def run_params(run: Run) -> dict[str, str]:
     settings = {name: as_text(value) for name, value in run.setting.params.items()}
+    if isinstance(run.dataset, TrafficDataset):
+        settings.setdefault("traffic", as_text(run.dataset.traffic))
     return {"dataset": run.dataset.name, "policy": run.setting.policy, **settings}
 
 
-def run_metrics(run: Run, outcome: Outcome) -> list[tuple[str, float, int]]:
+def run_metrics(run: Run, outcome: AnyOutcome) -> list[tuple[str, float, int]]:
     """Name, value and step. Seeds are averaged; so are chunks, except in `chunk_score`."""
     daily = outcome.payoffs(run.dataset).mean(axis=1)
     payoff, golden = daily.sum(axis=1), run.dataset.golden.sum(axis=1)
@@ -34,6 +47,8 @@ def run_metrics(run: Run, outcome: Outcome) -> list[tuple[str, float, int]]:
     single = {"payoff": payoff.mean(), "regret": (golden - payoff).mean()}
     single |= {"seconds": outcome.seconds, "forced_share": outcome.forced_share}
     single |= {"score": scores[scored].mean()} if len(scored) else {}
+    if isinstance(outcome, SplitOutcome):
+        single["cautious_payoff"] = outcome.cautious.mean(axis=1).sum(axis=1).mean()
     # MLflow's parameters are text, in which 10 sorts before 8 and no range can be asked for.
     numbers = {name: one for name, one in run.setting.params.items() if type(one) in (int, float)}
     single |= {f"setting.{name}": one for name, one in numbers.items()}
@@ -47,17 +62,24 @@ def run_metrics(run: Run, outcome: Outcome) -> list[tuple[str, float, int]]:
 
 def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:
     run, outcome, belief = finished
-    fields = {**vars(outcome), "picks": outcome.picks.tolist()}
-    return {
-        OUTCOME: _json(fields),
-        BELIEF: _json({"ads": run.dataset.ads, **belief}),
-        "picks.csv": _picks_csv(run.dataset, outcome, seeds),
+    fields = {name: np.asarray(value).tolist() for name, value in vars(outcome).items()}
+    dataset, files = run.dataset, {OUTCOME: _json(fields)}
+    if isinstance(outcome, Outcome):
+        files[BELIEF] = _json({"ads": dataset.ads, **belief})
+        files["picks.csv"] = _picks_csv(dataset, outcome, seeds)
+    elif isinstance(dataset, TrafficDataset):
+        columns = {"ads": dataset.history.ads, "placements": dataset.history.placements}
+        files[BELIEF] = _json({**columns, **belief})
+        files["shares.csv"] = _shares_csv(dataset, outcome)
+    return files
+
+
+def outcome_from(content: bytes) -> AnyOutcome:
+    fields = {
+        name: np.array(value) if isinstance(value, list) else value
+        for name, value in json.loads(content).items()
     }
-
-
-def outcome_from(content: bytes) -> Outcome:
-    fields = json.loads(content)
-    return Outcome(np.array(fields["picks"]), fields["forced_days"], fields["seconds"])
+    return Outcome(**fields) if "picks" in fields else SplitOutcome(**fields)
 
 
 def sweep_files(sweep: Sweep) -> dict[str, bytes]:
@@ -74,12 +96,15 @@ def sweep_files(sweep: Sweep) -> dict[str, bytes]:
                 "table": _table_file(dataset),
                 "chunks": dataset.chunks,
                 "origin": origins.index(dataset.origin),
+                **_traffic_fields(dataset),
             }
             for dataset in sweep.datasets
         ],
         "settings": [asdict(setting) for setting in sweep.settings],
     }
-    tables = {_table_file(dataset): dataset.table.to_parquet() for dataset in sweep.datasets}
+    tables = {
+        _table_file(dataset): _stored_table(dataset).to_parquet() for dataset in sweep.datasets
+    }
     return {**tables, MANIFEST: _json(manifest)}
 
 
@@ -95,17 +120,47 @@ def view(sweep: Sweep) -> str:
 def sweep_from(read: Callable[[str], bytes]) -> Sweep:
     manifest = json.loads(read(MANIFEST))
     origins = [Origin(**fields) for fields in manifest["origins"]]
-    datasets = [
-        Dataset(
-            entry["name"],
-            pd.read_parquet(io.BytesIO(read(entry["table"]))),
-            tuple(Chunk(*chunk) for chunk in entry["chunks"]),
-            origins[entry["origin"]],
-        )
-        for entry in manifest["datasets"]
-    ]
+    datasets = [_dataset_from(entry, origins, read) for entry in manifest["datasets"]]
     settings = [Setting(**fields) for fields in manifest["settings"]]
     return Sweep(manifest["name"], datasets, settings, manifest["seeds"], manifest["algorithm"])
+
+
+def _traffic_fields(dataset: Dataset) -> dict[str, Any]:
+    if not isinstance(dataset, TrafficDataset):
+        return {}
+    history = dataset.history
+    labels = {"dates": dataset.dates, "ads": history.ads, "placements": history.placements}
+    return {"traffic": dataset.traffic, "measure": asdict(history.measure), **labels}
+
+
+def _stored_table(dataset: Dataset) -> pd.DataFrame:
+    """A table of payoffs as it is, or a row for each day and column of a history that ran."""
+    if not isinstance(dataset, TrafficDataset):
+        return dataset.table
+    day, column = dataset.history.ran.nonzero()
+    cells = {name: table[day, column] for name, table in dataset.history.tables.items()}
+    return pd.DataFrame({"day": day, "column": column, **cells})
+
+
+def _dataset_from(
+    entry: dict[str, Any], origins: list[Origin], read: Callable[[str], bytes]
+) -> Dataset:
+    stored = pd.read_parquet(io.BytesIO(read(entry["table"])))
+    chunks, origin = tuple(Chunk(*chunk) for chunk in entry["chunks"]), origins[entry["origin"]]
+    if "traffic" not in entry:
+        return Dataset(entry["name"], stored, chunks, origin)
+    day, column, tables = stored.pop("day"), stored.pop("column"), {}
+    for name, values in stored.items():
+        tables[str(name)] = np.zeros((len(entry["dates"]), len(entry["ads"])))
+        tables[str(name)][day, column] = values
+    history = History.of(
+        **{"events": None, **tables},
+        ads=entry["ads"],
+        placements=entry["placements"],
+        dates=np.array(entry["dates"], "datetime64[D]"),
+        measure=Measure(**entry["measure"]),
+    )
+    return TrafficDataset.of(entry["name"], history, chunks, origin, entry["traffic"])
 
 
 def _table_file(dataset: Dataset) -> str:
@@ -123,6 +178,18 @@ def _picks_csv(dataset: Dataset, outcome: Outcome, seeds: list[int]) -> bytes:
         for seed, picks, paid in zip(seeds, outcome.picks[number], payoffs[number], strict=True):
             days = zip(dates, picks.tolist(), paid.tolist(), strict=True)
             writer.writerows((number, seed, date, names[ad], payoff) for date, ad, payoff in days)
+    return text.getvalue().encode()
+
+
+def _shares_csv(dataset: TrafficDataset, outcome: SplitOutcome) -> bytes:
+    text, history, first = io.StringIO(), dataset.history, dataset.chunks[-1].split
+    writer = csv.writer(text)
+    writer.writerow(["date", "placement", "ad", "share"])
+    placements = history.placements or [""] * len(history.ads)
+    names = [tuple(map(for_csv, pair)) for pair in zip(placements, history.ads, strict=True)]
+    shares = outcome.shares(dataset)
+    cells = zip(np.argwhere(shares).tolist(), shares[shares > 0].tolist(), strict=True)
+    writer.writerows((dataset.dates[first + day], *names[ad], one) for (day, ad), one in cells)
     return text.getvalue().encode()
 
 

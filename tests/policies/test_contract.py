@@ -9,7 +9,7 @@ from adsel.histories.market import Market
 from adsel.policies import POLICIES
 
 VARIANTS = [
-    *((name, {}) for name in POLICIES),
+    *((name, {}) for name, kind in POLICIES.items() if issubclass(kind, adsel.Policy)),
     *((name, {"belief": "drift"}) for name in ("thompson", "bayes-ucb", "epsilon-greedy")),
     ("vi-cor", {"sampler": "random", "samples": 4, "tail": True}),
     ("vi-cor-drift", {"horizon": 3, "samples": 4}),

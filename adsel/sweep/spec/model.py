@@ -18,8 +18,15 @@ from adsel.sweep.spec.yaml_text import read_yaml
 Branches = Literal["auto", "remote", "local"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
-SAMPLE_DATASET = {"name": "synthetic", "synthetic": {"drift": 0.3, "bursts": 2}}
+SAMPLE_DATASET = {
+    "name": "synthetic",
+    "synthetic": {
+        **{"ads": 8, "days": 120, "level": 2, "spread": 0.4, "drift": 0.3, "correlation": 0.3},
+        **{"impressions": 20_000, "placements": 3, "lifetime": 70},
+    },
+}
 _NOISE = [0.1, 1, 10]
+WITHOUT_SHARING = {"name": "vi-cor-split", "correlated": False}
 DEFAULT_POLICIES: list[dict[str, Any]] = [
     {"name": "random"},
     {"name": "myopic", "noise_scale": _NOISE},
@@ -29,6 +36,7 @@ DEFAULT_POLICIES: list[dict[str, Any]] = [
     {"name": "vi-cor", "horizon": [2, 3], "samples": [8, 32], "noise_scale": _NOISE},
     {"name": "vi-cor", "horizon": 2, "noise_scale": _NOISE, "correlated": False},
     {"name": "vi-cor-drift"},
+    {"name": "even"},
 ]
 
 

@@ -7,21 +7,31 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adsel.basics.errors import at
-from adsel.policies import Policy, policy_class
-from adsel.sweep.runs import Run, Sweep
+import numpy as np
+
+from adsel.basics.errors import InputError, at
+from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.playing.limits import binds, check_limits
+from adsel.policies import AnyPolicy, SplitPolicy, policy_class
+from adsel.policies.logged import LOGGED
+from adsel.policies.splitting import Limits
+from adsel.sweep.runs import LOGGED_SETTING, Run, Setting, Sweep
 from adsel.sweep.spec.grid import expand
-from adsel.sweep.spec.model import Spec, load_spec, place_of
+from adsel.sweep.spec.model import WITHOUT_SHARING, Spec, load_spec, place_of
 from adsel.sweep.spec.sources import load_datasets
 
 _START_SECONDS = 3e-3  # the prior of one chunk
 _DAY_SECONDS = 5e-6  # the replay's own share of a day
+_SPLIT_SECONDS = 3e-5  # and of a placement's split
+_NEEDS_EXPOSURES = (
+    "needs exposures. Export the report with impressions or cost, or name their column with --per."
+)
 
 
 class Prepared(NamedTuple):
     spec: Spec
     sweep: Sweep
-    classes: dict[str, type[Policy]]
+    classes: dict[str, type[AnyPolicy]]
     estimates: dict[str, float]
 
     def seconds(self, run: Run) -> float:
@@ -43,8 +53,9 @@ def prepare(
         notes: list[str] = []  # held back, so that a fault gets one message and nothing else
         datasets = load_datasets(spec, notes.append)
         with at(place_of(source, assignments)):
-            sweep = Sweep(spec.name, datasets, expand(spec.policies, len(datasets)), spec.seeds)
-            classes = {entry.name: policy_class(entry.name) for entry in spec.policies}
+            spec = _default_grid_for(spec, datasets) if source is None else spec
+            sweep = Sweep(spec.name, datasets, _settings(spec, datasets), spec.seeds)
+            classes = {one.policy: policy_class(one.policy) for one in sweep.settings}
             seconds = {run.key: _estimate(run, classes) for run in sweep.runs}
     for note in notes:
         say(note)
@@ -63,12 +74,58 @@ def importing_from(*folders: Path) -> Iterator[None]:
             del sys.path[len(sys.path) - 1 - sys.path[::-1].index(folder)]
 
 
-def _estimate(run: Run, classes: dict[str, type[Policy]]) -> float:
+def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
+    """The default grid, without what the datasets give no use for."""
+    split = all(dataset.has_exposures for dataset in datasets)
+    placed = any(isinstance(one, TrafficDataset) and one.history.placements for one in datasets)
+    kept = [
+        entry
+        for entry in spec.policies
+        if not issubclass(policy_class(entry.name), SplitPolicy)
+        or (split and (placed or entry.model_dump() != WITHOUT_SHARING))
+    ]
+    return spec.model_copy(update={"policies": kept or spec.policies})
+
+
+def _settings(spec: Spec, datasets: list[Dataset]) -> list[Setting]:
+    """The grid, and beside it the split that really ran."""
+    settings = [one for one in expand(spec.policies, len(datasets)) if one.policy != LOGGED]
+    if any(dataset.has_exposures for dataset in datasets):
+        return [*settings, LOGGED_SETTING]
+    if spec.protocol.traffic != [1.0] or not settings:
+        raise InputError(f"{'protocol.traffic' if settings else LOGGED} {_NEEDS_EXPOSURES}")
+    return settings
+
+
+def _estimate(run: Run, classes: dict[str, type[AnyPolicy]]) -> float:
     kind = classes[run.setting.policy]
     # A user's constructor may raise, which must fail its own run and not the sweep.
     policy = object.__new__(kind)
     policy.settings = kind.Settings.model_validate(run.setting.params)
     with at(f"{run.setting.label} on {run.dataset.name}"):
-        decision = policy.decision_seconds(len(run.dataset.ads))
+        start, day = _costs(policy, run.dataset)
     chunks, days = run.dataset.replayed.shape
-    return float(chunks * (_START_SECONDS + days * (_DAY_SECONDS + decision)))
+    return float(chunks * (start + days * day))
+
+
+def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
+    """The seconds of a chunk's start and of a day. Refuses what the policy cannot play."""
+    if not isinstance(dataset, TrafficDataset):
+        if isinstance(policy, SplitPolicy):
+            raise InputError(f"a split policy {_NEEDS_EXPOSURES}")
+        return _START_SECONDS, _DAY_SECONDS + policy.decision_seconds(len(dataset.ads))
+    history = dataset.history
+    if binds(policy.settings):
+        _check_limits(policy.settings, dataset)
+    is_joint = isinstance(policy, SplitPolicy) and policy.joint
+    sizes = [len(history.ads)] if is_joint else list(map(len, history.columns_by_placement))
+    day = sum(_SPLIT_SECONDS + policy.decision_seconds(ads) for ads in sizes)
+    return _START_SECONDS * len(sizes), day
+
+
+def _check_limits(limits: Limits, dataset: TrafficDataset) -> None:
+    """Limits must fit a typical day. On the others, the replay comes as near to them as it can."""
+    offers = dataset.history.by_placement(dataset.history.ran.astype(float))
+    if (offers > 1).any():
+        typical = int(np.median(offers[offers > 1]))
+        check_limits(limits, [""] * typical, np.zeros(typical))

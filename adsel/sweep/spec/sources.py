@@ -5,11 +5,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from adsel.basics.errors import InputError, at, suggestion
+from adsel.basics.text import counted
 from adsel.histories.chunks import Protocol
-from adsel.histories.datasets import Dataset, Origin, grouped
+from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
+from adsel.histories.events import is_whole
+from adsel.histories.history import History
+from adsel.histories.market import Market
 from adsel.reading import ReadOptions, read_table
 from adsel.sweep.spec.model import DatasetSpec, Spec
+
+_Source = tuple[pd.DataFrame | History, Origin, dict[str, str]]  # and each ad's category
+_ESTIMATED_EVENTS = (
+    "with no column of events, the replay estimates their number from how the rates' noise falls "
+    "with exposure. To name one, pass --events COLUMN."
+)
 
 
 def load_datasets(spec: Spec, say: Callable[[str], None]) -> list[Dataset]:
@@ -26,30 +38,63 @@ def load_datasets(spec: Spec, say: Callable[[str], None]) -> list[Dataset]:
 
 
 def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) -> list[Dataset]:
-    if entry.synthetic is not None:
-        name = entry.name or "synthetic"
-        name = name if "synthetic" in name.lower() else f"synthetic-{name}"
-        table, categories = entry.synthetic.table(), {}
-        origin = Origin(name, synthetic=True)
-        say(f"{name}: a synthetic market of {len(table):,} days × {table.shape[1]:,} ads.")
-    else:
-        path = Path(str(entry.path))
-        reading = read_table(path, entry)
-        table, categories = reading.table, dict(reading.categories)
-        options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
-        name = entry.name or Path(path.name.removesuffix(".gz")).stem
-        origin = Origin(name, path=str(path), options=options)
-        say(reading.summary())
-
+    days, origin, categories = _synthetic(entry, say) if entry.synthetic else _read(entry, say)
+    name = origin.name
     with at(entry.path or name):
-        origin = replace(origin, ads=table.shape[1])
-        if entry.ads is not None:
-            for ad in (ad for ad in entry.ads if ad not in table):
-                raise InputError(f"it has no ad {ad}. {suggestion(ad, table.columns)}")
-            unlisted = table.columns.difference(entry.ads)
-            origin = replace(origin, left_out=dict.fromkeys(unlisted, "not in the spec's ads"))
-            table = table.drop(columns=unlisted)
-        whole = Dataset(name, table, protocol.cut(len(table)), origin)
-        if len(whole.chunks) < protocol.chunks:
-            say(f"{name}: its {len(table)} days hold only {len(whole.chunks)} different chunks.")
-        return [whole] if entry.group_size is None else grouped(whole, entry.group_size, categories)
+        chunks = protocol.cut(len(days))
+        if isinstance(days, History):
+            whole: Dataset = TrafficDataset.of(name, days, chunks, origin, protocol.traffic[0])
+            if days.events is None and not is_whole(days.payoffs):
+                say(f"{name}: {_ESTIMATED_EVENTS}")
+        else:
+            whole = Dataset(name, days, chunks, origin)
+        whole = _listed_ads(whole, entry.ads)
+        if len(chunks) < protocol.chunks:
+            say(
+                f"{name}: its {len(days)} days hold only {counted(len(chunks), 'different chunk')}."
+            )
+        parts = (
+            [whole] if entry.group_size is None else grouped(whole, entry.group_size, categories)
+        )
+    return [one for part in parts for one in _at_each_traffic(part, protocol.traffic)]
+
+
+def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
+    market, name = entry.synthetic or Market(), entry.name or "synthetic"
+    name = name if "synthetic" in name.lower() else f"synthetic-{name}"
+    if market.impressions is None:
+        say(f"{name}: a synthetic market of {market.days:,} days × {market.ads:,} ads.")
+        return market.table(), Origin(name, synthetic=True), {}
+    history = market.history()
+    say(f"{name}: a synthetic market of {history.size}. Maximising {history.measure.rate}.")
+    return history, Origin(name, synthetic=True), {}
+
+
+def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
+    path = Path(str(entry.path))
+    reading = read_table(path, entry)
+    say(reading.summary())
+    options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
+    name = entry.name or Path(path.name.removesuffix(".gz")).stem
+    days = reading.table if reading.history is None else reading.history
+    return days, Origin(name, path=str(path), options=options), dict(reading.categories)
+
+
+def _listed_ads(whole: Dataset, listed: list[str] | None) -> Dataset:
+    origin = replace(whole.origin, ads=len(whole.ads))
+    if listed is None:
+        return replace(whole, origin=origin)
+    for ad in (ad for ad in listed if ad not in whole.table):
+        raise InputError(f"it has no ad {ad}. {suggestion(ad, whole.ads)}")
+    unlisted = dict.fromkeys(whole.table.columns.difference(listed), "not in the spec's ads")
+    kept = [ad for ad in whole.ads if ad not in unlisted]
+    return whole.only(whole.name, kept, replace(origin, left_out=unlisted))
+
+
+def _at_each_traffic(dataset: Dataset, traffics: list[float]) -> list[Dataset]:
+    if not isinstance(dataset, TrafficDataset) or len(traffics) == 1:
+        return [dataset]
+    return [
+        replace(dataset, name=f"{dataset.name} at traffic {traffic:g}", traffic=traffic)
+        for traffic in dict.fromkeys(traffics)
+    ]
