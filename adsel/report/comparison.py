@@ -6,7 +6,8 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
-from adsel.histories.datasets import Dataset
+from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.playing.traffic import earnings
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import Difference, Estimate
@@ -77,10 +78,7 @@ class Comparison:
 
     def best_fixed_ad(self) -> Floats:
         """The score of showing, all through a chunk, the ad that proves best in it."""
-        totals = [
-            np.array([np.nansum(one.payoffs[rows], axis=0).max() for rows in one.replayed])
-            for one in self.datasets
-        ]
+        totals = [_best_fixed_ad(one) for one in self.datasets]
         golden = [one.golden.sum(axis=1) for one in self.datasets]
         return chunk_scores(self._by_case(totals), self._by_case(golden))
 
@@ -128,3 +126,13 @@ class Comparison:
         chosen = by_window[self._window_of]
         best = settings[first_best(scores @ self._weights)]
         return Standing(policy, settings, chosen, scores[chosen, np.arange(len(chosen))], best)
+
+
+def _best_fixed_ad(dataset: Dataset) -> Floats:
+    """For each chunk, what its best ad earns with all the traffic, in each placement."""
+    if not isinstance(dataset, TrafficDataset):
+        return np.array([np.nansum(dataset.payoffs[rows], 0).max() for rows in dataset.replayed])
+    history = dataset.history
+    alone = earnings(history, history.ran.astype(float), dataset.traffic)
+    totals = np.array([alone[rows].sum(axis=0) for rows in dataset.replayed])
+    return np.asarray(history.by_placement(totals, np.maximum).sum(axis=1))

@@ -9,8 +9,8 @@ import pandas as pd
 
 from adsel.basics.arrays import Floats
 from adsel.basics.text import for_csv
-from adsel.histories.datasets import Dataset
-from adsel.sweep.runs import Outcome, Run, Sweep, chunk_scores
+from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.sweep.runs import AnyOutcome, Run, Sweep, chunk_scores
 
 COLUMNS = ["dataset", "policy", "params", "chunk", "seed", "payoff", "golden", "score"]
 
@@ -18,7 +18,7 @@ COLUMNS = ["dataset", "policy", "params", "chunk", "seed", "payoff", "golden", "
 class Recorded(Protocol):
     @property
     def finished(self) -> Collection[str]: ...
-    def outcome(self, key: str) -> Outcome: ...
+    def outcome(self, key: str) -> AnyOutcome: ...
     def belief(self, key: str) -> dict[str, Any]: ...
 
 
@@ -76,6 +76,10 @@ class Results:
         frame["payoff"] = np.concatenate([result.payoff.ravel() for result in results])
         frame["golden"] = np.concatenate([golden[result.run.dataset] for result in results])
         frame["score"] = chunk_scores(frame["payoff"].to_numpy(), frame["golden"].to_numpy())
+        if any(dataset.has_exposures for dataset in self.sweep.datasets):
+            datasets = [result.run.dataset for result in results]
+            traffic = [one.traffic if isinstance(one, TrafficDataset) else None for one in datasets]
+            frame["traffic"] = np.array(traffic, float)[frame.index]
         return frame.reset_index(drop=True)
 
 

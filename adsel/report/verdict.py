@@ -3,6 +3,7 @@
 import shlex
 
 from adsel.basics.text import counted
+from adsel.policies.logged import LOGGED
 from adsel.report.comparison import Comparison, Standing
 
 _MOST_ADS_IN_A_COMMAND = 20
@@ -11,7 +12,7 @@ _MOST_ADS_IN_A_COMMAND = 20
 def verdict(comparison: Comparison) -> list[str]:
     if not comparison.standings:
         return ["There is no score to compare, so there is nothing to recommend."]
-    winner, *others = comparison.standings
+    winner, *others = sorted(comparison.standings, key=lambda one: one.policy == LOGGED)
     score = comparison.estimate(winner.held_out)
     settings = f" with {', '.join(winner.best.assignments)}" if winner.best.assignments else ""
     tuned = ", with settings chosen on other days than those scored" * (len(winner.settings) > 1)
@@ -58,7 +59,8 @@ def next_command(comparison: Comparison) -> str | None:
     """`adsel next` with the recommended setting, on the first dataset's file."""
     if not comparison.standings:
         return None
-    setting, dataset = comparison.standings[0].best, comparison.datasets[0]
+    winner = min(comparison.standings, key=lambda one: one.policy == LOGGED)
+    setting, dataset = winner.best, comparison.datasets[0]
     origin = dataset.origin
     words = ["adsel", "next", origin.path or "FILE", "--policy", setting.policy]
     for assignment in setting.assignments:

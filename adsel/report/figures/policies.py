@@ -65,8 +65,10 @@ def across_datasets(canvas: Canvas) -> Figure:
     return figure
 
 
-def picks(canvas: Canvas) -> Figure:
+def picks(canvas: Canvas) -> Figure | None:
     comparison = canvas.comparison
+    if any(dataset.has_exposures for dataset in canvas.datasets):
+        return None
     height = max(2.3, 0.26 * len(comparison.standings) + 1)
     figure, shown = canvas.dataset_panels(columns=1, height=height, most=3)
     for panel, dataset in shown:
@@ -95,6 +97,8 @@ def picks(canvas: Canvas) -> Figure:
 def beliefs(canvas: Canvas) -> Figure | None:
     """On the first dataset, for the best policy that keeps estimates."""
     dataset = canvas.datasets[0]
+    if dataset.has_exposures:
+        return None
     for standing in canvas.comparison.standings:
         key = canvas.comparison.results[dataset, standing.best].run.key
         if daily := canvas.recorded.belief(key).get("daily"):
