@@ -21,7 +21,8 @@ def data(
     from adsel.reading import ReadOptions, read_table
     from adsel.reading.account import describe, write_csv
 
-    reading = read_table(file, ReadOptions.model_validate(file_options))
+    daily = {"per": "day"} if as_csv else {}
+    reading = read_table(file, ReadOptions.model_validate(file_options | daily))
     if as_csv:
         print(reading.summary(), file=sys.stderr)
         if isinstance(sys.stdout, io.TextIOWrapper):

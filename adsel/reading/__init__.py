@@ -17,7 +17,9 @@ from adsel.reading.result import Reading
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["ReadOptions", "Reading", "read_payoffs", "read_table"]
+    from adsel.histories.history import History
+
+__all__ = ["ReadOptions", "Reading", "read_history", "read_payoffs", "read_table"]
 
 _NO_OPTIONS = ReadOptions()
 
@@ -38,18 +40,45 @@ def read_payoffs(
     payoff: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Payoffs as a sorted DatetimeIndex × ad names, NaN where absent.
+    """Daily totals as a sorted DatetimeIndex × ad names, NaN where absent.
 
     `date`, `ad` and `payoff` name columns. The other options are those of `ReadOptions`:
     `missing`, `date_order`, `decimal`, `encoding` and `sheet`.
     """
+    checked = _checked("read_payoffs", date=date, ad=ad, payoff=payoff, **options)
+    return read_table(path, checked.model_copy(update={"per": "day"})).table
+
+
+def read_history(
+    path: str | PathLike[str] | pd.DataFrame,
+    per: str | None = None,
+    events: str | None = None,
+    placement: str | None = None,
+    **options: Any,
+) -> History:
+    """Payoffs with their exposures, events and placements.
+
+    `per`, `events` and `placement` name columns, and the other options are those of
+    `read_payoffs`. Without an exposure, or with `per="day"`, each day with a payoff counts as 1.
+    """
+    from adsel.histories.history import History, Measure
+
+    checked = _checked("read_history", per=per, events=events, placement=placement, **options)
+    reading = read_table(path, checked)
+    if reading.history is not None:
+        return reading.history
+    table = reading.table.dropna(axis="columns", how="all")
+    measure = Measure(reading.payoff or "payoff", "day", reading.currency)
+    return History(table, table.notna().astype(float)).replace(measure=measure)
+
+
+def _checked(function: str, **options: Any) -> ReadOptions:
     try:
-        checked = ReadOptions(date=date, ad=ad, payoff=payoff, **options)
+        return ReadOptions(**options)
     except ValidationError as error:
         fault = error.errors()[0]
         name = str(fault["loc"][0])
         if name in ReadOptions.model_fields:
             raise InputError(f"{name} is {fault['input']!r}. {fault['msg']}.") from None
         hint = suggestion(name, ReadOptions.model_fields)
-        raise InputError(f"{name} is not an option of read_payoffs. {hint}") from None
-    return read_table(path, checked).table
+        raise InputError(f"{name} is not an option of {function}. {hint}") from None

@@ -24,6 +24,8 @@ def describe(reading: Reading) -> Iterator[str]:
         ("File", reading.source),
         ("Format", reading.form),
         ("Columns", reading.columns()),
+        ("Maximise", reading.goal()),
+        *([("Warning", reading.warning)] if reading.warning else []),
         ("Currency", reading.currency or "not stated"),
         ("Dates", f"{days[0]:%F} to {days[-1]:%F}, {counted(len(days), reading.period)}"),
         ("Gaps", _gaps(days, _STEPS[reading.period])),

@@ -23,6 +23,11 @@ class ReadOptions(BaseModel):
     encoding: str | None = None
     sheet: str | None = None
 
+    @property
+    def is_daily(self) -> bool:
+        """Whether the user asks for daily totals, whatever exposure the file has."""
+        return (self.per or "").strip().lower() == "day"
+
 
 def passing(option: str, *values: str) -> str:
     """The end of a message that asks for an option, wherever the user sets options."""

@@ -1,5 +1,6 @@
 """The steps from a file to a `Reading`, in order."""
 
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
@@ -10,22 +11,23 @@ from numpy.typing import NDArray
 
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
+from adsel.histories.history import Measure
 from adsel.reading.cells import names, vocabulary
-from adsel.reading.cells.amounts import read_amounts
 from adsel.reading.cells.periods import BY_DAY, Periods, read_periods, refuse_overlaps
-from adsel.reading.cells.shapes import Cells
-from adsel.reading.cells.units import common_currency
 from adsel.reading.files.containers import open_grids
 from adsel.reading.files.frames import read_frame
-from adsel.reading.files.grid import TEXT, Grid, Indices, Mask, quoted
+from adsel.reading.files.grid import TEXT, Column, Grid, Indices, Mask, quoted
+from adsel.reading.files.limits import TooLargeError
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.result import Reading
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
+from adsel.reading.tables.figures import Figures
 from adsel.reading.tables.header import find_header, has_data
-from adsel.reading.tables.pivot import categories, explain_repeats, pivot, repeats
+from adsel.reading.tables.pivot import categories, count_repeats, pivot
 from adsel.reading.tables.ragged import refuse_ragged, refuse_short
-from adsel.reading.tables.rows import Fate, Rows, ad_names, refuse_unread
+from adsel.reading.tables.rows import Fate, Rows
 from adsel.reading.tables.totals import sort_nameless, sort_subtotals, total_ads
+from adsel.reading.tables.traffic import Pairs, build_history
 from adsel.reading.tables.undated import sort_undated
 
 
@@ -33,45 +35,17 @@ def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Re
     notes: list[str] = []
     whole = _open(source, options, notes)
     header = find_header(whole, options)
-    rows, cells, periods = _parse(whole, header, options, notes)
-    grid, layout = rows.grid, rows.layout
-
-    fates, table = _tabulate(rows, notes)
-    is_kept = fates == Fate.KEPT
-    kept = np.flatnonzero(is_kept)
-    refuse_unread(rows, is_kept)
-    refuse_overlaps(grid, layout.date, periods, kept)
-    if table.isna().all(axis=None):
-        raise grid.error("there are no payoffs: every cell is empty. Export the report again.")
-    if options.date is None:
-        _refuse_start_dates(rows, periods, table)
-    currency = common_currency(cells, is_kept, layout.currency)
-    repeated = repeats(rows, kept)
-    if len(repeated):
-        explain_repeats(rows, kept, repeated, notes)
-    measures = [layout.payoffs[0].name] * table.shape[1] if layout.ad else table.columns
-    if any(in_millionths := [names.in_millionths(name) for name in measures]):
-        table = table.div(np.where(in_millionths, 1_000_000, 1))
-        notes.append("millionths turned into whole units")
-    if layout.ad and options.missing == "absent":
-        _note_empty_payoffs(rows, is_kept, notes)
-
-    return Reading(
-        table=table.fillna(0.0) if options.missing == "zero" else table,
-        history=None,
-        categories=categories(rows, kept, notes),
-        source=grid.source,
-        form=grid.form,
-        unit=grid.unit,
-        date=layout.date.name,
-        ad=layout.ad.name if layout.ad else None,
-        payoff=layout.payoffs[0].name if layout.ad else None,
-        currency=currency,
-        absent=table.isna(),
-        summed=len(repeated),
-        skipped=_skipped(whole, header, fates),
-        notes=tuple(dict.fromkeys(notes)),
-    )
+    dates = _read_dates(whole, header, options, notes)
+    try:
+        return _read_rows(whole, header, dates, options, notes)
+    except InputError as error:
+        if options.per is not None or isinstance(error, TooLargeError):
+            raise
+        try:
+            _read_rows(whole, header, dates, options.model_copy(update={"per": "day"}), [])
+        except InputError:
+            raise error from None
+        raise InputError(f"{error} To go by daily totals instead, pass --per day.") from None
 
 
 def _open(
@@ -94,10 +68,11 @@ def _open(
     return tables[0]
 
 
-def _parse(
+def _read_dates(
     whole: Grid, header: int, options: ReadOptions, notes: list[str]
-) -> tuple[Rows, Cells, Periods]:
-    grid, width = whole.under(header), int(whole.widths[header])
+) -> tuple[Grid, Column, Periods]:
+    """The rows below the header, their column of dates, and what each row covers."""
+    grid = whole.under(header)
     if not any(column.filled().any() for column in grid.columns):
         raise whole.error("there are no rows below the header. Export days that have data.", header)
     date = date_column(grid, options.date)
@@ -108,35 +83,107 @@ def _parse(
         raise grid.error(
             f"{quoted(date[row])} is not a date. Write dates in full, as in 2025-02-06.", row, date
         )
-    refuse_ragged(grid, width, dated)
+    refuse_ragged(grid, int(whole.widths[header]), dated)
+    return grid, date, periods
+
+
+def _read_rows(
+    whole: Grid,
+    header: int,
+    dates: tuple[Grid, Column, Periods],
+    options: ReadOptions,
+    notes: list[str],
+) -> Reading:
+    grid, date, periods = dates
+    dated = ~np.isnat(periods.starts)
     layout = choose_layout(grid, date, dated, options, notes)
-    cells = Cells(grid, layout.payoffs)
-    amounts = read_amounts(cells, dated, options.decimal, notes)
-    if layout.ad:
-        ads, codes = ad_names(grid, layout.ad)
-    else:
-        ads, codes = (
-            [names.composed(column.name) for column in layout.payoffs],
-            np.zeros(len(grid), np.intp),
-        )
-    rows = Rows(grid, layout, periods.starts, amounts, ads, codes)
-    refuse_short(rows, width, notes)
-    return rows, cells, periods
+    figures = Figures(grid, layout, dated, options.decimal, notes)
+    rows = Rows.of(grid, layout, periods.starts, figures.payoffs)
+    refuse_short(rows, int(whole.widths[header]), notes)
 
-
-def _tabulate(rows: Rows, notes: list[str]) -> tuple[NDArray[np.int8], pd.DataFrame]:
-    """The fate of each row, and the table of those that are kept."""
     fates = sort_undated(rows)
     sort_nameless(rows, fates)
+    if figures.exposures:  # they show a total even where the payoffs are blank or rounded
+        _tabulate(replace(rows, amounts=figures.exposures), fates, [])
+    table = _tabulate(rows, fates, notes)
+    is_kept = fates == Fate.KEPT
+    kept = np.flatnonzero(is_kept)
+    figures.refuse_faults(is_kept)
+    refuse_overlaps(grid, date, periods, kept)
+    if table.isna().all(axis=None):
+        raise grid.error("there are no payoffs: every cell is empty. Export the report again.")
+    if options.date is None:
+        _refuse_start_dates(rows, periods, table)
+    currency = figures.currency(is_kept)
+    units = figures.units(is_kept, fates == Fate.TOTAL, notes)
+    if (units.payoffs != 1).any():
+        by_ad = units.payoffs[0] if layout.ad else units.payoffs[np.isin(rows.ads, table.columns)]
+        table = table / by_ad
+
+    history, measures = None, layout.measures
+    if measures and figures.exposures:
+        pairs = Pairs.of(rows, kept)
+        summed = count_repeats(rows, kept, pairs.cells, notes)
+        payoffs = figures.payoffs.values[kept, 0] / units.payoffs[0]
+        exposures = figures.exposures.values[kept, 0] / units.exposures
+        events = figures.events and figures.events.values[kept, 0]
+        if measures.events is measures.payoff:
+            events = payoffs
+        measure = Measure(measures.name, measures.per, None if measures.is_count else currency)
+        history = build_history(grid.source, pairs, payoffs, exposures, events, measure, notes)
+    else:
+        summed = count_repeats(rows, kept, rows.cells[kept], notes)
+        if layout.ad and options.missing == "absent":
+            _note_empty_payoffs(rows, is_kept, notes)
+    _note_nameless(rows, fates, units.payoffs[0], notes)
+    if not np.nan_to_num(table.to_numpy() if history is None else history.payoffs).any():
+        notes.append("every payoff is zero, so there is nothing to tell the ads apart")
+
+    by_ad_category = categories(rows, kept, notes)
+    if history is not None:
+        by_ad_category = {ad: by_ad_category[ad] for ad in history.ads if ad in by_ad_category}
+    return Reading(
+        table=table.fillna(0.0) if options.missing == "zero" else table,
+        history=history,
+        categories=by_ad_category,
+        source=grid.source,
+        form=grid.form,
+        unit=grid.unit,
+        date=date.name,
+        ad=_name(layout.ad),
+        payoff=_name(measures and measures.payoff),
+        exposure=_name(measures and measures.exposure),
+        events=_name(measures and measures.events),
+        placement=_name(layout.placement),
+        currency=currency,
+        absent=table.isna(),
+        summed=summed,
+        skipped=_skipped(whole, header, fates),
+        notes=tuple(dict.fromkeys(notes)),
+        warning=measures.warning if measures else None,
+    )
+
+
+def _name(column: Column | None) -> str | None:
+    return column.name if column else None
+
+
+def _note_nameless(rows: Rows, fates: NDArray[np.int8], unit: float, notes: list[str]) -> None:
+    if lost := np.nansum(rows.amounts.values[fates == Fate.NO_AD, 0]) / unit:
+        notes.append(f"a payoff of {lost:,.10g} left out, in rows that name no ad")
+
+
+def _tabulate(rows: Rows, fates: NDArray[np.int8], notes: list[str]) -> pd.DataFrame:
+    """The table of the rows that are kept, once those that are totals have been marked."""
     sort_subtotals(rows, fates)
     table = pivot(rows, np.flatnonzero(fates == Fate.KEPT))
     totals = set(table.columns[total_ads(rows.grid, table, notes)])
     if totals and rows.layout.ad:
         is_total = np.array([ad in totals for ad in rows.ads])[rows.ad_codes]
         fates[(fates == Fate.KEPT) & is_total] = Fate.TOTAL
-        return fates, pivot(rows, np.flatnonzero(fates == Fate.KEPT))
+        return pivot(rows, np.flatnonzero(fates == Fate.KEPT))
     notes.extend(f"column {quoted(name)} left out as a total" for name in sorted(totals))
-    return fates, table.drop(columns=list(totals))
+    return table.drop(columns=list(totals))
 
 
 def _refuse_start_dates(rows: Rows, periods: Periods, table: pd.DataFrame) -> None:

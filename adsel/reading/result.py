@@ -24,32 +24,48 @@ class Reading:
     date: str  # the columns that were taken; a wide table has none for ad and payoff
     ad: str | None
     payoff: str | None
+    exposure: str | None
+    events: str | None
+    placement: str | None
     currency: str | None
     absent: pd.DataFrame  # the cells that the file lacks, even if `missing: zero` filled them
     summed: int  # rows added to an earlier row with the same date and ad
     skipped: pd.DataFrame  # line, reason, text
     notes: tuple[str, ...]  # what was assumed or converted
+    warning: str | None  # that the payoff may be the user's own cost
 
     @property
     def period(self) -> Literal["day", "week", "month"]:
         """The time that a row of the table stands for."""
-        steps = self.table.index.to_series().diff().dt.days.dropna()
-        if steps.empty:
-            return "day"
-        if steps.between(28, 31).mean() > 0.5 and (steps != 28).any():
-            return "month"
-        return "week" if (steps % 7 == 0).all() and steps.min() == 7 else "day"
+        from adsel.histories.calendar import period_of
+
+        return period_of(self.table.index.to_numpy())
 
     def columns(self) -> str:
         date = f'date "{self.date}"' if self.date else "dates from the unnamed column"
         if self.ad is None:
             return f"{date}, one column for each ad"
-        return f'{date}, ad "{self.ad}", payoff "{self.payoff}"'
+        roles = ("ad", "placement", "payoff", "exposure", "events")
+        taken = {role: name for role in roles if (name := getattr(self, role)) is not None}
+        if self.events == self.payoff:
+            del taken["events"]
+        return ", ".join([date, *(f'{role} "{name}"' for role, name in taken.items())])
+
+    def goal(self) -> str:
+        """What is maximised, per what, and which options change that."""
+        if self.history is not None:
+            options = "--payoff and --per (--per day goes by daily totals)"
+            return f"{self.history.measure.rate}; change with {options}"
+        totals = f"per {self.period}, showing one ad a {self.period}"
+        if self.ad is None:
+            return f"each column's payoff {totals}; --payoff and --per need a column of ads"
+        return f"{self.payoff} {totals}; change with --payoff and --per"
 
     def summary(self) -> str:
-        """One line on what was taken, and one on what was changed or left, if anything was."""
+        """A line each on what was taken, what was changed or left, and what is maximised."""
         days, ads = self.table.shape
         size = f"{counted(days, self.period)} × {counted(ads, 'ad')}"
+        size = size if self.history is None else self.history.size.replace("day", self.period, 1)
         remarks = []
         if self.summed:
             remarks.append(f"{counted(self.summed, 'repeated row')} summed")
@@ -58,4 +74,5 @@ class Reading:
             reasons = ", ".join(f"{count:,} {reason}" for reason, count in counts)
             remarks.append(f"{counted(len(self.skipped), 'row')} skipped ({reasons})")
         lines = [f"{self.source}: {size}; {self.columns()}", "; ".join([*remarks, *self.notes])]
+        lines += [f"Maximising {self.goal()}", f"Warning: {self.warning}" if self.warning else ""]
         return "\n  ".join(printable(line) for line in lines if line)

@@ -40,6 +40,12 @@ def is_date(cell: str) -> bool:
     return bool(readings(cell))
 
 
+def lacks_year(cell: str) -> bool:
+    """Whether the cell is a day and a month alone: `03-01`, `1 Mar`, `3月1日`."""
+    is_day_and_month = len(re.findall(r"\d+", cell)) + bool(re.search(r"[^\W\d]{3}", cell)) == 2
+    return is_day_and_month and not is_date(cell) and is_date(f"{cell.rstrip('.')} 2024")
+
+
 @lru_cache(maxsize=65_536)
 def readings(cell: str) -> dict[str, Period]:
     """The period that `cell` means under each order of day, month and year that fits it."""

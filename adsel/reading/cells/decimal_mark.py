@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from adsel.reading.cells import currencies, names, vocabulary
+from adsel.reading.cells import currencies, names
 from adsel.reading.cells.numerals import MARKS, OTHER_MARK
 from adsel.reading.cells.shapes import Cells
 from adsel.reading.files.grid import Mask, quoted
@@ -71,7 +71,7 @@ def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
     mark, name = marks.pop(), cells.columns[0].name
     written = cells.written(dated)
     signs = [form.currency for _, form in written] + [currencies.in_name(name) or ""]
-    if names.is_one_of(name, vocabulary.COUNTS) or any(map(currencies.has_no_cents, signs)):
+    if names.is_whole_count(name) or any(map(currencies.has_no_cents, signs)):
         return OTHER_MARK[mark]
     has_hundreds = any(
         not form.is_marked and re.search("999", cells.shape(cell)) for cell, form in written

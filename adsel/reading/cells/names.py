@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Literal
 
@@ -12,6 +13,7 @@ _API_PREFIX = re.compile(r"^(?:dimension\.|column\.|metrics[._]|segments[._])", 
 _COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?=(?:{words.COMPOUND_ENDS})\b)")
 _DATE_LEVELS = [words.DAY, words.REPORT_START, words.WEEK, words.MONTH, words.START]
 _PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
+PAYOFF, EARNINGS, SALES, COST = range(4)  # their ranks
 # In Ad Manager these say which line items earned the revenue. They do not make it a rate.
 _PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and) )+(?=revenue)")
 _WINDOW = re.compile(r"\b\d+ (?:(?:d|days?|tagen?)\b|天)")  # the days after a click that count
@@ -59,10 +61,10 @@ def date_rank(name: str) -> int | None:
     return next((i for i, level in enumerate(_DATE_LEVELS) if is_one_of(bare, level)), None)
 
 
-def ad_rank(name: str) -> tuple[int, bool] | None:
+def ad_rank(name: str, levels: Sequence[str] = words.AD_LEVELS) -> tuple[int, bool] | None:
     """The level that a column names, finest first, and whether it does so by id."""
     level = _ad_words(plain(name))
-    ranks = (i for i, names in enumerate(words.AD_LEVELS) if level in _ad_names(names))
+    ranks = (i for i, names in enumerate(levels) if level in _ad_names(names))
     return next(((rank, "id" in plain(name).split()) for rank in ranks), None)
 
 
@@ -87,10 +89,28 @@ def payoff_rank(name: str) -> tuple[int, bool] | None:
     return None
 
 
+def is_measure(name: str, entries: str, *extra: str) -> bool:
+    """Whether the name is one of `entries`, with nothing added but qualifiers or `extra` words."""
+    text = _WINDOW.sub("", plain(name))
+    allowed = frozenset[str]().union(
+        *map(known, (words.QUALIFIERS, words.COUNT_QUALIFIERS, *extra))
+    )
+    rests = (f" {text} ".replace(entry, " ").split() for entry in _found(text, entries))
+    return any(map(allowed.issuperset, rests))
+
+
+def scope(name: str) -> frozenset[str]:
+    """The words that narrow a measure: `7 day` in `7 Day Total Sales`, or `exchange`."""
+    text = plain(name)
+    found = {word for word in known(words.SCOPES) if _found(text, word)}
+    return frozenset(found.union(_WINDOW.findall(text)))
+
+
 def is_broader(name: str, other: str) -> bool:
     """`Total revenue` is broader than `AdSense revenue`. Net or gross is the user's choice."""
     own, others = (set(_PRICING.sub("", plain(each)).split()) - {"total"} for each in (name, other))
-    return own < others and known(words.NET_OR_GROSS).isdisjoint(others - own)
+    is_unspaced_part = plain(name) >= "\u3000" and plain(name) in plain(other) and own != others
+    return (own < others or is_unspaced_part) and known(words.NET_OR_GROSS).isdisjoint(others - own)
 
 
 def is_rate(name: str) -> bool:
@@ -128,6 +148,12 @@ def is_metric(name: str) -> bool:
     return is_one_of(name, words.COUNTS, words.OTHER_METRICS)
 
 
+def is_whole_count(name: str) -> bool:
+    """Whether the column counts things that have no fractions, as conversions may."""
+    kinds = words.IMPRESSIONS, words.REQUESTS, words.CLICKS, words.LINK_CLICKS, words.PAGE_VIEWS
+    return is_one_of(name, words.COUNTS) or any(is_measure(name, kind) for kind in kinds)
+
+
 def is_index(name: str) -> bool:
     return bool(re.fullmatch(r"#?|Unnamed: \d+", name)) or is_one_of(name, words.INDEX)
 
@@ -147,6 +173,10 @@ def tells_time(name: str) -> bool:
 
 def in_millionths(name: str) -> bool:
     is_ad_manager_money = re.match(r"column\..*(revenue|earnings|cost|cpm|cpc)", name.lower())
+    # "Micro influencers" is an ad, and "Micro conversions" are whole.
+    is_micro = re.search(r"\bin micro\b|. micro(?: ?(?:dollars?|currency|amount))?$", plain(name))
+    if is_micro and (payoff_rank(name) or is_rate(name) or is_measure(name, "charge, amount")):
+        return True
     return mentions(name, "micros") or bool(is_ad_manager_money and "%" not in name)
 
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from adsel.reading.cells import currencies, names, vocabulary
+from adsel.reading.cells import currencies, names
 from adsel.reading.cells.numerals import is_missing
 from adsel.reading.cells.shapes import Cells
 from adsel.reading.files.grid import Column, Mask, quoted
@@ -27,7 +27,7 @@ def common_currency(cells: Cells, kept: Mask, currency: Column | None) -> str | 
                 f"{cells.place(written[0][0])} mix percentages with amounts. Use one unit.",
                 cell,
             )
-    if currency and not names.is_one_of(cells.columns[0].name, vocabulary.COUNTS):
+    if currency and not names.is_whole_count(cells.columns[0].name):
         rows = np.flatnonzero(kept)
         codes, which = currency.take(rows).distinct()
         for index, code in enumerate(codes[:100]):

@@ -14,6 +14,7 @@ REPORT_START = """reporting starts, reporting start, date start, period start, b
 WEEK = """week, week of, week starting, week start, woche, semaine, semana, settimana, tydzień,
     неделя, 週, 周"""
 MONTH = "month, year month, month and year, monat, mois, mes, mese, maand, miesiąc, месяц, 月"
+YEAR = "year, jahr, année, año, ano, anno, jaar, rok, год, 年"
 START = "start date, start, from, startdatum, date de début, fecha de inicio, 開始日"
 END = """reporting ends, reporting end, date stop, period end, berichtsende, fin des rapports,
     fin del informe, término dos relatórios, fine dei report, дата окончания отчетности,
@@ -43,6 +44,40 @@ AD_LEVELS = [
 ]
 AD_FILLERS = """name, nom, nombre, nome, naam, nazwa, название, de, del, della, dell, der, do, da,
     du, la, l, d, di, adı, nama, tên, namn, navn"""
+# Columns that name a placement, and those that name what competes in one, finest first.
+PLACEMENT_LEVELS = [
+    """ad unit, adunit, ad unit all levels, anzeigenblock, bloc d'annonces, bloque de anuncios,
+    bloco de anúncios, unità pubblicitaria, advertentieblok, annonsenhet, jednostka reklamowa,
+    reklamní jednotka, reklam birimi, рекламный блок, 広告ユニット, 广告单元, 廣告單元, 광고 단위,
+    unit iklan, đơn vị quảng cáo""",
+    """placement, ad placement, slot, ad slot, zone, platzierung, emplacement, emplazamiento,
+    ubicación, posicionamento, posizionamento, plaatsing, placering, miejsce docelowe, umístění,
+    yerleşim, место размещения, плейсмент, プレースメント, 配置, 展示位置, 版位, 广告位, 刊登位置,
+    게재위치, 노출 위치, penempatan, vị trí đặt""",
+    "ad unit top level, ad unit code",
+]
+BOOKING_LEVELS = [
+    """creative, werbemittel, création, creatividad, criativo, creatività, advertentiemateriaal,
+    kreacja, kreativa, reklam öğesi, креатив, クリエイティブ, 广告素材, 廣告素材, 광고 소재,
+    materi iklan""",
+    """line item, lineitem, werbebuchung, élément de campagne, línea de pedido, item de linha,
+    elemento pubblicitario, regelitem, radobjekt, element zamówienia, řádková položka, satır öğesi,
+    позиция, 広告申込情報, 订单项, 委刊項, 광고 항목, item baris, mục hàng""",
+]
+BUYER_LEVELS = [
+    """ad source, network, ad network, demand partner, yield partner, bidder, ssp, demand source,
+    anzeigenquelle, netzwerk, werbenetzwerk, source d'annonces, réseau, réseau publicitaire,
+    fuente de anuncios, red publicitaria, origem de anúncios, rede de publicidade,
+    origine annuncio, rete pubblicitaria, advertentiebron, advertentienetwerk, annonsnätverk,
+    źródło reklam, sieć reklamowa, reklamní síť, reklam kaynağı, reklam ağı, источник объявлений,
+    рекламная сеть, 広告ソース, 広告ネットワーク, 广告来源, 广告联盟, 廣告來源, 광고 소스,
+    광고 네트워크, sumber iklan, jaringan iklan, nguồn quảng cáo, mạng quảng cáo""",
+    """advertiser, buyer, werbetreibender, annonceur, anunciante, inserzionista, adverteerder,
+    annonsör, reklamodawca, inzerent, reklamveren, рекламодатель, 広告主, 广告客户, 廣告客戶,
+    광고주, pengiklan, nhà quảng cáo""",
+    "demand channel",
+]
+ID_LEVELS = [*PLACEMENT_LEVELS, *BOOKING_LEVELS, *BUYER_LEVELS]
 CATEGORY = "category, kategorie, catégorie, categoria, categorie, kategoria, категория, カテゴリ"
 # Words in the name of a column of currency codes.
 CURRENCY = """currency, curr, währung, währungscode, devise, moneda, divisa, moeda, valuta,
@@ -68,18 +103,27 @@ SALES = """sales, conv value, conversion value, conversions value, purchase valu
     conv wert, conversion wert, valeur de conv, valeur de conversion, valor de conv, valor conv,
     valor de conversión, valor de conversão, valore conv, valore di conversione, conv waarde,
     conversiewaarde, wartość konw, wartość konwersji, ventes, ventas, vendas, vendite, verkäufe,
-    ценность конв, ценность конверсий, コンバージョン値, 销售额, 转化价值, 轉換值, 전환 가치"""
+    ценность конв, ценность конверсий, コンバージョン値, 销售额, 转化价值, 轉換值, 전환 가치,
+    order value, gmv, konverteringsvärde, hodnota konverze, dönüşüm değeri, nilai konversi,
+    giá trị chuyển đổi, 轉換價值, 成交金额, 전환값, 전환매출액, 전환 매출액, 전환매출"""
 COST = """cost, costs, spend, spent, amount spent, kosten, ausgaben, ausgegebener betrag, coût,
     dépenses, montant dépensé, coste, costo, gasto, importe gastado, custo, valor usado,
     valor gasto, spesa, importo speso, besteed bedrag, kostnad, pris, koszt, wydana kwota, cena,
     maliyet, harcanan tutar, biaya, jumlah yang dibelanjakan, chi phí, số tiền đã chi tiêu,
     стоимость, расход, расходы, сумма затрат, 費用, ご利用額, 消化金額, 费用, 花费, 花費金額, 비용,
-    지출 금액"""
+    지출 금액, 已花费金额, 消耗, 총비용, 광고비"""
+# What an affiliate is paid, beside what the shoppers spent. A seller's "Ad fees" are a cost.
+COMMISSION = """commission, commissions, commission income, commission amount, provision, comisión,
+    comisiones, comissão, commissione, commissioni, commissie, prowizja, комиссия, 紹介料, 佣金"""
+FEES = "ad fees, advertising fees, referral fees, werbekostenerstattung"
+SHIPPED = "shipped, tracking id, versandte, versanddatum"
 QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, exchange, server,
     adsense, sense, line, item, level, purchase, purchases, website, attributed, converted,
     currency, day, in, de, da, des, degli, für, von, gesamt, innerhalb, käufe, achats, compra,
     compras, acquisti, geschätzte, geschätzter, estimés, estimados, estimadas, estimada, stimate,
-    stimati, geschatte, szacunkowe, tahmini, расчетный, предполагаемый, 예상, 总"""
+    stimati, geschatte, szacunkowe, tahmini, расчетный, предполагаемый, 예상, 总,
+    micro, dollar, account, checkout, alle, toutes, todas, tutte, tutti, все, всех, すべての, 所有,
+    모든, 購入の, 购物, 購買, 구매, 총, vat포함, 원"""
 NET_OR_GROSS = "net, gross, netto, brutto, brut, neto, bruto"
 # German joins its words: "Nettoumsatz" is read as "netto umsatz", and "Klickrate" as "klick rate".
 COMPOUND_ENDS = "umsatz|einnahmen|erlose?|ausgaben|kosten|preis|(?<=klick)rate|(?<=ions)rate"
@@ -99,16 +143,86 @@ ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, pla
     id, tagesbudget, gebot, vorjahr, vorjahres, vj, précédente, anterior, presupuesto, orçamento,
     бюджет, 予算, 前年, 预算"""
 
+# Exposures and events. A name may add any of the qualifiers, or of these.
+COUNT_QUALIFIERS = """paid, served, delivered, gross, destination, pin, web, meta, count, number,
+    of, media, billed, local, advertiser, nombre, d, annonces, anuncios, totales, totali, totais,
+    totale, 合計, 広告の, 广告, 廣告, 광고"""
+SOURCES = "server, sense, adsense, exchange"  # Ad Manager has each measure for each, and in total
+SCOPES = f"""{SOURCES}, all, alle, toutes, todas, tutte, tutti, все, すべての, 所有, 모든, website,
+    web, meta, converted, gross, paid"""
+IMPRESSIONS = """impressions, impression, impr, imps, impressionen, impresiones, impressões,
+    impressioni, vertoningen, weergaven, exponeringar, visningar, visninger, eksponeringer,
+    näyttökerrat, wyświetlenia, wyśw, zobrazení, zobr, gösterim, gösterimler, gösterim sayısı,
+    göstr, показы, показов, 表示回数, インプレッション, インプレッション数, 展示次数, 展示量,
+    展示数, 展现量, 曝光量, 曝光次數, 曝光, 노출수, 노출, tayangan, impresi, lượt hiển thị,
+    số lượt hiển thị, số lần hiển thị"""
+REQUESTS = """requests, anfragen, anzeigenanfragen, demandes, solicitudes, solicitações, richieste,
+    richieste di annunci, verzoeken, advertentieverzoeken, annonsförfrågningar, żądania,
+    żądania reklam, žádosti o reklamu, istekler, reklam istekleri, запросы, запросы объявлений,
+    リクエスト, リクエスト数, 请求, 请求数, 请求次数, 請求, 請求數, 요청, 요청수, permintaan,
+    permintaan iklan, yêu cầu, yêu cầu quảng cáo"""
+MATCHED_REQUESTS = "matched requests, matched ad requests, responses served"
+PAGE_VIEWS = """page views, pageviews, seitenaufrufe, pages vues, páginas vistas,
+    visualizações de página, visualizzazioni di pagina, просмотры страниц, ページビュー,
+    网页浏览量"""
+LINK_CLICKS = """link clicks, inline link clicks, link klicks, clics sur un lien,
+    clics en el enlace, cliques no link, clic sul link, klikken op links, kliknięcia linku,
+    bağlantı tıklamaları, клики по ссылке, リンクのクリック, 链接点击量, 連結點擊次數, 링크 클릭,
+    klik tautan, số lượt click vào liên kết"""
+CLICKS = """clicks, click, klicks, clics, cliques, clic, klikken, klick, klik, klikk, klikkaukset,
+    kliknięcia, prokliky, kliknutí, tıklamalar, tıklama, tıklama sayısı, клики, кликов,
+    クリック数, クリック, 点击次数, 点击量, 点击数, 點擊次數, 點擊, 클릭수, 클릭, lượt nhấp,
+    số lần nhấp, số lượt nhấp"""
+PURCHASES = """purchases, orders, checkouts, conversions checkout, complete payment, transactions,
+    käufe, bestellungen, aufträge, achats, commandes, compras, pedidos, acquisti, ordini, aankopen,
+    bestellingen, köp, zakupy, zamówienia, nákupy, alışverişler, покупки, заказы, 購入, 注文,
+    注文数, 购物次数, 订单数, 订单量, 購買次數, 구매, 구매수, 주문수, pembelian, lượt mua"""
+CONVERSIONS = """conversions, conversion, conv, konversionen, conversiones, conversões, conversioni,
+    conversies, konverteringar, konverteringer, konwersje, konverze, dönüşümler, dönüşüm, конверсии,
+    コンバージョン, コンバージョン数, 转化次数, 转化数, 转化量, 轉換, 轉換次數, 전환수, 전환,
+    konversi, lượt chuyển đổi"""
+RESULTS = """results, result, ergebnisse, résultats, resultados, risultati, resultaten, resultat,
+    wyniki, výsledky, sonuçlar, результаты, результат, 結果, 成效, 成果, 결과, hasil, kết quả"""
+LEADS = "leads, installs, app installs, mobile app installs, signups, sign ups, registrations"
+# The column in which Meta says what each row's results are.
+RESULT_TYPE = """result type, result indicator, results indicator, ergebnistyp, ergebnisindikator,
+    type de résultat, indicateur de résultats, tipo de resultado, indicador de resultado,
+    indicador de resultados, tipo di risultato, indicatore di risultato, resultaattype,
+    resultaatindicator, typ wyniku, wskaźnik wyniku, sonuç türü, тип результата,
+    индикатор результата, 結果タイプ, 結果インジケーター, 成效类型, 成效指标, 成果類型, 成果指標,
+    결과 유형, 결과 표시 도구, jenis hasil, loại kết quả"""
+# Counts that are no outcome, and leave no doubt about the payoff.
+OTHER_COUNTS = """reach, views, viewable impressions, unfilled impressions, interactions, sessions,
+    users, saves, reichweite, couverture, alcance, copertura, охват, リーチ, 覆盖人数, 도달"""
+
+# Rates that give a payoff when multiplied by what they are a rate of.
+RATE_QUALIFIERS = "avg, average, observed, durchschn, moy, moyen, medio, %, 平均"
+ECPM = """ecpm, rpm, impression rpm, rpm impressions, impressions rpm, rpm impresiones,
+    インプレッション収益"""
+REQUEST_ECPM = "request rpm, request ecpm"
+PAGE_RPM = "page rpm, seiten rpm, rpm pages, rpm página, rpm pagina"
+CPM = "cpm, tkp, cpm cost per 1 000 impressions"
+ROAS = """roas, return on ad spend, roas return on ad spend, return on advertising spend roas,
+    conv value / cost, conv wert / kosten, valeur de conv / coût, valor conv / coste,
+    valor conv / custo, valore conv / costo, 広告費用対効果, 广告支出回报率, 광고수익률"""
+CTR = """ctr, click through rate, click thru rate ctr, ctr link click through rate, klickrate,
+    taux de clics, クリック率, 点击率, 點閱率, 클릭률"""
+CONVERSION_RATE = "cvr, conv rate, conversion rate"
+EPC = "epc, rpc, earnings per click, revenue per click"
+CPC = "cpc, cost per click, cost per click cpc"
+
 TOTALS = """total, totals, grand total, subtotal, sub total, sum, overall, gesamt, summe,
     gesamtsumme, gesamtergebnis, insgesamt, zwischensumme, totaux, total général, total general,
     total geral, totales, totale, totali, totaal, totalt, summa, i alt, yhteensä, razem, suma,
     łącznie, celkem, toplam, итого, всего, 合計, 総計, 合计, 总计, 總計, 합계, 총계, 전체"""
-ALL = "all, alle, tous, tout, todos, todas, tutti, все, すべて"
+ALL = """all, alle, tous, tout, toutes, todos, todas, todo, tudo, tutti, tutte, tutto, alles, alla,
+    wszystkie, wszystko, vše, tümü, все, すべて, 全部, 所有, 모두, semua, tất cả"""
 # What follows "Total:" in Google Ads.
 TOTAL_SCOPES = """account, campaigns, keywords, ads, ad groups, filtered, all, search, display,
     shopping, video, performance max, demand gen, smart, experiments, other, konto, kampagnen,
     anzeigen, anzeigengruppen, compte, campagnes, annonces, mots clés, cuenta, campañas, anuncios,
-    palabras clave, conta, campanhas, campagne, аккаунт, кампании, アカウント, キャンペーン, 账号"""
+    palabras clave, conta, campanhas, campagne, аккаунт, кампании, アカウント, キャンペーン,
+    账号"""
 
 MONTHS = [
     "january jänner janvier enero janeiro gennaio januari stycznia styczeń ocak января январь",

@@ -11,9 +11,13 @@ MAX_UNEVEN_ROWS = 1_000_000  # these two kinds of row are handled one at a time
 MAX_UNDATED_ROWS = 100_000
 
 
+class TooLargeError(InputError):
+    """The file is past a limit."""
+
+
 def check(source: str, found: int, limit: int, what: str) -> None:
     if found > limit:
-        raise InputError(
+        raise TooLargeError(
             f"{source}: more than {limit:,} {what}, which is the limit. "
             "Export fewer days, ads or columns."
         )

@@ -22,7 +22,7 @@ def pivot(rows: Rows, kept: Indices) -> pd.DataFrame:
     else:
         ads, cells = rows.ads, np.arange(len(rows.ads)) + day[:, None] * len(rows.ads)
     limits.check(rows.grid.source, len(days) * len(ads), limits.MAX_CELLS, "cells of days × ads")
-    table = _gather(cells.ravel(), values.ravel(), len(days) * len(ads))
+    table = gather(cells.ravel(), values.ravel(), len(days) * len(ads))
     return pd.DataFrame(
         table.reshape(len(days), len(ads)),
         index=pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[us]"), name="date"),
@@ -30,7 +30,8 @@ def pivot(rows: Rows, kept: Indices) -> pd.DataFrame:
     )
 
 
-def _gather(cells: Indices, values: Floats, size: int) -> Floats:
+def gather(cells: Indices, values: Floats, size: int) -> Floats:
+    """The sum of the values in each of `size` cells, and NaN where there are none."""
     present = ~np.isnan(values)
     cells, values = cells[present], values[present]
     table = np.full(size, np.nan)
@@ -50,22 +51,23 @@ def _rounded(sums: Floats) -> Floats:
     return np.where(magnitude > -8, np.round(sums * scale) / scale, sums)
 
 
-def repeats(rows: Rows, kept: Indices) -> Indices:
-    """The kept rows whose date and ad an earlier row has."""
-    return kept[pd.Series(rows.cells[kept]).duplicated().to_numpy()]
+def count_repeats(rows: Rows, kept: Indices, cells: Indices, notes: list[str]) -> int:
+    """How many kept rows are added to an earlier one with the same number in `cells`.
 
-
-def explain_repeats(rows: Rows, kept: Indices, repeated: Indices, notes: list[str]) -> None:
-    """Says what splits the rows, and refuses where a sum would mean nothing."""
-    grid, payoff = rows.grid, rows.layout.payoffs[0]
-    if rows.layout.ad and (names.is_rate(payoff.name) or payoff[repeated[0]].endswith("%")):
+    Notes what splits the rows, and refuses where a sum would mean nothing.
+    """
+    repeated = kept[pd.Series(cells).duplicated().to_numpy()]
+    if not len(repeated):
+        return 0
+    grid, payoff, measures = rows.grid, rows.layout.payoffs[0], rows.layout.measures
+    is_rate = names.is_rate(payoff.name) or payoff[repeated[0]].endswith("%")
+    if is_rate and measures and measures.rate is None:
         raise grid.error(
             f"the row repeats a date and the ad {quoted(rows.ads[rows.ad_codes[repeated[0]]])}, "
             "and rates cannot be summed. Export one row for each day and ad, or take an amount.",
             repeated[0],
             payoff,
         )
-    cells = rows.cells[kept]
     _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
     firsts = kept[first][cell[np.searchsorted(kept, repeated)]]
     splits = [c for c in rows.details() if not c.cells.take(repeated).equals(c.cells.take(firsts))]
@@ -79,6 +81,7 @@ def explain_repeats(rows: Rows, kept: Indices, repeated: Indices, notes: list[st
             f"{counted(int(copies.sum()), 'row')} summed though identical to an earlier one, "
             f"first in {grid.place(repeated[copies.argmax()])}"
         )
+    return len(repeated)
 
 
 def categories(rows: Rows, kept: Indices, notes: list[str]) -> dict[str, str]:

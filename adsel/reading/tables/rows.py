@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +11,9 @@ from numpy.typing import ArrayLike
 from adsel.reading.cells import names
 from adsel.reading.cells.amounts import Amounts
 from adsel.reading.cells.content import kind
-from adsel.reading.cells.numerals import numeral
 from adsel.reading.files.grid import Column, Days, Grid, Indices, Mask, quoted
-from adsel.reading.options import passing
-from adsel.reading.tables.columns import NO_NAME, Layout
+from adsel.reading.tables.ads import NO_NAME
+from adsel.reading.tables.columns import Layout
 
 
 class Fate(IntEnum):
@@ -38,6 +38,13 @@ class Rows:
     ads: list[str]  # sorted in a long table; the payoff columns' names in a wide one
     ad_codes: Indices  # in a long table each row's ad, or -1
 
+    @classmethod
+    def of(cls, grid: Grid, layout: Layout, days: Days, amounts: Amounts) -> Self:
+        if layout.ad:
+            return cls(grid, layout, days, amounts, *ad_names(grid, layout.ad))
+        ads = [names.composed(column.name) for column in layout.payoffs]
+        return cls(grid, layout, days, amounts, ads, np.zeros(len(grid), np.intp))
+
     @property
     def dated(self) -> Mask:
         return ~np.isnat(self.days)
@@ -56,14 +63,16 @@ class Rows:
             for column in self.grid.columns
             if column not in taken
             and (
-                names.is_detail(column.name)
+                column is self.layout.placement
+                or names.is_detail(column.name)
                 or names.role(column.name) == "ad"
                 or kind(column, self.dated) == "text"
             )
         ]
 
 
-def ad_names(grid: Grid, column: Column) -> tuple[list[str], Indices]:
+def ad_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str], Indices]:
+    """The sorted names, and each row's. A row without one gets `unnamed`, or else -1."""
     texts, codes = column.distinct()
     for code, text in enumerate(texts):
         if re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
@@ -73,7 +82,7 @@ def ad_names(grid: Grid, column: Column) -> tuple[list[str], Indices]:
                 np.argmax(codes == code),
                 column,
             )
-    texts = [names.composed(text) for text in texts]
+    texts = [unnamed if text in NO_NAME else names.composed(text) for text in texts]
     ads = sorted(set(texts).difference(NO_NAME))
     positions = {ad: position for position, ad in enumerate(ads)}
     return ads, np.array([positions.get(text, -1) for text in texts], np.intp)[codes]
@@ -84,19 +93,3 @@ def is_sum(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Mask:
     # Among amounts that are themselves fractions of a cent, a cent would match anything.
     slack = np.minimum(0.005 * np.add(count, 1), 0.02 * np.abs(parts))
     return np.asarray(np.abs(np.subtract(total, parts)) <= slack + 1e-9 * np.abs(parts))
-
-
-def refuse_unread(rows: Rows, kept: Mask) -> None:
-    unread = rows.amounts.unread & kept[:, None]
-    if not unread.any():
-        return
-    row, position = np.argwhere(unread)[0]
-    column = rows.layout.payoffs[position]
-    form = numeral(column[row])
-    if form and form.is_bound:
-        fault = "is a bound, not a number. Replace it with a number, or empty the cell."
-    elif form and len(form.decimals) == 1 and "e" not in column[row].lower():
-        fault = f"has another decimal mark. Correct it, or {passing('decimal', *form.decimals)}."
-    else:
-        fault = "is not a number. Correct it, or empty the cell if the payoff is unknown."
-    raise rows.grid.error(f"{quoted(column[row])} {fault}", row, column)

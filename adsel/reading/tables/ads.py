@@ -1,0 +1,119 @@
+"""Chooses the column that names the ad, and the one that names its placement."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from adsel.reading.cells import names, vocabulary
+from adsel.reading.cells.content import Kind, sample
+from adsel.reading.files.grid import Column, Grid, Mask, quoted
+from adsel.reading.options import passing
+from adsel.reading.tables.lookup import best_ranked, only
+from adsel.reading.tables.measures import costs
+
+NO_NAME = ("", "-", "--", "–", "—")
+
+
+def ad_column(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
+    """The finest level that the file names. A wide table has none."""
+    by_name = _by_name(grid, free, dated, is_long, vocabulary.AD_LEVELS, "ad")
+    return by_name or _by_content(grid, free, dated, is_long)
+
+
+def competing_column(
+    grid: Grid, free: dict[Column, Kind], dated: Mask, placement: Column | None
+) -> Column | None:
+    """The line items, creatives or networks, if they stand beside a column of placements."""
+    if not (placement or any(_is_placement(column) for column in free)):
+        return None
+    levels = [vocabulary.AD_LEVELS[0], *vocabulary.BOOKING_LEVELS]
+    # Beside an advertiser's campaigns, a network is a breakdown and not something to choose.
+    if not (costs(free) and any(names.ad_rank(c.name) and not _is_placement(c) for c in free)):
+        levels += vocabulary.BUYER_LEVELS
+    varying = {
+        column: holds
+        for column, holds in free.items()
+        if names.ad_rank(column.name, levels) and len(column.cells.filter(dated).unique()) > 1
+    }
+    return _by_name(grid, varying, dated, True, levels, "ad")
+
+
+def placement_column(
+    grid: Grid, free: dict[Column, Kind], dated: Mask, ad: Column
+) -> Column | None:
+    """The ad units or placements in which the ads of the column `ad` compete.
+
+    An advertiser's ads share one budget across Meta's or Google's "Placement", so that is none.
+    """
+    is_booked = names.ad_rank(ad.name, vocabulary.BOOKING_LEVELS + vocabulary.BUYER_LEVELS)
+    if _is_placement(ad) or (costs(free) and not is_booked):
+        return None
+    return _by_name(grid, free, dated, True, vocabulary.PLACEMENT_LEVELS, "placement")
+
+
+def _is_placement(column: Column) -> bool:
+    return names.ad_rank(column.name, vocabulary.PLACEMENT_LEVELS) is not None
+
+
+def _by_name(
+    grid: Grid,
+    free: dict[Column, Kind],
+    dated: Mask,
+    is_long: bool,
+    levels: Sequence[str],
+    option: str,
+) -> Column | None:
+    has_metric = any(names.is_metric(column.name) for column in grid.columns)
+
+    def names_ads(column: Column) -> bool:
+        """An ad in a wide table can be called Campaign, and then its column holds amounts."""
+        cells = sample(column, dated)
+        if free[column] == "numbers" and not has_metric:
+            is_whole = not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in cells)
+            return is_whole and (is_long or "id" in names.plain(column.name).split())
+        return any(cell.strip("-") for cell in cells)
+
+    def rank(name: str) -> tuple[int, int] | None:
+        return names.ad_rank(name, levels)
+
+    known = [c for c in free if rank(c.name) is not None and names_ads(c)]
+    if not known:
+        return None
+    ad = only(grid, best_ranked(known, rank), option)
+    level, _ = rank(ad.name) or (None, None)
+    for ids in known:
+        if ids is not ad and rank(ids.name) == (level, True):
+            if (dated & ad.among(NO_NAME) & ~ids.among(NO_NAME)).any():
+                return ids  # Google Ads has names for some kinds of ad only
+            _refuse_namesakes(grid, ad, ids, dated, option)
+    return ad
+
+
+def _refuse_namesakes(grid: Grid, ad: Column, ids: Column, dated: Mask, option: str) -> None:
+    rows = np.flatnonzero(dated & ad.filled() & ids.filled())
+    (labels, label), (numbers, number) = ad.take(rows).distinct(), ids.take(rows).distinct()
+    counts = np.bincount(np.unique(label * len(numbers) + number) // max(len(numbers), 1))
+    if (counts > 1).any():
+        raise grid.error(
+            f"{counts.max()} {option}s with different ids are called {quoted(labels[counts.argmax()])}. "
+            "To keep them apart or to sum them, "
+            f"{passing(option, quoted(ids.name), quoted(ad.name))}."
+        )
+
+
+def _by_content(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
+    candidates = [
+        column
+        for column, holds in free.items()
+        if (holds == "text" or names.plain(column.name) == "id")
+        and column.filled()[dated].mean() > 0.5
+        and not names.is_metric(column.name)
+        and not names.is_detail(column.name)
+    ]
+    counts = {column: len(column.cells.filter(dated).unique()) for column in candidates}
+    if not is_long and sum(holds == "numbers" for holds in free.values()) > 1:
+        # Beside the ads of a wide table, text that never changes or never recurs is a remark.
+        candidates = [column for column in candidates if 1 < counts[column] < dated.sum()]
+    varying = [column for column in candidates if counts[column] > 1]
+    return only(grid, varying or candidates, "ad") if candidates else None

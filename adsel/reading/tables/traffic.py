@@ -1,0 +1,117 @@
+"""Rows with exposures, gathered into a `History`. Only the last step holds days × columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from adsel.basics.text import counted
+from adsel.histories.history import History, Measure
+from adsel.reading.files import limits
+from adsel.reading.files.grid import Floats, Indices, Mask, quoted
+from adsel.reading.tables.pivot import gather
+from adsel.reading.tables.rows import Rows, ad_names
+
+_NO_PLACEMENT = "(no placement)"
+_ADS_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The pairs of placement and ad in the kept rows, sorted, and each row's day and pair."""
+
+    dates: Indices
+    ads: list[str]
+    placements: list[str] | None
+    cells: Indices  # pair × days + day
+
+    @classmethod
+    def of(cls, rows: Rows, kept: Indices) -> "Pairs":
+        day, dates = pd.factorize(rows.days[kept].astype(np.int64), sort=True)
+        places, codes = [""], np.zeros(len(kept), np.intp)
+        if rows.layout.placement:
+            places, codes = ad_names(rows.grid, rows.layout.placement, _NO_PLACEMENT)
+            codes = codes[kept]
+        pair, pairs = pd.factorize(codes * len(rows.ads) + rows.ad_codes[kept], sort=True)
+        place, ad = np.divmod(pairs, len(rows.ads))
+        placements = np.array(places, object)[place].tolist() if rows.layout.placement else None
+        ads = np.array(rows.ads, object)[ad].tolist()
+        return cls(dates, ads, placements, pair * len(dates) + day)
+
+
+def build_history(
+    source: str,
+    pairs: Pairs,
+    payoffs: Floats,
+    exposures: Floats,
+    events: Floats | None,
+    measure: Measure,
+    notes: list[str],
+) -> History:
+    """The figures are those of the kept rows, with NaN for a blank."""
+    days = len(pairs.dates)
+    row_cell, cells = pd.factorize(pairs.cells, sort=True)
+    pair, day = np.divmod(cells, days)
+
+    def summed(values: Floats) -> Floats:
+        return np.nan_to_num(gather(row_cell, values, len(cells)))
+
+    exposures = summed(exposures)
+    ran = exposures > 0
+    column, running = pd.factorize(pair[ran], sort=True)
+    what = "cells of days × " + ("pairs of placement and ad" if pairs.placements else "ads")
+    limits.check(source, days * len(running), limits.MAX_CELLS, what)
+
+    credited = _credited_cells(pair, ran)
+    moved, lost = ~ran & (credited >= 0), credited < 0
+
+    def table(values: Floats) -> Floats:
+        values = values + np.bincount(credited[moved], values[moved], len(cells))
+        spread = np.zeros((days, len(running)))
+        spread[day[ran], column] = values[ran]
+        return spread
+
+    payoffs = summed(payoffs)
+    events = None if events is None else summed(events).clip(0)
+    history = History.of(
+        payoffs=table(payoffs),
+        exposures=table(exposures),
+        events=None if events is None else table(events),
+        ads=[pairs.ads[one] for one in running],
+        placements=pairs.placements and [pairs.placements[one] for one in running],
+        dates=pairs.dates.astype("datetime64[D]"),
+        measure=measure,
+    )
+    _note_unexposed(pairs, history, payoffs[moved], payoffs[lost], notes)
+    if events is not None and measure.scale > 1 and (over := np.sum(ran & (events > exposures))):
+        notes.append(
+            f"more clicks or conversions than {measure.per} on {counted(int(over), 'day')} of an "
+            "ad, kept as reported"
+        )
+    return history
+
+
+def _credited_cells(pair: Indices, ran: Mask) -> Indices:
+    """For cells sorted by pair and day: the pair's last cell that ran, else its next, else -1."""
+    own = np.arange(len(pair))
+    earlier = np.maximum.accumulate(np.where(ran, own, 0))
+    later = np.minimum.accumulate(np.where(ran, own, len(pair) - 1)[::-1])[::-1]
+    fits = [ran[cell] & (pair[cell] == pair) for cell in (earlier, later)]
+    return np.select(fits, [earlier, later], -1)
+
+
+def _note_unexposed(
+    pairs: Pairs, history: History, moved: Floats, lost: Floats, notes: list[str]
+) -> None:
+    payoff, per = history.measure.payoff, history.measure.per
+    if count := np.count_nonzero(moved):
+        notes.append(
+            f"{moved.sum():,.10g} of {payoff}, booked on {counted(int(count), 'day')} of an ad "
+            f"with no {per}, credited to that ad's last day with {per}, or else its next"
+        )
+    if idle := sorted(set(pairs.ads).difference(history.ads)):
+        shown = ", ".join(map(quoted, idle[:_ADS_NAMED])) + ", …" * (len(idle) > _ADS_NAMED)
+        notes.append(f"{counted(len(idle), 'ad')} left out for never having {per}: {shown}")
+    if lost.any():
+        where = " in that placement" if pairs.placements else ""
+        notes.append(f"{lost.sum():,.10g} of {payoff} left out: its ad never had {per}{where}")
