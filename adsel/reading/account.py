@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from adsel.basics.text import counted, for_csv, printable
+from adsel.histories.history import History
 from adsel.reading.result import Reading
 
 _STEPS = {"day": 1, "week": 7, "month": 31}
@@ -17,7 +18,7 @@ _TEXT_SHOWN = 80
 
 def describe(reading: Reading) -> Iterator[str]:
     """Lines that say what was understood, safe to print."""
-    table = reading.table
+    table, history = reading.table, reading.history
     days, absent = pd.DatetimeIndex(table.index), int(reading.absent.to_numpy().sum())
     filled = ", taken as 0" if absent and not table.isna().any(axis=None) else ""
     facts = [
@@ -29,13 +30,22 @@ def describe(reading: Reading) -> Iterator[str]:
         ("Currency", reading.currency or "not stated"),
         ("Dates", f"{days[0]:%F} to {days[-1]:%F}, {counted(len(days), reading.period)}"),
         ("Gaps", _gaps(days, _STEPS[reading.period])),
-        ("Absent", f"{absent:,} of {counted(table.size, 'cell')}{filled}"),
+        *(
+            [("Absent", f"{absent:,} of {counted(table.size, 'cell')}{filled}")]
+            if history is None
+            else []
+        ),
         ("Summed", counted(reading.summed, "repeated row")),
         *(("Note", note) for note in reading.notes),
     ]
     yield from (f"{label:<9} {printable(fact)}" for label, fact in facts)
-    yield f"\n{counted(table.shape[1], 'ad')}"
-    yield from _ads(reading)
+    if history is None:
+        yield f"\n{counted(table.shape[1], 'ad')}"
+        yield from _ads(reading)
+    else:
+        yield from _traffic(history, "ad", history.ads, reading.categories)
+        if history.placements:
+            yield from _traffic(history, "placement", history.placements, {})
     yield f"\n{counted(len(reading.skipped), 'row')} skipped"
     for line, reason, text in reading.skipped.itertuples(index=False):
         shown = printable(text[:_TEXT_SHOWN]) + "…" * (len(text) > _TEXT_SHOWN)
@@ -71,3 +81,42 @@ def _ads(reading: Reading) -> Iterator[str]:
         category = f" ({reading.categories[ad]})" if ad in reading.categories else ""
         name = printable(f"{ad}{category}")
         yield f"  {first:<10}  {last:<10}  {np.sum(~has):>6,}  {mean:>12}  {name}"
+
+
+def _traffic(
+    history: History, what: str, labels: list[str], categories: dict[str, str]
+) -> Iterator[str]:
+    """A line for each ad or placement, most exposure first. `labels` names each column's."""
+    ran, measure = history.ran, history.measure
+    days = np.datetime_as_string(np.asarray(history.dates))
+    columns = {
+        "first": ran.argmax(axis=0),
+        "last": len(history) - 1 - ran[::-1].argmax(axis=0),
+        "exposure": history.exposures.sum(axis=0),
+        "payoff": history.payoffs.sum(axis=0),
+        "pairs": 1,
+    }
+    how = {"first": "min", "last": "max", "exposure": "sum", "payoff": "sum", "pairs": "sum"}
+    totals = pd.DataFrame(columns).groupby(np.array(labels, object)).agg(how)
+    totals = totals.sort_values("exposure", ascending=False, kind="stable")
+    whole = totals["exposure"].sum()
+    other = "" if not history.placements else "ads" if what == "placement" else "placements"
+    per = printable(measure.per)
+    width = max(len(per), 14)
+    yield f"\n{counted(len(totals), what)}; the rate is {printable(measure.rate)}"
+    figures = f"{per:>{width}}  {'share':>6}  {'payoff':>14}  {'rate':>10}"
+    yield f"  {'first':<10}  {'last':<10}  {figures}  {other}{'  ' * bool(other)}{what}"
+    for name, first, last, exposure, payoff, pairs in totals.itertuples():
+        figures = (
+            f"{_amount(exposure):>{width}}  {exposure / whole:>6.1%}  {_amount(payoff):>14}  "
+            f"{_amount(payoff / exposure * measure.scale):>10}"
+        )
+        count = f"{pairs:>{len(other)},}  " if other else ""
+        category = f" ({categories[name]})" if name in categories else ""
+        yield f"  {days[first]}  {days[last]}  {figures}  {count}{printable(name + category)}"
+
+
+def _amount(value: float) -> str:
+    if value == round(value) or abs(value) >= 10_000:
+        return f"{value:,.0f}"
+    return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"

@@ -1,9 +1,11 @@
 import subprocess
 import sys
 
+import pytest
 from typer.testing import CliRunner
 
 from adsel.cli import app
+from adsel.reading import read_table
 
 
 def data(*arguments):
@@ -14,7 +16,8 @@ def data(*arguments):
 
 def test_account_of_a_file(exports):
     lines = [
-        " ".join(line.split()) for line in data(exports / "google_ads_utf16.csv").stdout.split("\n")
+        " ".join(line.split())
+        for line in data(exports / "google_ads_utf16.csv", "--per", "day").stdout.split("\n")
     ]
     assert {
         "Format tab-separated text, utf-16",
@@ -58,3 +61,29 @@ print([name for name in ("ray", "mlflow", "numba", "scipy") if name in sys.modul
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.stdout == "[]\n", result.stderr
+
+
+def test_exposure_and_rate_of_each_ad_and_placement(exports):
+    report = exports.parent / "reports" / "unit_vs_line_item.csv"
+    lines = [" ".join(line.split()) for line in data(report).stdout.split("\n")]
+    assert {
+        "2 ads; the rate is Revenue per 1,000 impressions",
+        "2025-03-01 2025-03-05 10,000 50.0% 80 8 2 Network Y",
+        "2025-03-01 2025-03-05 10,000 50.0% 30 3 2 Footer slot",
+    } <= set(lines)
+    assert "2025-03-01,Top slot,18.0" in data(report, "--csv").stdout
+    assert "2025-03-01,Network Y,16.0" in data(report, "--csv", "--placement", "none").stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "goal"),
+    [
+        ("google_ads_utf16.csv", "Cost per 1,000 impressions"),
+        ("expected.csv", "payoff per day"),
+        ("wide_with_title.csv", "each column's payoff per day"),
+    ],
+)
+def test_one_line_says_what_is_maximised(exports, name, goal):
+    for text in (data(exports / name).stdout, read_table(exports / name).summary()):
+        (line,) = [line for line in text.split("\n") if "Maximis" in line]
+        assert goal in line and "--payoff and --per" in line

@@ -27,7 +27,10 @@ def decimal_mark(cells: Cells, dated: Mask, notes: list[str]) -> str:
     if proofs or not doubts:
         return next(iter(proofs), "point")
     example = cells[doubts[0]]
-    mark = _mark_of_other_columns(cells, dated) or _customary_mark(cells, dated, doubts)
+    mark = _mark_of_other_columns(cells, dated)
+    if mark and names.is_whole_count(cells.columns[0].name) and MARKS[mark] not in example:
+        return mark  # "1,234" impressions beside a cost of "5.60" need no remark
+    mark = mark or _customary_mark(cells, dated, doubts)
     if mark is None:
         raise cells.error(
             f"{quoted(example)} is ambiguous: the mark may set off thousands or decimals, and no "

@@ -14,9 +14,12 @@ _COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?=(?:{words.COMPOUND_ENDS})\b)")
 _DATE_LEVELS = [words.DAY, words.REPORT_START, words.WEEK, words.MONTH, words.START]
 _PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
 PAYOFF, EARNINGS, SALES, COST = range(4)  # their ranks
+_EXACT_KINDS = {SALES: words.EXACT_SALES, COST: words.EXACT_COST}
 # In Ad Manager these say which line items earned the revenue. They do not make it a rate.
 _PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and) )+(?=revenue)")
-_WINDOW = re.compile(r"\b\d+ (?:(?:d|days?|tagen?)\b|天)")  # the days after a click that count
+# The days after a click that count. The last word is 일, as `folded` spells it.
+_WINDOW = re.compile(r"\b\d+ (?:(?:d|days?|tagen?)\b|天|\u110b\u1175\u11af)")
+_UNIT = re.compile(r"\b(?:in )?(?:micro )?(?:dollars?|account currency)$|\bmicro$")
 
 
 def composed(name: str) -> str:
@@ -81,22 +84,27 @@ def payoff_rank(name: str) -> tuple[int, bool] | None:
     """The kind of payoff, first choice first, and whether the name has words that are unknown."""
     if is_rate(name) or is_aside(name):
         return None
-    text = _WINDOW.sub("", _PRICING.sub("", plain(name)))
+    text = _UNIT.sub("", _WINDOW.sub("", _PRICING.sub("", plain(name))))
     qualifiers = known(words.QUALIFIERS) | known(words.NET_OR_GROSS)
     for rank, kind in enumerate(_PAYOFF_KINDS):
-        if rests := [f" {text} ".replace(w, " ").split() for w in _found(text, kind)]:
-            return rank, not any(map(qualifiers.issuperset, rests))
+        if _is_qualified(text, _EXACT_KINDS.get(rank, kind), qualifiers):
+            return rank, False
+        if _found(text, kind):
+            return rank, not _is_qualified(text, kind, qualifiers)
     return None
 
 
+@lru_cache(maxsize=65_536)
 def is_measure(name: str, entries: str, *extra: str) -> bool:
     """Whether the name is one of `entries`, with nothing added but qualifiers or `extra` words."""
-    text = _WINDOW.sub("", plain(name))
-    allowed = frozenset[str]().union(
-        *map(known, (words.QUALIFIERS, words.COUNT_QUALIFIERS, *extra))
-    )
+    lists = words.QUALIFIERS, words.COUNT_QUALIFIERS, *extra
+    text = _UNIT.sub("", _WINDOW.sub("", plain(name)))
+    return _is_qualified(text, entries, known(", ".join(lists)))
+
+
+def _is_qualified(text: str, entries: str, qualifiers: frozenset[str]) -> bool:
     rests = (f" {text} ".replace(entry, " ").split() for entry in _found(text, entries))
-    return any(map(allowed.issuperset, rests))
+    return any(map(qualifiers.issuperset, rests))
 
 
 def scope(name: str) -> frozenset[str]:

@@ -7,7 +7,7 @@ Case, accents and punctuation do not matter: `names.plain` is applied to both si
 DAY = """date, day, gregorian date, time period, report date, reporting date, stat date, by day,
     event date, stat time day, datetime, date time, timestamp, ds, dt, datum, tag, jour, fecha, día,
     data, giorno, dag, dato, dzień, den, tarih, gün, päivä, дата, день, 日, 日付, 日期, 날짜, 일,
-    일별, ngày, tanggal, 天, 日次"""
+    일별, 일자, ngày, tanggal, 天, 日次"""
 REPORT_START = """reporting starts, reporting start, date start, period start, berichtsbeginn,
     berichtsstart, début des rapports, inicio del informe, início dos relatórios, inizio dei report,
     дата начала отчетности, レポート開始日, 报告开始日期, 보고 시작"""
@@ -103,15 +103,20 @@ SALES = """sales, conv value, conversion value, conversions value, purchase valu
     conv wert, conversion wert, valeur de conv, valeur de conversion, valor de conv, valor conv,
     valor de conversión, valor de conversão, valore conv, valore di conversione, conv waarde,
     conversiewaarde, wartość konw, wartość konwersji, ventes, ventas, vendas, vendite, verkäufe,
-    ценность конв, ценность конверсий, コンバージョン値, 销售额, 转化价值, 轉換值, 전환 가치,
-    order value, gmv, konverteringsvärde, hodnota konverze, dönüşüm değeri, nilai konversi,
-    giá trị chuyển đổi, 轉換價值, 成交金额, 전환값, 전환매출액, 전환 매출액, 전환매출"""
+    ценность конв, ценность конверсий, コンバージョン値, 销售额, 转化价值, 轉換值, 전환 가치"""
 COST = """cost, costs, spend, spent, amount spent, kosten, ausgaben, ausgegebener betrag, coût,
     dépenses, montant dépensé, coste, costo, gasto, importe gastado, custo, valor usado,
     valor gasto, spesa, importo speso, besteed bedrag, kostnad, pris, koszt, wydana kwota, cena,
     maliyet, harcanan tutar, biaya, jumlah yang dibelanjakan, chi phí, số tiền đã chi tiêu,
     стоимость, расход, расходы, сумма затрат, 費用, ご利用額, 消化金額, 费用, 花费, 花費金額, 비용,
-    지출 금액, 已花费金额, 消耗, 총비용, 광고비"""
+    지출 금액"""
+# More sales and costs, which count only with qualifiers: "Order value (Add to cart)" is no sale.
+EXACT_SALES = """order value, order value checkout, checkout value, complete payment value, gmv,
+    wert aller conv, valeur de toutes les conv, valor de todas las conv, valor de todas as conv,
+    valore di tutte le conv, konverteringsvärde, konv värde, hodnota konverze, hodnota konv,
+    dönüşüm değeri, dönş değeri, ценность всех конв, nilai konversi, giá trị chuyển đổi, 轉換價值,
+    成交金额, 전환값, 전환매출액, 전환 매출액, 전환매출, 매출액, 매출"""
+EXACT_COST = "已花费金额, 已花費金額, 消耗, 成本, 총비용, 광고비, náklady, udgifter, kustannukset"
 # What an affiliate is paid, beside what the shoppers spent. A seller's "Ad fees" are a cost.
 COMMISSION = """commission, commissions, commission income, commission amount, provision, comisión,
     comisiones, comissão, commissione, commissioni, commissie, prowizja, комиссия, 紹介料, 佣金"""
@@ -121,9 +126,8 @@ QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, e
     adsense, sense, line, item, level, purchase, purchases, website, attributed, converted,
     currency, day, in, de, da, des, degli, für, von, gesamt, innerhalb, käufe, achats, compra,
     compras, acquisti, geschätzte, geschätzter, estimés, estimados, estimadas, estimada, stimate,
-    stimati, geschatte, szacunkowe, tahmini, расчетный, предполагаемый, 예상, 总,
-    micro, dollar, account, checkout, alle, toutes, todas, tutte, tutti, все, всех, すべての, 所有,
-    모든, 購入の, 购物, 購買, 구매, 총, vat포함, 원"""
+    stimati, geschatte, szacunkowe, tahmini, расчетный, предполагаемый, руб, 예상, 总, すべての,
+    購入の, 所有, 购物, 購買, 모든, 구매, 총, vat포함, 원"""
 NET_OR_GROSS = "net, gross, netto, brutto, brut, neto, bruto"
 # German joins its words: "Nettoumsatz" is read as "netto umsatz", and "Klickrate" as "klick rate".
 COMPOUND_ENDS = "umsatz|einnahmen|erlose?|ausgaben|kosten|preis|(?<=klick)rate|(?<=ions)rate"
@@ -145,19 +149,19 @@ ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, pla
 
 # Exposures and events. A name may add any of the qualifiers, or of these.
 COUNT_QUALIFIERS = """paid, served, delivered, gross, destination, pin, web, meta, count, number,
-    of, media, billed, local, advertiser, nombre, d, annonces, anuncios, totales, totali, totais,
-    totale, 合計, 広告の, 广告, 廣告, 광고"""
+    of, media, billed, billable, shop, ндс, с, local, advertiser, nombre, d, annonces,
+    anuncios, totales, totali, totais, totale, 合計, 広告, 広告の, 广告, 廣告, 광고"""
 SOURCES = "server, sense, adsense, exchange"  # Ad Manager has each measure for each, and in total
 SCOPES = f"""{SOURCES}, all, alle, toutes, todas, tutte, tutti, все, すべての, 所有, 모든, website,
     web, meta, converted, gross, paid"""
-IMPRESSIONS = """impressions, impression, impr, imps, impressionen, impresiones, impressões,
-    impressioni, vertoningen, weergaven, exponeringar, visningar, visninger, eksponeringer,
-    näyttökerrat, wyświetlenia, wyśw, zobrazení, zobr, gösterim, gösterimler, gösterim sayısı,
-    göstr, показы, показов, 表示回数, インプレッション, インプレッション数, 展示次数, 展示量,
-    展示数, 展现量, 曝光量, 曝光次數, 曝光, 노출수, 노출, tayangan, impresi, lượt hiển thị,
-    số lượt hiển thị, số lần hiển thị"""
-REQUESTS = """requests, anfragen, anzeigenanfragen, demandes, solicitudes, solicitações, richieste,
-    richieste di annunci, verzoeken, advertentieverzoeken, annonsförfrågningar, żądania,
+IMPRESSIONS = """impressions, impression, impression 1, impr, imps, impressionen, impresiones,
+    impressões, impressioni, vertoningen, weergaven, exponeringar, visningar, visninger,
+    eksponeringer, näyttökerrat, wyświetlenia, wyśw, zobrazení, zobr, gösterim, gösterimler,
+    gösterim sayısı, göstr, показы, показов, 表示回数, インプレッション, インプレッション数,
+    展示次数, 展示量, 展示数, 展现量, 曝光量, 曝光次數, 曝光, 노출수, 노출, tayangan, impresi,
+    lượt hiển thị, số lượt hiển thị, số lần hiển thị"""
+REQUESTS = """requests, request, anfragen, anzeigenanfragen, demandes, solicitudes, solicitações,
+    richieste, richieste di annunci, verzoeken, advertentieverzoeken, annonsförfrågningar, żądania,
     żądania reklam, žádosti o reklamu, istekler, reklam istekleri, запросы, запросы объявлений,
     リクエスト, リクエスト数, 请求, 请求数, 请求次数, 請求, 請求數, 요청, 요청수, permintaan,
     permintaan iklan, yêu cầu, yêu cầu quảng cáo"""
@@ -169,14 +173,15 @@ LINK_CLICKS = """link clicks, inline link clicks, link klicks, clics sur un lien
     clics en el enlace, cliques no link, clic sul link, klikken op links, kliknięcia linku,
     bağlantı tıklamaları, клики по ссылке, リンクのクリック, 链接点击量, 連結點擊次數, 링크 클릭,
     klik tautan, số lượt click vào liên kết"""
-CLICKS = """clicks, click, klicks, clics, cliques, clic, klikken, klick, klik, klikk, klikkaukset,
-    kliknięcia, prokliky, kliknutí, tıklamalar, tıklama, tıklama sayısı, клики, кликов,
-    クリック数, クリック, 点击次数, 点击量, 点击数, 點擊次數, 點擊, 클릭수, 클릭, lượt nhấp,
-    số lần nhấp, số lượt nhấp"""
-PURCHASES = """purchases, orders, checkouts, conversions checkout, complete payment, transactions,
-    käufe, bestellungen, aufträge, achats, commandes, compras, pedidos, acquisti, ordini, aankopen,
-    bestellingen, köp, zakupy, zamówienia, nákupy, alışverişler, покупки, заказы, 購入, 注文,
-    注文数, 购物次数, 订单数, 订单量, 購買次數, 구매, 구매수, 주문수, pembelian, lượt mua"""
+CLICKS = """clicks, click, clickthrough, clickthrough 1, klicks, clics, cliques, clic, klikken,
+    klick, klik, klikk, klikkaukset, kliknięcia, prokliky, kliknutí, tıklamalar, tıklama,
+    tıklama sayısı, клики, кликов, クリック数, クリック, 点击次数, 点击量, 点击数, 點擊次數, 點擊,
+    클릭수, 클릭, lượt nhấp, số lần nhấp, số lượt nhấp"""
+PURCHASES = """purchases, purchase, orders, checkouts, checkout, conversions checkout,
+    complete payment, transactions, käufe, bestellungen, aufträge, achats, commandes, compras,
+    pedidos, acquisti, ordini, aankopen, bestellingen, köp, zakupy, zamówienia, nákupy,
+    alışverişler, покупки, заказы, 購入, 注文, 注文数, 购物次数, 订单数, 订单量, 购买量, 購買次數,
+    구매, 구매수, 주문수, pembelian, lượt mua"""
 CONVERSIONS = """conversions, conversion, conv, konversionen, conversiones, conversões, conversioni,
     conversies, konverteringar, konverteringer, konwersje, konverze, dönüşümler, dönüşüm, конверсии,
     コンバージョン, コンバージョン数, 转化次数, 转化数, 转化量, 轉換, 轉換次數, 전환수, 전환,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -51,6 +52,13 @@ class Column:
 
     def nonzero(self) -> Mask:
         return np.asarray(pc.match_substring_regex(self.cells, "[1-9]"))
+
+    @cached_property
+    def has_figures(self) -> bool:
+        """Whether any cell holds a number other than 0."""
+        return bool(
+            self.take(np.arange(min(len(self.cells), 1000))).nonzero().any() or self.nonzero().any()
+        )
 
     def distinct(self) -> tuple[list[str], Indices]:
         """The different texts, and which one each cell holds."""

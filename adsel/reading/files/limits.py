@@ -15,9 +15,9 @@ class TooLargeError(InputError):
     """The file is past a limit."""
 
 
-def check(source: str, found: int, limit: int, what: str) -> None:
+def check(source: str, found: int, limit: int, what: str, way_out: str = "") -> None:
     if found > limit:
         raise TooLargeError(
             f"{source}: more than {limit:,} {what}, which is the limit. "
-            "Export fewer days, ads or columns."
+            f"Export fewer days, ads or columns{way_out}."
         )

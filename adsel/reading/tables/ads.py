@@ -4,15 +4,18 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.content import Kind, sample
-from adsel.reading.files.grid import Column, Grid, Mask, quoted
+from adsel.reading.files.grid import TEXT, Column, Grid, Mask, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables.lookup import best_ranked, only
-from adsel.reading.tables.measures import costs
+from adsel.reading.tables.metrics import has_cost
 
 NO_NAME = ("", "-", "--", "–", "—")
+_UNIT_LEVEL = re.compile(r"ad unit (?:level )?\d")  # Ad Manager gives each level of a path a column
 
 
 def ad_column(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
@@ -29,7 +32,7 @@ def competing_column(
         return None
     levels = [vocabulary.AD_LEVELS[0], *vocabulary.BOOKING_LEVELS]
     # Beside an advertiser's campaigns, a network is a breakdown and not something to choose.
-    if not (costs(free) and any(names.ad_rank(c.name) and not _is_placement(c) for c in free)):
+    if not (has_cost(free) and any(names.ad_rank(c.name) and not _is_placement(c) for c in free)):
         levels += vocabulary.BUYER_LEVELS
     varying = {
         column: holds
@@ -47,13 +50,22 @@ def placement_column(
     An advertiser's ads share one budget across Meta's or Google's "Placement", so that is none.
     """
     is_booked = names.ad_rank(ad.name, vocabulary.BOOKING_LEVELS + vocabulary.BUYER_LEVELS)
-    if _is_placement(ad) or (costs(free) and not is_booked):
+    if _is_placement(ad) or (has_cost(free) and not is_booked):
         return None
+    if path := [column for column in free if _UNIT_LEVEL.fullmatch(names.plain(column.name))]:
+        return _joined(path)
     return _by_name(grid, free, dated, True, vocabulary.PLACEMENT_LEVELS, "placement")
 
 
 def _is_placement(column: Column) -> bool:
-    return names.ad_rank(column.name, vocabulary.PLACEMENT_LEVELS) is not None
+    is_listed = names.ad_rank(column.name, vocabulary.PLACEMENT_LEVELS) is not None
+    return is_listed or bool(_UNIT_LEVEL.fullmatch(names.plain(column.name)))
+
+
+def _joined(path: list[Column]) -> Column:
+    cells = pc.binary_join_element_wise(*(c.cells for c in path), pa.scalar(" > ", TEXT))
+    trimmed = pc.replace_substring_regex(cells, "( > -?)+$", "")
+    return Column(trimmed, path[0].stored, " > ".join(column.name for column in path))
 
 
 def _by_name(
@@ -96,8 +108,8 @@ def _refuse_namesakes(grid: Grid, ad: Column, ids: Column, dated: Mask, option: 
     counts = np.bincount(np.unique(label * len(numbers) + number) // max(len(numbers), 1))
     if (counts > 1).any():
         raise grid.error(
-            f"{counts.max()} {option}s with different ids are called {quoted(labels[counts.argmax()])}. "
-            "To keep them apart or to sum them, "
+            f"{counts.max()} {option}s with different ids are called "
+            f"{quoted(labels[counts.argmax()])}. To keep them apart or to sum them, "
             f"{passing(option, quoted(ids.name), quoted(ad.name))}."
         )
 

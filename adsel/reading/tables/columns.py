@@ -65,17 +65,17 @@ def _refuse_dates_without_year(grid: Grid, days: list[Column], dates: list[Colum
             f"{'' if has_year else ', with no year'}. "
             "Join them in one column of full dates, as in 2025-02-06."
         )
+    # The ads of a wide table may be called "3-5", but then its dates come first or are named.
+    is_wide = grid.columns[0] in dates or any(
+        names.date_rank(c.name) is not None and not names.is_one_of(c.name, vocabulary.START)
+        for c in grid.columns
+    )
     across = [column for column in grid.columns if lacks_year(column.name)]
-    if (
-        len(across) > 1
-        and not days
-        and not any(names.date_rank(c.name) in (1, 2, 3) for c in dates)
-    ):
-        if not dates or dates[0] is not grid.columns[0]:  # else a wide table of ads such as 18-24
-            raise grid.error(
-                f"the dates run across the header, with no year: {listed(across)}. Transpose the "
-                "table to one row a day, and write dates in full, as in 2025-02-06."
-            )
+    if len(across) > 1 and not is_wide:
+        raise grid.error(
+            f"the dates run across the header, with no year: {listed(across)}. Transpose the "
+            "table to one row a day, and write dates in full, as in 2025-02-06."
+        )
 
 
 def end_column(grid: Grid, date: Column) -> Column | None:

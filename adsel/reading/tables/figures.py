@@ -10,10 +10,10 @@ from adsel.reading.cells.content import kind
 from adsel.reading.cells.numerals import numeral
 from adsel.reading.cells.shapes import Cells
 from adsel.reading.cells.units import common_currency
-from adsel.reading.files.grid import Column, Floats, Grid, Mask, quoted
+from adsel.reading.files.grid import Column, Floats, Grid, Indices, Mask, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables.columns import Layout, currency_column
-from adsel.reading.tables.measures import Rate
+from adsel.reading.tables.metrics import Rate
 from adsel.reading.tables.rows import is_sum
 
 _MILLION = 1e6
@@ -24,6 +24,15 @@ class Units(NamedTuple):
 
     payoffs: Floats  # for each payoff column
     exposures: float
+
+
+class Traffic(NamedTuple):
+    """The kept rows' figures in whole units, with NaN for a blank."""
+
+    payoffs: Floats
+    exposures: Floats
+    events: Floats | None
+    events_name: str
 
 
 class Figures:
@@ -95,7 +104,7 @@ class Figures:
         measures = self.layout.measures
         roles = [] if measures and measures.exposure and measures.is_count else ["payoff"]
         roles += ["per"] if measures and measures.per == "cost" else []
-        found = []
+        found: list[str] = []
         for cells in (self._cells[role] for role in roles):
             name = cells.columns[0].name if measures else ""
             column = currency_column(self.grid, self.layout, kept, name)
@@ -123,6 +132,16 @@ class Figures:
         exposures = float(divisors("per", self.exposures)[0]) if self.exposures else 1.0
         is_product = self.layout.measures and self.layout.measures.rate
         return Units(np.maximum(payoffs, exposures) if is_product else payoffs, exposures)
+
+    def traffic(self, kept: Indices, units: Units) -> Traffic | None:
+        if not (self.exposures and (measures := self.layout.measures)):
+            return None
+        payoffs = self.payoffs.values[kept, 0] / units.payoffs[0]
+        exposures = self.exposures.values[kept, 0] / units.exposures
+        if measures.events is measures.payoff:
+            return Traffic(payoffs, exposures, payoffs, measures.name)
+        events = self.events.values[kept, 0] if self.events else None
+        return Traffic(payoffs, exposures, events, measures.events.name if measures.events else "")
 
 
 def _refuse_unread(cells: Cells, amounts: Amounts, kept: Mask, if_blank: str) -> None:

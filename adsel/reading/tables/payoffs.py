@@ -10,15 +10,13 @@ from adsel.reading.tables.lookup import best_ranked, doubt, only
 def commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
     """What an affiliate is paid, where "revenue" or "sales" is what the shoppers spent."""
     ranks = {c: rank[0] for c in free if (rank := names.payoff_rank(c.name))}
-    entries = vocabulary.COMMISSION
+    entries, shoppers = vocabulary.COMMISSION, {names.SALES}
     if any(names.mentions(column.name, vocabulary.SHIPPED) for column in grid.columns):
-        entries += f", {vocabulary.FEES}, earnings"
+        entries, shoppers = f"{entries}, {vocabulary.FEES}, earnings", {names.SALES, names.EARNINGS}
     found = [c for c in free if free[c] == "numbers" and names.is_measure(c.name, entries)]
     spent = [column for column in ranks if column not in found]
-    if len(found) != 1 or not spent or {names.PAYOFF, names.COST} & set(ranks.values()):
+    if len(found) != 1 or not spent or any(ranks[column] not in shoppers for column in spent):
         return None
-    if any(names.mentions(column.name, "earnings, payout") for column in spent):
-        return None  # then a commission is what someone else kept
     notes.append(f"{quoted(found[0].name)} taken as your pay, and {listed(spent)} as the shoppers'")
     return found[0]
 
@@ -32,7 +30,7 @@ def payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Co
     ]
     known = [column for column in ranks if free[column] == "numbers" or column in sure]
     if len(known) > 1:  # an account that does not track sales still exports a column of them
-        known = [c for c in known if ranks[c][0] == 0 or c.nonzero().any()] or known
+        known = [c for c in known if ranks[c][0] == 0 or c.has_figures] or known
     best = best_ranked(known, names.payoff_rank)
     if not best:
         return None

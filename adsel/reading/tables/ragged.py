@@ -39,7 +39,9 @@ def refuse_short(rows: Rows, header_width: int, notes: list[str]) -> None:
             f"first in {grid.place(short.argmax())}"
         )
         return
-    needed = 1 + max(map(grid.columns.index, [layout.date, layout.ad, *layout.payoffs]))
+    used = [layout.date, layout.ad, layout.placement, *layout.payoffs]
+    used += [layout.measures.exposure] if layout.measures else []
+    needed = 1 + max(i for i, column in enumerate(grid.columns) if column in used)
     last_is_full = grid.columns[header_width - 1].filled()[rows.dated & ~short]
     if not (len(last_is_full) > short.sum() and last_is_full.all()):
         short &= grid.widths < needed

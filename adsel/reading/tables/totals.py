@@ -9,7 +9,21 @@ from numpy.typing import NDArray
 
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.files.grid import Floats, Grid, Mask, quoted
+from adsel.reading.tables.pivot import pivot
 from adsel.reading.tables.rows import Fate, Rows, is_sum
+
+
+def pivot_without_totals(rows: Rows, fates: NDArray[np.int8], notes: list[str]) -> pd.DataFrame:
+    """The table of the rows that are kept, once those that are totals have been marked."""
+    _sort_subtotals(rows, fates)
+    table = pivot(rows, np.flatnonzero(fates == Fate.KEPT))
+    totals = set(table.columns[_total_ads(rows.grid, table, notes)])
+    if totals and rows.layout.ad:
+        is_total = np.array([ad in totals for ad in rows.ads])[rows.ad_codes]
+        fates[(fates == Fate.KEPT) & is_total] = Fate.TOTAL
+        return pivot(rows, np.flatnonzero(fates == Fate.KEPT))
+    notes.extend(f"column {quoted(name)} left out as a total" for name in sorted(totals))
+    return table.drop(columns=list(totals))
 
 
 def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
@@ -38,7 +52,7 @@ def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
         )
 
 
-def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
+def _sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
     """Marks rows such as device `All`, which stand beside the rows that they add up."""
     values = np.nansum(rows.amounts.values, axis=1)
     for column in rows.details():
@@ -64,7 +78,7 @@ def sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
             fates[kept[labelled & both[cell]]] = Fate.TOTAL
 
 
-def total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
+def _total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
     """Which columns of a table of days × ads are totals of the others."""
     found = _labelled_totals(grid, table, notes)
     rest = np.flatnonzero(~found)

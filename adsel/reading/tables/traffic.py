@@ -1,6 +1,7 @@
 """Rows with exposures, gathered into a `History`. Only the last step holds days × columns."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from adsel.basics.text import counted
 from adsel.histories.history import History, Measure
 from adsel.reading.files import limits
 from adsel.reading.files.grid import Floats, Indices, Mask, quoted
+from adsel.reading.tables.figures import Traffic
 from adsel.reading.tables.pivot import gather
 from adsel.reading.tables.rows import Rows, ad_names
 
@@ -26,7 +28,7 @@ class Pairs:
     cells: Indices  # pair × days + day
 
     @classmethod
-    def of(cls, rows: Rows, kept: Indices) -> "Pairs":
+    def of(cls, rows: Rows, kept: Indices) -> Self:
         day, dates = pd.factorize(rows.days[kept].astype(np.int64), sort=True)
         places, codes = [""], np.zeros(len(kept), np.intp)
         if rows.layout.placement:
@@ -40,15 +42,9 @@ class Pairs:
 
 
 def build_history(
-    source: str,
-    pairs: Pairs,
-    payoffs: Floats,
-    exposures: Floats,
-    events: Floats | None,
-    measure: Measure,
-    notes: list[str],
+    source: str, pairs: Pairs, traffic: Traffic, measure: Measure, notes: list[str]
 ) -> History:
-    """The figures are those of the kept rows, with NaN for a blank."""
+    payoffs, exposures, events, events_name = traffic
     days = len(pairs.dates)
     row_cell, cells = pd.factorize(pairs.cells, sort=True)
     pair, day = np.divmod(cells, days)
@@ -60,7 +56,8 @@ def build_history(
     ran = exposures > 0
     column, running = pd.factorize(pair[ran], sort=True)
     what = "cells of days × " + ("pairs of placement and ad" if pairs.placements else "ads")
-    limits.check(source, days * len(running), limits.MAX_CELLS, what)
+    way_out = ", or pass --placement none" if pairs.placements else ""
+    limits.check(source, days * len(running), limits.MAX_CELLS, what, way_out)
 
     credited = _credited_cells(pair, ran)
     moved, lost = ~ran & (credited >= 0), credited < 0
@@ -85,8 +82,8 @@ def build_history(
     _note_unexposed(pairs, history, payoffs[moved], payoffs[lost], notes)
     if events is not None and measure.scale > 1 and (over := np.sum(ran & (events > exposures))):
         notes.append(
-            f"more clicks or conversions than {measure.per} on {counted(int(over), 'day')} of an "
-            "ad, kept as reported"
+            f"more {events_name} than {measure.per} in {counted(int(over), 'row')}, "
+            "kept as reported"
         )
     return history
 
@@ -106,8 +103,8 @@ def _note_unexposed(
     payoff, per = history.measure.payoff, history.measure.per
     if count := np.count_nonzero(moved):
         notes.append(
-            f"{moved.sum():,.10g} of {payoff}, booked on {counted(int(count), 'day')} of an ad "
-            f"with no {per}, credited to that ad's last day with {per}, or else its next"
+            f"{moved.sum():,.10g} of {payoff}, booked in {counted(int(count), 'row')} with no "
+            f"{per}, credited to the ad's last day with {per}, or else its next"
         )
     if idle := sorted(set(pairs.ads).difference(history.ads)):
         shown = ", ".join(map(quoted, idle[:_ADS_NAMED])) + ", …" * (len(idle) > _ADS_NAMED)

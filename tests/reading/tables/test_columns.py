@@ -49,7 +49,7 @@ def test_columns_are_found(read, header, ad, payoff):
 @pytest.mark.parametrize(
     ("header", "message"),
     [
-        ("Day,@Ad,Clicks,Impressions", '"Clicks", "Impressions". To choose, pass --payoff'),
+        ("Day,@Ad,Clicks,Points", '"Clicks", "Points". To choose, pass --payoff'),
         ("Day,@Ad,Gross revenue,Net revenue,Cost", 'any of "Gross revenue", "Net revenue".'),
         ("Day,@Ad,Revenue 2024,Cost", 'any of "Revenue 2024", "Cost"'),
         ("Day,@Ad,Avg. CPC", "only if you pass --payoff"),
@@ -96,7 +96,7 @@ def test_options_name_columns_in_any_case(payoffs, refusal):
     ],
 )
 def test_layouts(payoffs, content, expected):
-    assert payoffs(content) == expected
+    assert payoffs(content, per="day") == expected
 
 
 @pytest.mark.parametrize(
@@ -128,15 +128,15 @@ def test_categories(read):
     assert '"a" has more than one' in mixed.summary()
 
 
-def test_earnings_that_are_not_tracked_give_way_to_cost(read):
+def test_in_daily_totals_earnings_that_are_not_tracked_give_way_to_cost(read):
     content = "Day,Ad,Revenue,Spend\n2025-02-06,a,0.00,2\n2025-02-07,a,{},3"
     assert read(content.format("0.01")).payoff == "Revenue"
-    untracked = read(content.format("0.00"))
+    untracked = read(content.format("0.00"), per="day")
     assert untracked.payoff == "Spend"
     assert 'being empty or all 0: "Revenue"' in untracked.summary()
 
 
 def test_empty_payoff_of_an_ad_that_ran_is_pointed_out(read):
     content = "Day,Ad,Amount spent,Purchases conversion value\n2025-02-06,a,2,\n2025-02-07,a,3,9"
-    assert 'no payoff in 1 row with "Amount spent" above 0' in read(content).summary()
+    assert 'no payoff in 1 row with "Amount spent" above 0' in read(content, per="day").summary()
     assert not read(content, missing="zero").notes

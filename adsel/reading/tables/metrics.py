@@ -1,0 +1,87 @@
+"""The kinds of metric that reports hold, and which columns are of each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from adsel.reading.cells import names
+from adsel.reading.cells import vocabulary as words
+from adsel.reading.files.grid import Column
+from adsel.reading.tables.lookup import best_ranked
+
+# Each kind's lists of names, first choice first. Options take a kind in place of a column's name.
+METRICS = {
+    "impressions": [words.IMPRESSIONS],
+    "requests": [words.REQUESTS, words.MATCHED_REQUESTS],
+    "page views": [words.PAGE_VIEWS],
+    "clicks": [words.LINK_CLICKS, words.CLICKS],
+    "conversions": [words.CONVERSIONS, words.RESULTS, words.PURCHASES, words.LEADS],
+    "cost": [words.COST, words.FEES],
+}
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A kind of rate: payoff = rate × exposure / scale."""
+
+    entries: str
+    payoff: str
+    per: str
+    scale: int = 1
+
+
+INCOME_RATES = [
+    Rate(words.REQUEST_ECPM, "revenue", "requests", 1000),
+    Rate(words.ECPM, "revenue", "impressions", 1000),
+    Rate(words.PAGE_RPM, "revenue", "page views", 1000),
+    Rate(words.ROAS, "sales", "cost"),
+]
+OTHER_RATES = [
+    Rate(words.CTR, "clicks", "impressions"),
+    Rate(words.CPM, "cost", "impressions", 1000),
+]
+_CLICK_RATES = [
+    Rate(words.CONVERSION_RATE, "conversions", "clicks"),
+    Rate(words.EPC, "revenue", "clicks"),
+    Rate(words.CPC, "cost", "clicks"),
+]
+
+
+def metric_of(name: str) -> str | None:
+    """The key of `METRICS` that a column's name belongs to."""
+    kinds = (kind for kind, lists in METRICS.items() if any(_is_in(name, one) for one in lists))
+    return next(kinds, None)
+
+
+def rate_of(name: str) -> Rate | None:
+    rates = INCOME_RATES + OTHER_RATES + _CLICK_RATES
+    return next(
+        (r for r in rates if names.is_measure(name, r.entries, words.RATE_QUALIFIERS)), None
+    )
+
+
+def is_count(name: str) -> bool:
+    return metric_of(name) not in (None, "cost")
+
+
+def has_cost(columns: Iterable[Column]) -> bool:
+    return bool(find(columns, METRICS["cost"]))
+
+
+def find(columns: Iterable[Column], lists: list[str], payoff: Column | None = None) -> list[Column]:
+    """The columns of the first list that has figures, and of them the nearest to the payoff.
+
+    Beside "Ad Exchange revenue" that is "Ad Exchange impressions", and not "Total impressions".
+    """
+    scope = names.scope(payoff.name if payoff else "")
+    for entries in lists:
+        found = [
+            c for c in columns if c is not payoff and _is_in(c.name, entries) and c.has_figures
+        ]
+        if found:
+            return best_ranked(found, lambda name: len(names.scope(name) ^ scope))
+    return []
+
+
+def _is_in(name: str, entries: str) -> bool:
+    is_cost = entries is words.COST and names.payoff_rank(name) == (names.COST, False)
+    return is_cost or names.is_measure(name, entries)
