@@ -2,7 +2,7 @@
 
 import getpass
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, wraps
@@ -72,10 +72,21 @@ def vectorised(function: Function) -> Function:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        return (function if _as_numpy.get() else load())(*arguments)
+        return (function if _interpreted or _as_numpy.get() else load())(*arguments)
 
     _unknown_to_numba.append((call, function))
     return cast(Function, call)
+
+
+def each(first: int, stop: int) -> Iterable[Any]:
+    """`range` in compiled code, and one slice in NumPy: a loop of scalars becomes array code.
+
+    Such loops compile far faster than array expressions do.
+    """
+    return [slice(first, stop)]
+
+
+_unknown_to_numba.append((each, lambda first, stop: range(first, stop)))
 
 
 def _cached(function: Function, **options: bool) -> Function:
