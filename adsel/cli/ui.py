@@ -18,6 +18,7 @@ def ui(
 ) -> None:
     """Serve MLflow's UI on loopback, and print a link to each sweep's runs."""
     from adsel.basics.progress import say
+    from adsel.tracking.artifacts import served_folder
     from adsel.tracking.store import opened
     from adsel.tracking.ui import serve
 
@@ -37,4 +38,5 @@ def ui(
         print_links()
     else:
         say("Starting MLflow's UI. Ctrl-C stops it.")
-        serve(location, port, print_links)
+        copied = (served_folder(location, sweep.experiment_id) for sweep in sweeps)
+        serve(location, next(filter(None, copied), location.artifacts), port, print_links)

@@ -66,9 +66,13 @@ class Location:
         return Path(tempfile.gettempdir(), f"adsel-{_hash(f'{Path.home()} {self} {name}')}.lock")
 
     def ui_command(self) -> str:
+        return self.command("ui")
+
+    def command(self, *words: str) -> str:
+        """An adsel command on this store."""
         options = [] if self.out == Path(DEFAULT_OUT) else ["--out", str(self.out)]
         options += ["--tracking-uri", str(self)] if self.given_uri else []
-        return shlex.join(["adsel", "ui", *options])
+        return shlex.join(["adsel", *words, *options])
 
     def link(self, experiment_id: str, port: int = DEFAULT_PORT) -> str:
         """The experiment's table of runs, best first."""
@@ -79,6 +83,14 @@ class Location:
 
 def sqlite_uri(database: Path) -> str:
     path = database.as_posix()
+    if "%" not in path and "?" not in path:
+        return f"sqlite:///{path}"
+    import sqlalchemy
+
+    if sqlalchemy.__version__.startswith("2.0."):  # it reads no escapes in a path
+        if "?" in path:
+            raise InputError(f"SQLAlchemy 2.0 cannot open {path}. Use a folder with no ? in it.")
+        return f"sqlite:///{path}"
     return f"sqlite:///{path.replace('%', quote('%')).replace('?', quote('?'))}"
 
 

@@ -2,32 +2,35 @@
 
 import json
 import os
-import tempfile
 import time
-from collections.abc import Collection, Iterator, Mapping
+import zlib
+from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from functools import partial
 from typing import Any
 
 import yaml
 from mlflow.entities import Metric, Param, RunInfo
-from mlflow.entities import Run as MlflowRun
-from mlflow.exceptions import MlflowException
-from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
 
 from adsel import __version__
 from adsel.basics.errors import InputError
-from adsel.sweep.runs import Failed, Finished, Outcome, Sweep
+from adsel.basics.text import counted
+from adsel.sweep.runs import AnyOutcome, Failed, Finished, Sweep
 from adsel.sweep.spec.model import Spec
 from adsel.tracking import formats
+from adsel.tracking.artifacts import LocalArtifacts, RemoteArtifacts, artifacts_at
+from adsel.tracking.faults import RefusedError
 from adsel.tracking.location import VIEW
-from adsel.tracking.store import STARTED_TAG, Store
+from adsel.tracking.store import FORMAT, FORMAT_TAG, STARTED_TAG, Store
 
 KEY_TAG = "adsel.key"
 SUMMARY_TAG = "adsel.summary"
 _VIEW_TAG = f"mlflow.sharedViewState.{VIEW}"
-PAGE = 500
+SERVER_THREADS = 8
+"""Threads that wait on a server at once. With a database, the cost is this process's own CPU."""
+_LOST = f"{formats.OUTCOME} is missing or damaged"
+_MOST_KEPT = 50_000_000  # bytes of compressed outcomes
 
 
 class Record:
@@ -35,39 +38,49 @@ class Record:
 
     def __init__(self, store: Store, experiment_id: str) -> None:
         self.store, self.experiment_id = store, experiment_id
-        self._client = store.client
+        self._client, self._retried = store.client, store.with_retries
         self._summary: RunInfo | None = None
-        self.finished: dict[str, str] = {}
-        """The artifact URI of each finished run's key, as of the last `scan`."""
+        self.finished: dict[str, RunInfo] = {}
+        """The finished run of each key, as of the last `scan`."""
+        self._kept: dict[str, bytes] = {}
+        """Outcomes by run id, so that the report need not fetch what has passed through here."""
+        self._kept_bytes = 0
 
     def scan(self, tidy: bool = False) -> None:
         """Find the finished runs. `tidy` deletes the half-written ones and any second copies."""
         self.finished, self._summary = {}, None
         debris = []
-        for run in self._runs():
+        oldest_first = ["attributes.start_time ASC"]  # so that every process keeps the same copy
+        search = partial(self._client.search_runs, [self.experiment_id], order_by=oldest_first)
+        for run in self.store.paged(search):
             key, status = run.data.tags.get(KEY_TAG), run.info.status
             if SUMMARY_TAG in run.data.tags:
                 self._summary = self._summary or run.info
             elif key and status == "FINISHED" and key not in self.finished:
-                self.finished[key] = run.info.artifact_uri
+                self.finished[key] = run.info
             elif key and status != "FAILED":
                 debris.append(run.info.run_id)
-        for run_id in debris if tidy else []:
-            self.store.with_retries(lambda: self._client.delete_run(run_id))  # noqa: B023
+        with suppress(RefusedError):  # a server may let us write but not delete
+            for run_id in debris if tidy else []:
+                self._retried(partial(self._client.delete_run, run_id))
 
     def begin(self, spec: Spec, sweep: Sweep) -> None:
-        """Say in the summary run what this sweep is, so that older runs stay out of its report."""
+        """Say in the summary run what this sweep is, so that older runs stay out of its report.
+
+        Its runs that have lost their outcome stop counting as finished.
+        """
+        if lost := self._drop_lost(sweep):
+            self._check_in_reach()
+            self.store.say(f"Running {counted(len(lost), 'run')} again: {_LOST}.")
+        for run in lost:
+            self._retried(partial(self._client.set_terminated, run.run_id, "KILLED"))
+        tags = {FORMAT_TAG: FORMAT, STARTED_TAG: time.time_ns(), _VIEW_TAG: formats.view(sweep)}
+        for tag in tags.items():
+            self._retried(partial(self._client.set_experiment_tag, self.experiment_id, *tag))
+        self._summary = self._summary or self._create("spec and report", {SUMMARY_TAG: "true"})
         text = yaml.safe_dump(spec.model_dump(exclude_none=True), sort_keys=False)
-        files = {"spec.yaml": text.encode(), **formats.sweep_files(sweep)}
-
-        def write() -> None:
-            self._client.set_experiment_tag(self.experiment_id, STARTED_TAG, time.time_ns())
-            self._client.set_experiment_tag(self.experiment_id, _VIEW_TAG, formats.view(sweep))
-            self._summary = self._summary or self._create("spec and report", {SUMMARY_TAG: "true"})
-            self._upload(self._summary, files)
-            self._client.set_terminated(self._summary.run_id)
-
-        self.store.with_retries(write)
+        self._files(self._summary).write({"spec.yaml": text.encode(), **formats.sweep_files(sweep)})
+        self._retried(partial(self._client.set_terminated, self._summary.run_id))
 
     def write(self, ended: Finished | Failed, seeds: list[int]) -> None:
         run, status = ended.run, "FINISHED" if isinstance(ended, Finished) else "FAILED"
@@ -80,38 +93,102 @@ class Record:
         now = int(time.time() * 1000)
         metrics = [Metric(name, value, now, step) for name, value, step in values]
         params = [Param(name, value) for name, value in formats.run_params(run).items()]
-
-        def write() -> None:
+        while True:
             info = self._create(f"{run.setting.label[:150]} · {run.dataset.name[:90]}", tags)
-            self._client.log_batch(info.run_id, metrics, params, synchronous=True)
-            self._upload(info, files)
-            self._client.set_terminated(info.run_id, status)
-
-        self.store.with_retries(write)
+            try:
+                self._retried(
+                    partial(self._client.log_batch, info.run_id, metrics, params, synchronous=True)
+                )
+                self._files(info).write(files)
+                self._retried(partial(self._client.set_terminated, info.run_id, status))
+                break
+            except InputError as error:
+                # The same sweep on another machine may have taken this run for debris.
+                if isinstance(error, RefusedError) or not self._is_deleted(info):
+                    raise
+        if formats.OUTCOME in files:
+            self._keep(info, files[formats.OUTCOME])
 
     def attach(self, files: Mapping[str, bytes], stale: Collection[str]) -> None:
         """Add files to the summary run, and remove those of an earlier report."""
-        summary = self._begun()
-        repository = get_artifact_repository(summary.artifact_uri, self.store.location.uri)
-
-        def write() -> None:
-            self._upload(summary, files)
-            for found in repository.list_artifacts():
-                if found.path in stale:
-                    with suppress(MlflowException):  # a server may let us write but not delete
-                        repository.delete_artifacts(found.path)
-
-        self.store.with_retries(write)
+        artifacts = self._files(self._begun())
+        try:
+            artifacts.write(files)
+            artifacts.remove(stale)
+        except RefusedError:
+            self.store.say(f"The report is not copied to {self.store.location}: it refuses access.")
 
     def sweep(self) -> Sweep:
-        """The sweep that was last begun here."""
-        return formats.sweep_from(lambda name: self._read(self._begun().artifact_uri, name))
+        """The sweep that was last begun here. Its runs that have lost their outcome are dropped."""
+        artifacts = self._files(self._begun())
 
-    def outcome(self, key: str) -> Outcome:
-        return formats.outcome_from(self._read(self.finished[key], formats.OUTCOME))
+        def read(name: str) -> bytes:
+            if not (content := artifacts.read(name)):
+                raise InputError(
+                    f"the sweep's {name} is not in {self._begun().artifact_uri}. Put the "
+                    "artifacts back there, or run the sweep again."
+                )
+            return content
+
+        sweep = formats.sweep_from(read)
+        if lost := self._drop_lost(sweep):
+            self.store.say(
+                f"Leaving out {counted(len(lost), 'run')}: {_LOST}. The same sweep restores that."
+            )
+        return sweep
+
+    def outcome(self, key: str) -> AnyOutcome:
+        run = self.finished[key]
+        if run.run_id in self._kept:
+            return formats.outcome_from(zlib.decompress(self._kept[run.run_id]))
+        if (content := self._json(run, formats.OUTCOME)) is None:
+            raise InputError(f"{run.run_name}: {_LOST}. Run the sweep again to restore it.")
+        return formats.outcome_from(content)
 
     def belief(self, key: str) -> dict[str, Any]:
-        return dict(json.loads(self._read(self.finished[key], formats.BELIEF)))
+        """Empty if its file is lost, which costs one figure and no result."""
+        return dict(json.loads(self._json(self.finished[key], formats.BELIEF) or b"{}"))
+
+    def _drop_lost(self, sweep: Sweep) -> list[RunInfo]:
+        def is_lost(key: str) -> bool:
+            run = self.finished[key]
+            if content := self._json(run, formats.OUTCOME):
+                self._keep(run, content)
+            return content is None
+
+        keys = [run.key for run in sweep.runs if run.key in self.finished]
+        with ThreadPoolExecutor(SERVER_THREADS) as threads:
+            each = threads.map if self.store.location.is_server else map
+            try:
+                lost = [key for key, gone in zip(keys, each(is_lost, keys), strict=True) if gone]
+            except BaseException:
+                self.store.giving_up.set()  # or the threads would wait out an outage
+                raise
+        return [self.finished.pop(key) for key in lost]
+
+    def _check_in_reach(self) -> None:
+        """Files on a colleague's disk are not lost, and their runs must stay."""
+        if self._summary and self.store.location.database is None:
+            artifacts = self._files(self._summary)
+            if isinstance(artifacts, LocalArtifacts) and not artifacts.folder.exists():
+                raise InputError(
+                    f"this sweep keeps its artifacts in {artifacts.folder.parents[1]}, which this "
+                    "machine does not have. Mount that folder, or give the sweep another name."
+                )
+
+    def _json(self, run: RunInfo, name: str) -> bytes | None:
+        """None if the file is gone, or was cut short as by a power cut."""
+        content = self._files(run).read(name)
+        try:
+            json.loads(content or b"")
+        except ValueError:
+            return None
+        return content
+
+    def _keep(self, run: RunInfo, outcome: bytes) -> None:
+        if self._kept_bytes < _MOST_KEPT:
+            self._kept[run.run_id] = packed = zlib.compress(outcome, 1)
+            self._kept_bytes += len(packed)
 
     def _begun(self) -> RunInfo:
         if self._summary is None:
@@ -120,42 +197,15 @@ class Record:
             )
         return self._summary
 
-    def _runs(self) -> Iterator[MlflowRun]:
-        """Oldest first, so that every process keeps the same one of two copies."""
-        token = None
-        while True:
-            page = self.store.with_retries(
-                lambda: self._client.search_runs(
-                    [self.experiment_id],
-                    max_results=PAGE,
-                    order_by=["attributes.start_time ASC"],
-                    page_token=token,
-                )
-            )
-            yield from page
-            if not (token := page.token):
-                return
-
     def _create(self, name: str, tags: dict[str, str]) -> RunInfo:
         tags = {**tags, "adsel.version": __version__, "mlflow.source.name": "adsel"}
         tags["mlflow.user"] = os.environ.get("USER", "adsel")
-        return self._client.create_run(self.experiment_id, tags=tags, run_name=name).info
+        create = partial(self._client.create_run, self.experiment_id, tags=tags, run_name=name)
+        return self._retried(create).info
 
-    def _upload(self, run: RunInfo, files: Mapping[str, bytes]) -> None:
-        repository = get_artifact_repository(run.artifact_uri, self.store.location.uri)
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in files.items():
-                inner, _, leaf = name.rpartition("/")
-                Path(folder, leaf).write_bytes(content)
-                repository.log_artifact(str(Path(folder, leaf)), inner or None)
+    def _is_deleted(self, run: RunInfo) -> bool:
+        found = self._retried(partial(self._client.get_run, run.run_id))
+        return bool(found.info.lifecycle_stage != "active")
 
-    def _read(self, artifact_uri: str, name: str) -> bytes:
-        repository = get_artifact_repository(artifact_uri, self.store.location.uri)
-
-        def download() -> bytes:
-            if isinstance(repository, LocalArtifactRepository):
-                return Path(repository.artifact_dir, PurePosixPath(name)).read_bytes()
-            with tempfile.TemporaryDirectory() as folder:
-                return Path(repository.download_artifacts(name, folder)).read_bytes()
-
-        return self.store.with_retries(download)
+    def _files(self, run: RunInfo) -> LocalArtifacts | RemoteArtifacts:
+        return artifacts_at(self.store, run.artifact_uri)

@@ -1,10 +1,12 @@
 """What an SQLite store needs to survive a kill while it is made, and a move afterwards."""
 
+import os
 import sqlite3
+import uuid
 from contextlib import closing
 from pathlib import Path
 
-from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+from sqlalchemy import Engine, event
 
 from adsel.tracking.location import sqlite_uri
 
@@ -14,11 +16,25 @@ ROOT_TAG = "adsel.artifact_root"
 
 def create(database: Path, artifacts: Path) -> None:
     """MLflow builds its tables in many steps and cannot go on from half-way, so build aside."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
     for leftover in database.parent.glob(f"{database.name}.draft*"):
         leftover.unlink()
-    draft = database.with_name(f"{database.name}.draft")
-    SqlAlchemyStore(sqlite_uri(draft), artifacts.as_uri()).engine.dispose()
-    SqlAlchemyStore._engine_map.pop(sqlite_uri(draft), None)
+    draft = database.with_name(f"{database.name}.draft-{uuid.uuid4().hex}")
+    uri = sqlite_uri(draft)
+
+    def hurry(connection: sqlite3.Connection, _: object) -> None:
+        """A draft need not reach the disk at each of its hundreds of steps."""
+        if connection.execute("PRAGMA database_list").fetchone()[2] == str(draft):
+            connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
+
+    event.listen(Engine, "connect", hurry)
+    try:
+        SqlAlchemyStore(uri, artifacts.as_uri()).engine.dispose()
+    finally:
+        event.remove(Engine, "connect", hurry)
+    with draft.open("rb+") as file:
+        os.fsync(file.fileno())
     draft.replace(database)
 
 
@@ -26,6 +42,8 @@ def relocate(database: Path, artifacts: Path) -> None:
     """MLflow stores absolute paths, and has no call to change them. Point ours at `artifacts`."""
     new = artifacts.as_uri()
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        if not connection.execute("PRAGMA table_info(experiment_tags)").fetchall():
+            return
         moved = "SELECT experiment_id, value FROM experiment_tags WHERE key = ? AND value != ?"
         for experiment, old in connection.execute(moved, (ROOT_TAG, new)).fetchall():
             for table, column, only in (

@@ -2,73 +2,108 @@
 
 import logging
 import socket
-import sqlite3
 import threading
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 from typing import TypeVar
 from urllib.parse import urlsplit
 
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Experiment
-from mlflow.exceptions import MlflowException
-from mlflow.telemetry import set_telemetry_client
-from sqlalchemy.exc import SQLAlchemyError
+from mlflow.store.entities import PagedList
 
-from adsel.basics.environment import environment
 from adsel.basics.errors import InputError, suggestion
 from adsel.tracking import sqlite
+from adsel.tracking.faults import FAULTS, RefusedError, cause, is_lasting, is_refusal
 from adsel.tracking.location import Location
+from adsel.tracking.pacing import FIRST_TIMEOUT, Pacer, pacing
 
 Value = TypeVar("Value")
 
-FORMAT = 1
+FORMAT = 2
+"""2 may hold datasets and outcomes of traffic splits. Every earlier format is still read."""
 FORMAT_TAG = "adsel.format"
 STARTED_TAG = "adsel.started"
+PAGE = 500
 
-_FIRST_PATIENCE, _LATER_PATIENCE = 4, 60  # seconds for one request
-_ATTEMPTS = 5
+_LOCAL_ATTEMPTS, _REMOTE_ATTEMPTS = 5, 8  # 3 and 25 seconds in all
 _DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
-_FAULTS = (MlflowException, OSError, SQLAlchemyError, sqlite3.Error)
 
 
 class Store:
+    client: MlflowClient
+
     def __init__(self, location: Location, say: Callable[[str], None]) -> None:
-        self.location, self._say = location, say
-        self.client = MlflowClient(location.uri)
+        self.location, self.say = location, say
         self.giving_up = threading.Event()
-        """Once set, `with_retries` waits for nothing."""
+        """Once set, nothing more is asked of the store."""
+        self.pacer = Pacer(location, say, self.giving_up)
         self._watching = threading.Lock()  # one thread watches an outage, and the others queue
+
+    def connect(self, create: bool) -> None:
+        _get_ready(self.location, create)
+        self.client = MlflowClient(self.location.uri)
+        self._once(self._ping)
+        self.pacer.patient = True
 
     def with_retries(self, action: Callable[[], Value]) -> Value:
         """Do `action` again after any outage, however long, and a few times after other faults."""
-        faults = 0
-        while True:
+        faults, most = 0, _LOCAL_ATTEMPTS if self.location.database else _REMOTE_ATTEMPTS
+        while not self.giving_up.is_set():
             try:
-                return action()
-            except _FAULTS as error:
+                return self._once(action)
+            except FAULTS as error:
                 with self._watching:
                     faults = 0 if self._waited_out_an_outage() else faults + 1
-                if faults == _ATTEMPTS or self.giving_up.wait(0.1 * 2**faults):
+                if faults == most or (faults and is_lasting(error)):
                     raise InputError(
-                        f"the MLflow store at {self.location} fails: {_cause(error)} What it has "
+                        f"the MLflow store at {self.location} fails: {cause(error)} What it has "
                         "recorded is kept; mend that and run the same command again."
                     ) from error
+                self.giving_up.wait(0.1 * 2**faults)
+        raise InputError(f"stopped before the MLflow store at {self.location} had answered.")
 
-    def ping(self) -> None:
+    def paged(self, search: Callable[..., PagedList[Value]]) -> Iterator[Value]:
+        """All that one of the client's searches finds."""
+        token = None
+        while True:
+            page = self.with_retries(partial(search, max_results=PAGE, page_token=token))
+            yield from page
+            if not (token := page.token):
+                return
+
+    def _once(self, action: Callable[[], Value]) -> Value:
+        earlier = len(self.pacer.refusals)
+        try:
+            return action()
+        except FAULTS as error:
+            refusals = self.pacer.refusals[earlier:]
+            if not refusals and not is_refusal(error):
+                raise
+            names = "MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and _PASSWORD"
+            raise RefusedError(
+                f"the MLflow store at {self.location} refuses access: "
+                f"{refusals[0] if refusals else cause(error)} What it has recorded is kept. Check "
+                f"your credentials{f' ({names})' * self.location.is_server} and your rights to "
+                "the experiment, and run the same command again."
+            ) from None
+
+    def _ping(self) -> None:
         self.client.search_experiments(max_results=1)
 
     def _waited_out_an_outage(self) -> bool:
+        """Of a database. The pacer has already waited for a server, unless its database is away."""
         away = False
         while self.location.database is None and not self.giving_up.is_set():
             try:
-                self.ping()
+                self._once(self._ping)
                 break
-            except _FAULTS as error:
+            except FAULTS as error:
                 if not away:
-                    self._say(f"Waiting for {self.location}, which is away: {_cause(error)}")
+                    self.say(f"Waiting for {self.location}, which is away: {cause(error)}")
                 away = True
                 self.giving_up.wait(1)
         return away
@@ -96,7 +131,8 @@ class Store:
 
     def sweeps(self) -> list[Experiment]:
         """adsel's experiments, the latest first."""
-        ours = self.client.search_experiments(filter_string=f"tags.`{FORMAT_TAG}` LIKE '%'")
+        tagged = f"tags.`{FORMAT_TAG}` LIKE '%'"
+        ours = self.paged(partial(self.client.search_experiments, filter_string=tagged))
         return sorted(ours, key=lambda one: (int(one.tags.get(STARTED_TAG, 0)), one.name))[::-1]
 
     def recorded(self, name: str | None) -> Experiment:
@@ -104,7 +140,7 @@ class Store:
         if name is None:
             experiment = next(iter(self.sweeps()), None)
         else:
-            experiment = self.client.get_experiment_by_name(name)
+            experiment = self.with_retries(lambda: self.client.get_experiment_by_name(name))
         ours = (
             experiment and experiment.lifecycle_stage == "active" and FORMAT_TAG in experiment.tags
         )
@@ -118,44 +154,51 @@ class Store:
 
 @contextmanager
 def opened(location: Location, say: Callable[[str], None], create: bool = False) -> Iterator[Store]:
-    """The store, or an InputError within seconds."""
-    set_telemetry_client()  # off, even if a sweep script imported MLflow before adsel
+    """The store, or an InputError within seconds. Any thread may open it, and any close it."""
+    with suppress(ImportError):  # older versions have no telemetry
+        from mlflow.telemetry import set_telemetry_client
+
+        set_telemetry_client()  # off, even if a sweep script imported MLflow before adsel
     logging.getLogger("mlflow.store.db.utils").setLevel(logging.CRITICAL)
-    # MLflow's own retries take minutes and say nothing; `with_retries` takes their place.
-    hasty = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0"}
-    try:
-        with environment(hasty | {"MLFLOW_HTTP_REQUEST_TIMEOUT": str(_FIRST_PATIENCE)}):
-            _get_ready(location, create)
-            store = Store(location, say)
-            store.ping()
-    except InputError:
-        raise
-    except (*_FAULTS, ImportError, ValueError) as error:
-        raise InputError(f"cannot open the MLflow store at {location}: {_cause(error)}") from None
-    with environment(hasty | {"MLFLOW_HTTP_REQUEST_TIMEOUT": str(_LATER_PATIENCE)}):
-        yield store
+    # A filter, since older versions reset the levels of loggers as they make a store.
+    logging.getLogger("alembic.runtime.migration").addFilter(_is_warning)
+    store = Store(location, say)
+    with pacing(store.pacer) if location.is_server else nullcontext():
+        try:
+            store.connect(create)
+        except InputError:
+            raise
+        except (*FAULTS, ImportError, ValueError) as error:
+            message = f"cannot open the MLflow store at {location}: {cause(error)}"
+            raise InputError(message) from None
+        try:
+            yield store
+        except BaseException:
+            store.giving_up.set()  # or a thread that waits out an outage would keep us from exiting
+            raise
+
+
+def _is_warning(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.WARNING
 
 
 def _get_ready(location: Location, create: bool) -> None:
-    address = urlsplit(location.uri)
+    address, database = urlsplit(location.uri), location.database
     default_port = _DATABASE_PORTS.get(address.scheme.partition("+")[0])
     if default_port and address.hostname:
         peer = address.hostname, address.port or default_port
-        socket.create_connection(peer, _FIRST_PATIENCE).close()
-    if (database := location.database) is None:
-        return
-    if not create and not database.exists():
-        raise InputError(f"there is no store at {database}. Run a sweep first, or pass its --out.")
-    if not database.exists():
+        socket.create_connection(peer, FIRST_TIMEOUT).close()
+    if database and not database.exists():
+        if not create:
+            raise InputError(
+                f"there is no store at {database}. Run a sweep first, or pass its --out."
+            )
         with FileLock(location.lock_file("")):
             if not database.exists():
                 sqlite.create(database, location.artifacts)
-    sqlite.relocate(database, location.artifacts)
+    if database or default_port:
+        from adsel.tracking import schema  # a server's user need not wait for Alembic to load
 
-
-def _cause(error: BaseException) -> str:
-    """The first fault in a chain, which is the one that a person can act on."""
-    while (earlier := error.__cause__ or error.__context__) is not None:
-        error = earlier
-    lines = str(error).strip().splitlines() or [type(error).__name__]
-    return f"{lines[0][:300].rstrip('.')}."
+        schema.check(location, may_be_empty=create)
+    if database:
+        sqlite.relocate(database, location.artifacts)

@@ -10,6 +10,7 @@ import time
 import urllib.request
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -21,7 +22,7 @@ _HOST = "127.0.0.1"
 SERVER_SETTINGS = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_MODEL_CATALOG_URI": ""}
 
 
-def serve(location: Location, port: int, ready: Callable[[], None]) -> None:
+def serve(location: Location, artifacts: Path, port: int, ready: Callable[[], None]) -> None:
     """Run the UI until it is interrupted. `ready` is called once it answers."""
     try:
         socket.create_server((_HOST, port)).close()
@@ -30,7 +31,7 @@ def serve(location: Location, port: int, ready: Callable[[], None]) -> None:
             f"cannot use port {port}: {error.strerror}. Pass another --port."
         ) from None
     command = [sys.executable, "-m", "mlflow", "server", "--host", _HOST, "--port", str(port)]
-    command += ["--workers", "1", "--artifacts-destination", str(location.artifacts)]
+    command += ["--workers", "1", "--artifacts-destination", str(artifacts)]
     settings = {**os.environ, **SERVER_SETTINGS, "MLFLOW_BACKEND_STORE_URI": location.uri}
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryFile("w+") as log:

@@ -8,12 +8,10 @@ from types import TracebackType
 from typing import Self
 
 from adsel.sweep.runs import Failed, Finished
-from adsel.tracking.record import Record
+from adsel.tracking.record import SERVER_THREADS, Record
 
 MOST_WAITING = 32
 """Runs held in memory. Past this, `put` blocks, and so the pool stops."""
-SERVER_THREADS = 8
-"""Threads that wait on a server at once. With a database, the cost is this process's own CPU."""
 _GRACE = 5.0  # seconds to save the waiting runs after an interruption
 
 
@@ -23,8 +21,15 @@ class Writer:
         threads = SERVER_THREADS if record.store.location.is_server else 1
         self._threads, self._telling = ThreadPoolExecutor(threads, "adsel-writer"), Lock()
         self._waiting: deque[Future[None]] = deque()
+        self._faults: list[Exception] = []
+
+    def check(self) -> None:
+        """Raise the first fault that a write has met for good."""
+        if self._faults:
+            raise self._faults[0]
 
     def put(self, ended: Finished | Failed) -> None:
+        self.check()
         self._waiting.append(self._threads.submit(self._write, ended))
         while self._waiting and (self._waiting[0].done() or len(self._waiting) > MOST_WAITING):
             self._await_oldest()
@@ -35,12 +40,18 @@ class Writer:
 
     def _await_oldest(self) -> None:
         self._waiting[0].result()
+        self.check()
         self._waiting.popleft()
 
     def _write(self, ended: Finished | Failed) -> None:
-        self._record.write(ended, self._seeds)
-        with self._telling:
-            self._written()
+        try:
+            self._record.write(ended, self._seeds)
+        except Exception as error:
+            self._faults.append(error)
+            self._record.store.giving_up.set()
+        else:
+            with self._telling:
+                self._written()
 
     def __enter__(self) -> Self:
         return self
@@ -49,8 +60,8 @@ class Writer:
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
         try:
-            if self._waiting:
-                self._record.store.giving_up.set()
-                wait(self._waiting, _GRACE)
+            wait(self._waiting, _GRACE)
         finally:
+            if not all(write.done() for write in self._waiting):
+                self._record.store.giving_up.set()
             self._threads.shutdown(wait=False, cancel_futures=True)

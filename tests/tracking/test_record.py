@@ -1,6 +1,11 @@
 import json
+import os
 import shutil
+import sqlite3
 import tarfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from importlib.metadata import version as installed
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +14,8 @@ import pytest
 import adsel
 from adsel.driver import rebuild
 from adsel.tracking.location import Location
-from adsel.tracking.store import FORMAT
+from adsel.tracking.record import Record
+from adsel.tracking.store import FORMAT, opened
 from tests.sweeping import assert_each_key_finished_once, client, keyed_runs, run_ids
 
 
@@ -48,7 +54,7 @@ def test_a_curve_longer_than_one_batch_is_recorded_whole(sweep, out):
 
 
 def test_resuming_runs_only_what_is_new_and_leaves_stale_runs_out(sweep, out, monkeypatch):
-    monkeypatch.setattr("adsel.tracking.record.PAGE", 2)
+    monkeypatch.setattr("adsel.tracking.store.PAGE", 2)
     first, recorded = sweep(), run_ids(out)
     assert sweep().equals(first)
     assert run_ids(out) == recorded
@@ -105,6 +111,70 @@ def test_a_store_of_a_newer_format_is_refused(sweep, out):
         sweep()
 
 
+def test_runs_that_have_lost_their_outcomes_are_run_again(sweep, out, capsys):
+    first, recorded = sweep(), run_ids(out)
+    gone, cut, _ = out.glob("artifacts/*/*/artifacts/outcome.json")
+    gone.unlink()
+    cut.write_text('{"pi')
+    assert len(rebuild(Location.of(out, None), None).frame) == 3
+    assert "Leaving out 2 runs: outcome.json is missing" in capsys.readouterr().err
+    assert sweep().equals(first)
+    assert recorded - run_ids(out) == {gone.parts[-3], cut.parts[-3]}
+    assert_each_key_finished_once(out, 3)
+
+    for belief in out.glob("artifacts/*/*/artifacts/belief.json"):
+        belief.unlink()
+    with opened(Location.of(out, None), print) as store:
+        record = Record(store, store.recorded(None).experiment_id)
+        record.scan()
+        assert [record.belief(key) for key in record.finished] == [{}] * 3
+    shutil.rmtree(out / "artifacts")
+    with pytest.raises(adsel.InputError, match=r"sweep\.json is not in .* run the sweep again"):
+        rebuild(Location.of(out, None), None)
+    assert sweep().equals(first)
+
+
+def test_every_page_of_experiments_is_seen(out, monkeypatch):
+    monkeypatch.setattr("adsel.tracking.store.PAGE", 2)
+    for number in range(5):
+        tags = {"adsel.format": "1", "adsel.started": str(9 - number)}
+        client(out).create_experiment(f"sweep {number}", tags=tags)
+    with opened(Location.of(out, None), print) as store:
+        assert (len(store.sweeps()), store.recorded(None).name) == (5, "sweep 0")
+
+
+@pytest.mark.parametrize(
+    ("revision", "message"),
+    [
+        ("bd07f7e963c5", r"an older MLflow.*`mlflow db upgrade sqlite:////\S+/mlflow\.db`.*\.$"),
+        ("from-the-future", "a newer MLflow.*Upgrade MLflow"),
+    ],
+)
+def test_a_database_of_another_mlflow_is_refused_and_not_migrated(sweep, out, revision, message):
+    with closing(sqlite3.connect(out / "mlflow.db")) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = ?", [revision])
+        database.execute("DROP TABLE input_tags")  # a missing table is what sets MLflow off
+    before = (out / "mlflow.db").read_bytes()
+    with pytest.raises(adsel.InputError, match=message):
+        sweep()
+    assert (out / "mlflow.db").read_bytes() == before
+
+
+def test_a_thread_can_make_a_store_and_leaves_the_environment_alone(tmp_path):
+    opening, before = opened(Location.of(tmp_path, None), print, create=True), dict(os.environ)
+    with ThreadPoolExecutor(1) as thread:
+        store = thread.submit(opening.__enter__).result()
+    assert store.experiment_for("small").name == "small"
+    assert {name: os.environ[name] for name in before} == before
+    assert not [name for name in os.environ if name.startswith("MLFLOW_HTTP")]
+    opening.__exit__(None, None, None)
+    assert not list(tmp_path.glob("*draft*"))
+
+
+@pytest.mark.skipif(
+    [*map(int, installed("mlflow").split(".")[:2])] < [3, 18],
+    reason="MLflow 3.18 made these stores, and no older one can open its databases",
+)
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_a_store_of_each_released_format_opens_whole(version, tmp_path, shared_ray):
     with tarfile.open(Path(__file__).parent / f"stores/format{version}.tar.gz") as packed:
@@ -117,3 +187,4 @@ def test_a_store_of_each_released_format_opens_whole(version, tmp_path, shared_r
     assert (out / "small/beliefs.png").exists()
     adsel.run_sweep(tmp_path / "small.yaml", out)
     assert run_ids(out) == recorded
+    assert client(out).get_experiment_by_name("small").tags["adsel.format"] == str(FORMAT)

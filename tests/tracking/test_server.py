@@ -1,94 +1,242 @@
-"""A real `mlflow server` on loopback."""
+"""Sweeps on a shared tracking server."""
 
-import os
+import shutil
 import socket
-import subprocess
-import sys
-import threading
-import time
 
-import psutil
 import pytest
 
 import adsel
+from adsel.basics.progress import say
 from adsel.driver import rebuild
+from adsel.report.results import Results
+from adsel.sweep.spec.preparing import prepare
 from adsel.tracking.location import Location
 from adsel.tracking.record import Record
-from adsel.tracking.ui import SERVER_SETTINGS, answers
+from adsel.tracking.store import opened
 from adsel.tracking.writer import Writer
-from tests.sweeping import assert_each_key_finished_once, free_port, wait_until
+from tests.sweeping import assert_each_key_finished_once, client, free_port, keyed_runs, spec
+from tests.tracking.servers import HANG_UP, LOSE_THE_ANSWER, Proxy, mlflow_server
 
 
-class Server:
-    def __init__(self, folder):
-        self.folder, self.port = folder, free_port()
-        self.uri = f"http://127.0.0.1:{self.port}"
+def grid(runs):
+    return [{"name": "ucb1", "width": list(range(runs))}]
 
-    def start(self):
-        command = f"-m mlflow server --host 127.0.0.1 --port {self.port} --workers 1".split()
-        command += [
-            "--backend-store-uri",
-            "sqlite:///mlflow.db",
-            "--artifacts-destination",
-            "served",
-        ]
-        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": self.folder}
-        self.process = psutil.Popen(
-            [sys.executable, *command], env=os.environ | SERVER_SETTINGS, **options
-        )
-        wait_until(lambda: answers(self.port))
 
-    def kill(self):
-        for process in [*self.process.children(recursive=True), self.process]:
-            process.kill()
-        self.process.wait()
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, empty_store):
+    folder = tmp_path_factory.mktemp("server")
+    shutil.copy(empty_store, folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def port(folder):
+    with mlflow_server(folder) as port:
+        yield port
 
 
 @pytest.fixture
-def server(out):
-    running = Server(out)
-    running.start()
-    yield running
-    running.kill()
+def proxy(port):
+    with Proxy(port) as proxy:
+        yield proxy
+        proxy.shutdown()
 
 
-def test_a_sweep_waits_out_an_outage_with_bounded_memory(
-    sweep, server, tmp_path, monkeypatch, capsys
+@pytest.fixture
+def name(request):
+    return request.node.name
+
+
+@pytest.fixture(scope="module")
+def computed(shared_ray, tmp_path_factory, empty_store):
+    """The runs of `grid(5)` by their keys, so that most tests need wait for no actor."""
+    out, found = tmp_path_factory.mktemp("computed"), {}
+    shutil.copy(empty_store, out)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Record, "write", lambda _, ended, seeds: found.update({ended.run.key: ended}))
+        with pytest.warns(RuntimeWarning, match="5 runs"):
+            adsel.run_sweep(spec(policies=grid(5)), out)
+    return found
+
+
+@pytest.fixture
+def remote(computed, proxy, name, tmp_path, monkeypatch):
+    """Record `grid(runs)` as the driver does, in an experiment of this test's own."""
+    monkeypatch.setattr("adsel.report.figures.draw", lambda *_: {})
+
+    def record_sweep(runs, uri=proxy.uri):
+        prepared = prepare(spec(name=name, policies=grid(runs)), print)
+        with opened(Location.of(tmp_path, uri), say) as store:
+            record = Record(
+                store, store.with_retries(lambda: store.experiment_for(name)).experiment_id
+            )
+            record.scan(tidy=True)
+            record.begin(prepared.spec, prepared.sweep)
+            with Writer(record, [0], lambda: None) as writer:
+                for run in prepared.sweep.runs:
+                    if run.key not in record.finished:
+                        writer.put(computed[run.key])
+                writer.flush()
+            record.scan(tidy=True)
+            return Results.gather(prepared.sweep, record).frame()
+
+    return record_sweep
+
+
+@pytest.fixture
+def direct(port):
+    return f"http://127.0.0.1:{port}"
+
+
+def for_a_while(seconds, verdict, starts, hits=lambda request: True):
+    """A rule that gives `verdict` for some seconds from the first request that `starts` it."""
+    began = []
+
+    def rule(request):
+        if not began and starts(request):
+            began.append(request.time)
+        return verdict if began and request.time < began[0] + seconds and hits(request) else None
+
+    return rule
+
+
+def is_runs_upload(request):
+    return request.method == "PUT" and request.path.endswith("belief.json")
+
+
+def test_an_outage_is_waited_out_with_bounded_memory(
+    sweep, remote, out, proxy, direct, name, tmp_path, monkeypatch, capsys
 ):
-    grid = [{"name": "ucb1", "width": list(range(12))}]
-    upload, put, held, held_in_outage = Record._upload, Writer.put, [], []
-
-    def come_back():
-        time.sleep(1)
-        server.start()
-        held_in_outage.append(max(held))
-
-    restart, first = threading.Thread(target=come_back), threading.Lock()
-
-    def upload_after_a_crash(self, run, files):
-        if "picks.csv" in files and first.acquire(blocking=False):  # in the middle of a run
-            server.kill()
-            restart.start()
-        upload(self, run, files)
+    put, held = Writer.put, []
 
     def counting_put(self, ended):
         held.append(len(self._waiting) + 1)
         put(self, ended)
 
     monkeypatch.setattr("adsel.tracking.writer.MOST_WAITING", 3)
-    monkeypatch.setattr(Record, "_upload", upload_after_a_crash)
     monkeypatch.setattr(Writer, "put", counting_put)
-    laptop = tmp_path / "laptop"
-    results = sweep(out=laptop, tracking_uri=server.uri, policies=grid)
-    restart.join()
+    proxy.rule = for_a_while(1.5, HANG_UP, is_runs_upload)
+    results = sweep(out=tmp_path / "laptop", tracking_uri=proxy.uri, name=name, policies=grid(8))
 
-    assert held_in_outage == [4]
-    assert capsys.readouterr().err.count("Waiting for") == 1
-    assert_each_key_finished_once(server.uri, 12)
-    assert len(list(server.folder.glob("served/*/*/artifacts/outcome.json"))) == 12
-    assert [path.name for path in laptop.iterdir()] == ["small"]
-    assert rebuild(Location.of(tmp_path / "elsewhere", server.uri), None).frame.equals(results)
-    assert sweep(out=tmp_path / "local", policies=grid).equals(results)
+    assert max(held) == 4
+    assert capsys.readouterr().err.count("Waiting for http") == 1
+    assert_each_key_finished_once(direct, 8, name)
+    assert len(list((tmp_path / "laptop").iterdir())) == 1
+    assert not [one for one in proxy.passed if one.method == "GET" and "outcome.json" in one.path]
+    assert rebuild(Location.of(tmp_path / "elsewhere", direct), None).frame.equals(results)
+    assert remote(5, f"sqlite:///{out}/mlflow.db").equals(results[:15])
+
+
+def test_a_rate_limit_slows_the_sweep_and_loses_nothing(remote, proxy, direct, name, capsys):
+    def ten_a_second(request):
+        if len(proxy.passed) >= 10 and request.time - proxy.passed[-10].time < 1:
+            return 429, {"Retry-After": 1}
+        return None
+
+    proxy.rule = ten_a_second
+    remote(5)
+    assert_each_key_finished_once(direct, 5, name)
+    assert proxy.count("runs/create") == 5 + 1
+    assert 0 < len(proxy.stopped) < len(proxy.passed) / 2
+    assert capsys.readouterr().err.count("Slowing down") == 1
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_retry_after_is_honoured(remote, proxy, status):
+    proxy.rule = for_a_while(1e-6, (status, {"Retry-After": 1}), is_runs_upload)
+    remote(1)
+    [refused] = proxy.stopped
+    assert min(one.time for one in proxy.passed if one.time > refused.time) >= refused.time + 1
+
+
+@pytest.mark.parametrize("status", [500, 503])
+def test_a_failing_upload_is_repeated_and_not_its_run(remote, proxy, direct, name, status):
+    proxy.rule = for_a_while(1, (status, {}), is_runs_upload, lambda one: one.method == "PUT")
+    results = remote(3)
+    assert (proxy.count("runs/create"), proxy.count("log-batch")) == (3 + 1, 3)
+    assert len(proxy.stopped) > 1
+    assert_each_key_finished_once(direct, 3, name)
+    [run, *_] = keyed_runs(direct, name)
+    sizes = [one.file_size for one in client(proxy.uri).list_artifacts(run.info.run_id)]
+    assert (len(sizes), min(sizes) > 0, len(results)) == (3, True, 9)
+
+
+def test_requests_whose_answers_are_lost_leave_no_second_copies(remote, proxy, direct, name):
+    def lose_each_kind_once(request):
+        first = request.method == "POST" and request.path not in [one.path for one in proxy.stopped]
+        return LOSE_THE_ANSWER if first and "experiments/search" not in request.path else None
+
+    remote(1)
+    proxy.rule = lose_each_kind_once
+    remote(2)
+    assert_each_key_finished_once(direct, 2, name)
+    for run in keyed_runs(direct, name):
+        assert len(client(direct).get_metric_history(run.info.run_id, "chunk_score")) == 3
+
+
+@pytest.mark.parametrize(("status", "path"), [(401, "/"), (403, "runs/create"), (403, "picks.csv")])
+def test_a_refusal_stops_the_sweep_and_keeps_what_is_done(
+    remote, proxy, direct, name, status, path
+):
+    remote(1)
+    begun = proxy.count("runs/update") + 1
+    proxy.rule = lambda one: (
+        path in one.path and proxy.count("runs/update") >= begun and (status, {})
+    )
+    with pytest.raises(adsel.InputError, match=f"refuses access: {status}.*credentials"):
+        remote(3)
+    assert len(proxy.stopped) <= 2
+
+    proxy.rule = lambda request: None
+    remote(3)
+    assert_each_key_finished_once(direct, 3, name)
+
+
+def test_a_refusal_at_the_start_is_named_without_the_password(remote, proxy):
+    proxy.rule = lambda request: (401, {})
+    with pytest.raises(adsel.InputError, match="refuses access: 401") as caught:
+        remote(1, proxy.uri.replace("//", "//me:secret@"))
+    assert ("secret" in str(caught.value), len(proxy.stopped)) == (False, 1)
+
+
+def test_a_user_who_may_only_read_gets_the_report(remote, proxy, name, tmp_path, capsys):
+    results = remote(1)
+    proxy.rule = lambda request: request.method in ("PUT", "DELETE") and (403, {})
+    assert rebuild(Location.of(tmp_path / "reader", proxy.uri), name).frame.equals(results)
+    assert "The report is not copied" in capsys.readouterr().err
+
+
+def test_a_run_that_another_machine_deletes_half_way_is_written_again(remote, proxy, direct, name):
+    def delete_once(request):
+        if request.path.endswith("log-batch") and not proxy.count("log-batch"):
+            client(direct).delete_run(keyed_runs(direct, name)[0].info.run_id)
+
+    proxy.rule = delete_once
+    assert len(remote(1)) == 3
+    assert_each_key_finished_once(direct, 1, name)
+
+
+def test_a_lost_outcome_is_run_again_without_the_right_to_delete(
+    remote, proxy, folder, direct, name
+):
+    results = remote(2)
+    next(folder.glob(f"served/*/{keyed_runs(direct, name)[0].info.run_id}/*/outcome.json")).unlink()
+    proxy.rule = lambda request: request.path.endswith("runs/delete") and (403, {})
+    assert remote(2).equals(results)
+    statuses = sorted(run.info.status for run in keyed_runs(direct, name))
+    assert statuses == ["FINISHED", "FINISHED", "KILLED"]
+
+
+def test_a_copy_of_a_servers_store_reports_and_resumes(remote, folder, name, tmp_path):
+    results, copy = remote(2), tmp_path / "copy"
+    copy.mkdir()
+    shutil.copy(folder / "mlflow.db", copy)
+    with pytest.raises(adsel.InputError, match=r"a server's database.*--artifacts-destination"):
+        rebuild(Location.of(copy, None), name)
+    shutil.copytree(folder / "served", copy / "served")
+    assert rebuild(Location.of(copy, None), name).frame.equals(results)
+    assert len(remote(3, f"sqlite:///{copy}/mlflow.db")) == 9
+    assert_each_key_finished_once(copy, 3, name)
 
 
 @pytest.mark.parametrize("scheme", ["http://", "postgresql://me:secret@"])
@@ -100,7 +248,7 @@ def test_a_store_that_is_not_there_is_refused_before_any_work(sweep, scheme, mon
 
 
 def test_a_server_that_never_answers_is_refused_too(sweep, monkeypatch):
-    monkeypatch.setattr("adsel.tracking.store._FIRST_PATIENCE", 1)
+    monkeypatch.setattr("adsel.tracking.pacing.FIRST_TIMEOUT", 1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         uri = f"http://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(adsel.InputError, match="timed out"):

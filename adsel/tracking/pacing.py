@@ -1,0 +1,139 @@
+"""Requests to a tracking server: spaced out to its rate limit, and repeated while it is away.
+
+MLflow's own retries are silent, cannot be interrupted, and know nothing of each other. Its
+exceptions also hide the status and the headers. So this works one layer down, in `requests`.
+"""
+
+import itertools
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+from requests.adapters import HTTPAdapter
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
+
+from adsel.tracking.faults import cause
+from adsel.tracking.location import Location
+
+FIRST_TIMEOUT, LATER_TIMEOUT = 4, 60  # seconds for one request
+_AWAY = {408, 502, 503, 504}
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 4.0
+# The gap between requests grows by half at each 429, and shrinks by 1% at each success.
+_FIRST_GAP, _WIDEST_GAP, _WIDER, _NARROWER = 0.05, 2.0, 1.5, 0.99
+_QUIET_SECONDS = 60  # before the same note is repeated
+
+
+class Pacer(HTTPAdapter):
+    """One pace for all threads. Until it is `patient`, it waits only for a rate limit."""
+
+    def __init__(
+        self, location: Location, say: Callable[[str], None], giving_up: threading.Event
+    ) -> None:
+        super().__init__(pool_maxsize=32)
+        self._location, self._say, self._giving_up = location, say, giving_up
+        self.patient = False
+        self.refusals: list[str] = []
+        """Each 401 and 403 so far."""
+        self._lock, self._queue = threading.Lock(), threading.Lock()
+        self._gap = self._next_turn = self._slowed = 0.0
+        self._troubled: dict[bool, float] = {}
+
+    def serves(self, url: str) -> bool:
+        if self._location.uri.startswith("databricks"):  # its host is in a profile
+            return "/api/2.0/mlflow/" in url
+        ours, theirs = urlsplit(self._location.uri), urlsplit(url)
+        return (ours.hostname, ours.port) == (theirs.hostname, theirs.port)
+
+    def send(self, request: requests.PreparedRequest, *_: Any, **options: Any) -> requests.Response:
+        options["timeout"] = LATER_TIMEOUT if self.patient else FIRST_TIMEOUT
+        for attempt in itertools.count():
+            sent = self._take_turn()
+            try:
+                response = super().send(request, **options)
+            except (requests.ConnectionError, requests.Timeout) as error:
+                if not self.patient or self._giving_up.is_set():
+                    raise
+                self._note(cause(error))
+            else:
+                if not self._must_repeat(response, sent):
+                    break
+                response.close()
+            self._giving_up.wait(min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE))
+            if hasattr(request.body, "seek"):
+                requests.utils.rewind_body(request)
+        return response
+
+    def _take_turn(self) -> float:
+        with self._queue:
+            while (early := self._next_turn - time.monotonic()) > 0:
+                if self._giving_up.wait(min(early, _LONGEST_PAUSE)):
+                    raise requests.ConnectionError("it asked for a pause")
+            with self._lock:
+                now = time.monotonic()
+                self._next_turn = max(self._next_turn, now + self._gap)
+        return now
+
+    def _must_repeat(self, response: requests.Response, sent: float) -> bool:
+        status = response.status_code
+        limited = status == HTTPStatus.TOO_MANY_REQUESTS
+        if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+            self.refusals.append(_described(response))
+        if not limited and not (status in _AWAY and self.patient):
+            with self._lock:
+                self._gap *= _NARROWER
+            return False
+        pause = 0.0
+        with suppress(InvalidHeader):
+            pause = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+        with self._lock:
+            self._next_turn = max(self._next_turn, time.monotonic() + pause)
+            if limited and sent > self._slowed:  # requests already on their way count as one
+                self._gap = min(max(self._gap * _WIDER, _FIRST_GAP), _WIDEST_GAP)
+                self._slowed = time.monotonic()
+        self._note(_described(response), limited, pause)
+        return not self._giving_up.is_set()
+
+    def _note(self, why: str, limited: bool = False, pause: float = 0.0) -> None:
+        with self._lock:
+            last, self._troubled[limited] = self._troubled.get(limited), time.monotonic()
+        if last is None or time.monotonic() - last > _QUIET_SECONDS:
+            asked = f" It asks for a pause of {pause:,.0f} s." if pause > _LONGEST_PAUSE else ""
+            if limited:
+                self._say(f"Slowing down for {self._location}: {why}{asked}")
+            else:
+                self._say(f"Waiting for {self._location}, which is away: {why}{asked}")
+
+
+def _described(response: requests.Response) -> str:
+    text = f"{response.status_code} {response.reason}"
+    with suppress(requests.RequestException):
+        if (body := response.text.strip()) and not body.startswith("<"):
+            text += f" ({' '.join(body.split())[:200]})"
+    return f"{text}."
+
+
+_pacers: list[Pacer] = []
+_get_adapter = requests.Session.get_adapter
+
+
+def _adapter_for(session: requests.Session, url: str) -> requests.adapters.BaseAdapter:
+    """MLflow makes its sessions out of reach, so no adapter can be mounted on them."""
+    return next((one for one in _pacers[::-1] if one.serves(url)), _get_adapter(session, url))
+
+
+@contextmanager
+def pacing(pacer: Pacer) -> Iterator[None]:
+    """Send this process's requests for the pacer's server through it, and no others."""
+    requests.Session.get_adapter = _adapter_for  # type: ignore[method-assign,assignment]
+    _pacers.append(pacer)
+    try:
+        yield
+    finally:
+        _pacers.remove(pacer)
+        pacer.close()
