@@ -1,49 +1,80 @@
 """A user's own policy: which modules make it up, and whether they have changed."""
 
 import ast
+import struct
 import sys
-import sysconfig
+import uuid
+import warnings
 from collections.abc import Iterator
-from functools import cache
+from contextlib import suppress
 from hashlib import sha256
 from importlib.util import resolve_name
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
+from weakref import WeakKeyDictionary
+
+import psutil
+
+from adsel.sweep.spec.fingerprint import Fingerprint
+from adsel.sweep.spec.origins import is_users_file, source_file
+
+_first_seen: WeakKeyDictionary[type, tuple[str, str]] = WeakKeyDictionary()
+"""The hashes of each class's files and of the class itself, when it was first swept."""
 
 
 def own_modules(kind: type) -> list[ModuleType]:
-    """The class's module and those that it imports, short of installed packages and adsel."""
+    """The user's files that the class is in or uses, and those that they import."""
+    in_a_file = source_file(sys.modules.get(kind.__module__))
+    names = [kind.__module__] if in_a_file else list(Fingerprint(kind).modules)
     found: dict[str, ModuleType] = {}
-    names = [kind.__module__]
     while names:
         name = names.pop()
-        if name not in found and name in sys.modules and _is_users(sys.modules[name]):
+        if name not in found and name in sys.modules and is_users_file(sys.modules[name]):
             found[name] = sys.modules[name]
             names += _imports(found[name])
     return [found[name] for name in sorted(found)]
 
 
-@cache  # an edit does not change a class that is already loaded
 def digest(kind: type) -> str:
-    """A hash of the code, so that runs of an earlier draft are not taken for finished work."""
-    modules = own_modules(kind) or [sys.modules[kind.__module__]]
-    parts = [file.read_bytes() for module in modules if (file := _file(module))]
-    if not parts:  # typed into a notebook
-        codes = [one.__code__ for one in vars(kind).values() if isinstance(one, FunctionType)]
-        parts = [repr((code.co_code, code.co_consts, code.co_names)).encode() for code in codes]
-    return sha256(b"\0".join(parts)).hexdigest()
+    """A hash of the code, so that runs of an earlier draft are not taken for finished work.
+
+    It is of the class's files while those say what is loaded, and else of the class in memory.
+    If that cannot be hashed for sure, it is new each time.
+    """
+    loaded, home = Fingerprint(kind), sys.modules.get(kind.__module__)
+    if home and source_file(home):
+        modules = own_modules(kind) or [home]
+        contents = [Path(str(module.__file__)).read_bytes() for module in modules]
+        now = sha256(b"\0".join(contents)).hexdigest(), loaded.hash
+        edited = [module.__name__ for module in modules if _edited_since_import(module)]
+        if not edited and _first_seen.setdefault(kind, now) == now:
+            return now[0]
+        for name in edited:
+            warnings.warn(
+                f"{name} was edited after it was imported, and the sweep runs it as it was. "
+                "Reload it, or restart Python.",
+                RuntimeWarning,
+                2,
+            )
+    if loaded.doubt is None:
+        return loaded.hash
+    warnings.warn(
+        f"{kind.__name__} is run again in every sweep: it uses {loaded.doubt}, so adsel cannot "
+        "tell whether it has changed.",
+        RuntimeWarning,
+        2,
+    )
+    return uuid.uuid4().hex
 
 
-def _file(module: ModuleType) -> Path | None:
-    file = Path(getattr(module, "__file__", None) or "")
-    return file if file.suffix == ".py" and file.is_file() else None
-
-
-def _is_users(module: ModuleType) -> bool:
-    if (file := _file(module)) is None or module.__name__.partition(".")[0] == "adsel":
-        return False
-    installed = {"site-packages", "dist-packages"} & set(file.parts)
-    return not installed and not file.is_relative_to(sysconfig.get_path("stdlib"))
+def _edited_since_import(module: ModuleType) -> bool:
+    """An import leaves the source's time and size in the header of its cached bytecode."""
+    source = Path(str(module.__file__)).stat()
+    with suppress(OSError), Path(getattr(module, "__cached__", None) or "").open("rb") as cached:
+        flags, seconds, size = struct.unpack("<4x3I", cached.read(16).ljust(16, b"\xff"))
+        differs = not flags and (seconds, size) != (int(source.st_mtime), source.st_size)
+        return differs and source.st_mtime > psutil.Process().create_time()
+    return False
 
 
 def _imports(module: ModuleType) -> Iterator[str]:

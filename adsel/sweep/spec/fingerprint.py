@@ -1,0 +1,178 @@
+"""A hash of a class as it is in memory, with every function and value that it can reach.
+
+A pickle will not do: it holds line numbers, cell names and random ids, which change when the code
+does not. Installed code counts by its name alone.
+"""
+
+import copyreg
+import dis
+import sys
+from collections.abc import Iterator
+from functools import cached_property
+from hashlib import sha256
+from importlib.util import find_spec
+from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from adsel.sweep.spec.origins import is_installed, source_file
+
+_PLAIN = (type(None), bool, int, float, complex, str, type(...))
+_OPAQUE = {"eval", "exec", "globals", "input", "open", "__import__"}
+_IMMUTABLE_TYPE = 1 << 8
+_CODE = ("code", "consts", "names", "varnames", "freevars", "cellvars", "exceptiontable")
+_SIGNATURE = ("argcount", "posonlyargcount", "kwonlyargcount")
+# What Python and pydantic note on a class, which is derived from the rest or changes by itself.
+_BOOKKEEPING = (
+    *("__dict__", "__weakref__", "__doc__", "__firstlineno__", "__slotnames__", "__annotat"),
+    *("_abc_impl", "__pydantic_", "__signature__", "model_fields", "model_computed_fields"),
+)
+
+
+class Fingerprint:
+    def __init__(self, kind: type) -> None:
+        self.modules: set[str] = set()
+        """The modules, short of installed ones, that the class reaches."""
+        self.doubt: str | None = None
+        """What the class uses that cannot be hashed, if anything."""
+        self._kind, self._depth = kind, 0
+        self._seen: dict[
+            int, tuple[str, Any]
+        ] = {}  # the value is held so that its id stays its own
+        try:
+            self.hash = self._hash(kind)
+        except Exception as error:  # looking at an object can run any code
+            self.hash, self.doubt = "", f"a value that cannot be examined ({error!r:.80})"
+
+    def _hash(self, value: Any) -> str:
+        if type(value) in _PLAIN:
+            return hex(value) if type(value) is int else ascii(value)
+        if type(value) in (bytes, bytearray):
+            return sha256(value).hexdigest()
+        if id(value) not in self._seen:
+            self._seen[id(value)] = f"cycle {self._depth}", value
+            self._depth += 1
+            parts = [self._hash(part) for part in self._parts(value)]
+            self._depth -= 1
+            parts = sorted(parts) if type(value) in (set, frozenset) else parts
+            text = ascii([type(value).__name__, parts])
+            self._seen[id(value)] = sha256(text.encode()).hexdigest(), value
+        return self._seen[id(value)][0]
+
+    def _parts(self, value: Any) -> list[Any]:
+        kind = type(value)
+        if kind in (tuple, list, set, frozenset):
+            return list(value)
+        if kind in (dict, MappingProxyType):
+            return list(value.items())
+        if kind is CodeType:
+            return [getattr(value, f"co_{name}") for name in (*_CODE, *_SIGNATURE)]
+        if isinstance(value, ModuleType):
+            return self._module(value)
+        if isinstance(value, type):
+            return self._class(value)
+        if kind is FunctionType:
+            return self._function(value)
+        if kind in (classmethod, staticmethod):
+            return [value.__func__]
+        if kind is property:
+            return [value.fget, value.fset]
+        if kind is cached_property:
+            return [value.func]
+        if isinstance(value, FieldInfo):
+            return [value.annotation, value.default, value.default_factory, value.metadata]
+        if kind.__name__ == "_lru_cache_wrapper" or kind.__module__ == "numba.core.registry":
+            return [value.__wrapped__, getattr(value, "targetoptions", None)]
+        return self._object(value)
+
+    def _module(self, module: ModuleType) -> list[Any]:
+        if _is_installed(module.__name__):
+            return [module.__name__]
+        self.modules.add(module.__name__)
+        if source_file(module) is None and not hasattr(module, "__path__"):
+            return self._doubt(f"the whole module {module.__name__}")
+        return [item for item in vars(module).items() if not item[0].startswith("__")]
+
+    def _class(self, kind: type) -> list[Any]:
+        if kind.__flags__ & _IMMUTABLE_TYPE:  # written in C
+            return [kind.__qualname__, isinstance(kind.__module__, str) and kind.__module__]
+        if kind is not self._kind and _is_installed(kind.__module__) and _is_importable(kind):
+            return [kind.__module__, kind.__qualname__]
+        self.modules.add(kind.__module__)
+        own = [item for item in vars(kind).items() if not item[0].startswith(_BOOKKEEPING)]
+        fields = kind.model_fields if issubclass(kind, BaseModel) else None
+        return [kind.__name__, type(kind), kind.__bases__, dict(sorted(own)), fields]
+
+    def _function(self, function: FunctionType) -> list[Any]:
+        home = function.__globals__.get("__name__", "")
+        cells = [_content(cell) for cell in function.__closure__ or ()]
+        given = [function.__defaults__, function.__kwdefaults__, cells, vars(function)]
+        if _is_installed(home):  # but a decorator's wrapper holds the user's function
+            is_plain = _is_installed(function.__module__) and _is_importable(function)
+            return [home, function.__qualname__, *([] if is_plain else given)]
+        self.modules.add(home)
+        used = {}
+        for operation, name in _names(function.__code__):
+            if operation == "IMPORT_NAME":
+                if not _is_installed(name.partition(".")[0]):
+                    self.modules.add(name)
+                    self._doubt(f"`import {name}` inside a function")
+            elif name in function.__globals__:
+                used[name] = function.__globals__[name]
+            if name in _OPAQUE:
+                self._doubt(f"`{name}`")
+        return [function.__code__, used, *given]
+
+    def _object(self, value: Any) -> list[Any]:
+        """What pickle would save of it."""
+        try:
+            reduce = copyreg.dispatch_table.get(type(value))
+            parts = reduce(value) if reduce else value.__reduce_ex__(4)
+            if isinstance(parts, str):  # a name in a module, as of a built-in function
+                home = getattr(value, "__module__", None)
+                return [type(value), home, parts, getattr(value, "__wrapped__", None)]
+            return [list(part) if isinstance(part, Iterator) else part for part in parts]
+        except Exception:  # pickling runs the object's own code
+            return self._doubt(f"a value of the type {type(value).__name__}")
+
+    def _doubt(self, what: str) -> list[Any]:
+        self.doubt = self.doubt or what
+        return []
+
+
+def _names(code: CodeType) -> Iterator[tuple[str, str]]:
+    """The global names that code reads, and the modules that it imports."""
+    for step in dis.get_instructions(code):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME"):
+            yield step.opname, step.argval
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names(inner)
+
+
+def _content(cell: CellType) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:  # not yet filled
+        return ...
+
+
+def _is_installed(name: object) -> bool:
+    if not isinstance(name, str) or not name or name == "__main__":
+        return False
+    if name in sys.modules:
+        spec = getattr(sys.modules[name], "__spec__", None)
+    else:
+        spec = None if "." in name else find_spec(name)
+    folders = list(spec.submodule_search_locations or []) if spec else []
+    return spec is not None and is_installed(name, spec.origin or next(iter(folders), None))
+
+
+def _is_importable(value: Any) -> bool:
+    """False for what a library has made for the user, such as an enum or a wrapper."""
+    found: Any = sys.modules.get(value.__module__)
+    for name in value.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return getattr(found, "__func__", found) is value

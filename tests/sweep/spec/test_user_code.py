@@ -1,0 +1,185 @@
+"""When a user's policy counts as changed."""
+
+import importlib
+import os
+import subprocess
+import sys
+import time
+from hashlib import sha256
+from types import ModuleType
+
+import pytest
+
+from adsel.sweep.spec.user_code import digest, own_modules
+from tests.sweeping import ROOT
+
+CELLS = """
+import dataclasses, enum, functools, re
+import numba, numpy as np, pandas as pd, pydantic
+import adsel
+
+LIMIT = 1
+WEIGHTS = np.array([1.0, 2.0])
+TABLE = pd.DataFrame({"a": [1, 2]})
+NAMES = {"x", "y", "z"}
+PATTERN = re.compile("a+")
+UNUSED = 1
+
+class Mode(enum.Enum):
+    FAST = 1
+
+@dataclasses.dataclass
+class Box:
+    size: int = 1
+
+def inner(n):
+    return inner(n - 1) if n else LIMIT + 10
+
+def helper(ads, shift=1, *, scale=1):
+    return [inner(2) * WEIGHTS for _ in NAMES], TABLE, PATTERN, Mode.FAST, Box(), np.argmax
+
+def make(step):
+    return lambda: step
+
+@functools.cache
+def cached():
+    return 20
+
+@numba.njit
+def compiled():
+    return 30
+
+closure, bound = make(1), functools.partial(helper, 1)
+
+class Base(adsel.Policy):
+    def start(self, train):
+        self.first = 40
+
+class Mine(Base):
+    class Settings(adsel.Settings):
+        ad: int = 0
+        rate: float | None = pydantic.Field(0.5, ge=0)
+
+        @pydantic.field_validator("ad")
+        @classmethod
+        def _moved(cls, ad):
+            return ad + 50
+
+    memory = 1
+
+    @property
+    def bias(self):
+        return 60
+
+    @functools.cached_property
+    def slow(self):
+        return 70
+
+    def choose(self, day):
+        import math
+        return sorted([helper(3), closure(), bound(), cached(), compiled()], key=lambda one: 80)
+
+    def observe(self, ad, payoff):
+        super().wait()
+"""
+
+
+def typed(cells, monkeypatch):
+    """The class as a notebook has it: in a `__main__` with no file."""
+    main = ModuleType("__main__")
+    monkeypatch.setitem(sys.modules, "__main__", main)
+    exec(compile(cells, f"<cell {time.time_ns()}>", "exec"), vars(main))
+    return main.Mine
+
+
+@pytest.mark.filterwarnings("error")
+def test_every_edit_that_a_notebooks_policy_can_reach_changes_it(monkeypatch):
+    edits = [(f" {number}", f" {number + 1}") for number in range(10, 90, 10)]
+    edits += [(f"{name} = 1", f"{name} = 2") for name in ("LIMIT", "FAST", "size: int", "memory")]
+    edits += [(f"{call}1", f"{call}2") for call in ("shift=", "scale=", "make(", "helper, ")]
+    edits += [("ad: int = 0", "ad: int = 3"), ("(0.5,", "(0.6,"), ("ad: int", "ad: float")]
+    edits += [("2.0]", "3.0]"), ("[1, 2]", "[1, 3]"), ('"z"', '"w"'), ("a+", "a*")]
+    edits += [("argmax", "argmin")]
+    digests = {digest(typed(CELLS.replace(*edit), monkeypatch)) for edit in [("", ""), *edits]}
+    assert len(digests) == len(edits) + 1
+
+
+def test_an_unchanged_notebook_policy_is_the_same_in_a_new_kernel(monkeypatch):
+    kind = typed(CELLS, monkeypatch)
+    first = digest(kind)
+    kind().start(None), kind.Settings(ad=1), sys.modules["__main__"].cached()
+    assert digest(kind) == first
+    assert digest(typed("\n# moved\n" + CELLS.replace("UNUSED = 1", ""), monkeypatch)) == first
+    code = f"{CELLS}\nfrom adsel.sweep.spec.user_code import digest\nprint(digest(Mine))"
+    kernel = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert kernel.stdout.strip() == first
+
+
+def test_a_cell_that_runs_after_the_class_counts(monkeypatch):
+    kind = typed(CELLS, monkeypatch)
+    first = digest(kind)
+    sys.modules["__main__"].WEIGHTS[0] = 5
+    assert digest(kind) != first
+
+
+@pytest.mark.parametrize(
+    ("body", "named"),
+    [
+        ("open('weights.txt').read()", "`open`"),
+        ("globals()['LIMIT']", "`globals`"),
+        ("next(STREAM)", "type generator"),
+        ("__main__.LIMIT", "the whole module __main__"),
+        ("0; import not_installed", "`import not_installed`"),
+    ],
+)
+def test_what_cannot_be_identified_is_run_again(body, named, monkeypatch):
+    cells = "import __main__\nSTREAM = (one for one in [1])\n"
+    kind = typed(cells + CELLS.replace("return 60", f"return_ = {body}"), monkeypatch)
+    with pytest.warns(RuntimeWarning, match=f"Mine is run again.*{named}"):
+        assert digest(kind) != digest(kind)
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    """A policy in `mine.py` that imports `limits.py`."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    (tmp_path / "limits.py").write_text("MOST = 1\n")
+    (tmp_path / "mine.py").write_text("import limits\n" + CELLS.replace("60", "limits.MOST"))
+    yield tmp_path
+    for name in ("mine", "limits"):
+        sys.modules.pop(name, None)
+
+
+def test_a_policy_in_files_keeps_the_key_of_its_files(files):
+    both = (files / "limits.py").read_bytes() + b"\0" + (files / "mine.py").read_bytes()
+    kind = importlib.import_module("mine").Mine
+    assert digest(kind) == digest(kind) == sha256(both).hexdigest()
+
+
+def test_a_policy_in_files_that_is_changed_in_memory_is_new(files):
+    kind = importlib.import_module("mine").Mine
+    first = digest(kind)
+    sys.modules["limits"].MOST = 2
+    assert digest(kind) != first
+    sys.modules["limits"].MOST = 1
+    assert digest(kind) == first
+
+
+def test_old_code_is_not_recorded_under_the_key_of_an_edited_file(files):
+    mine = importlib.import_module("mine")
+    (files / "limits.py").write_text("MOST = 22\n")
+    os.utime(files / "limits.py", (time.time() + 2,) * 2)
+    with pytest.warns(RuntimeWarning, match="limits was edited after it was imported"):
+        stale = digest(mine.Mine)
+    importlib.reload(mine.limits)
+    assert digest(mine.Mine) != stale
+
+
+def test_a_notebooks_policy_takes_along_the_files_that_it_uses(files, monkeypatch):
+    kind = typed("import limits\n" + CELLS.replace("60", "limits.MOST"), monkeypatch)
+    first = digest(kind)
+    assert [module.__name__ for module in own_modules(kind)] == ["limits"]
+    (files / "limits.py").write_text("MOST = 22\n")
+    importlib.reload(sys.modules["limits"])
+    assert digest(kind) != first
