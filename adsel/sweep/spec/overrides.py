@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection
+from copy import deepcopy
 from typing import Any
 
 from adsel.basics.errors import InputError, suggestion
 from adsel.policies import policy_class
+from adsel.sweep.spec.sampling import SAMPLE
 from adsel.sweep.spec.yaml_text import parse_yaml
 
 _NOISE = {"noise_var": "noise_scale", "noise_scale": "noise_var"}
@@ -44,10 +46,10 @@ def _set_setting(policies: list[dict[str, Any]], key: str, value: Any, others: l
     known: list[str] = []
     for policy, own_name in zip(policies, names, strict=True):
         if name in ("", own_name):
-            settings = policy_class(own_name).Settings.model_fields
+            settings = [*policy_class(own_name).Settings.model_fields, SAMPLE]
             known += settings
             if setting in settings:
-                policy[setting] = value
+                policy[setting] = deepcopy(value)
                 policy.pop(_NOISE.get(setting, ""), None)  # two ways to give one σ₀²
     if setting not in known:
         hint = suggestion(setting, dict.fromkeys(known if name else known + others))
