@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from adsel.playing.advice import next_ad
     from adsel.playing.replay import replay
     from adsel.policies import Day, Policy, Settings, SplitPolicy, make_policy
-    from adsel.reading import read_payoffs
+    from adsel.reading import read_history, read_payoffs
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "action_values",
     "make_policy",
     "next_ad",
+    "read_history",
     "read_payoffs",
     "replay",
     "run_sweep",
@@ -46,6 +47,7 @@ _HOMES = {
     "action_values": "planner",
     "make_policy": "policies",
     "next_ad": "playing.advice",
+    "read_history": "reading",
     "read_payoffs": "reading",
     "replay": "playing.replay",
     "run_sweep": "driver",

@@ -107,7 +107,8 @@ class TrafficDataset(Dataset):
 
     @cached_property
     def golden(self) -> Floats:
-        return golden_earnings(self.history, self.traffic).sum(axis=1).take(self.replayed)
+        daily: Floats = golden_earnings(self.history, self.traffic).sum(axis=1)
+        return daily.take(self.replayed)
 
     @cached_property
     def digest(self) -> str:

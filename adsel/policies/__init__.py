@@ -15,11 +15,13 @@ from adsel.policies.myopic import Myopic
 from adsel.policies.random import Random
 from adsel.policies.splitting import SplitPolicy
 from adsel.policies.thompson import Thompson
+from adsel.policies.thompson_split import ThompsonSplit
 from adsel.policies.ucb1 import Ucb1
 from adsel.policies.ucb1_normal import Ucb1Normal
 from adsel.policies.ucb1_normal_cor import Ucb1NormalCor
 from adsel.policies.vi_cor import ViCor
 from adsel.policies.vi_cor_drift import ViCorDrift
+from adsel.policies.vi_cor_split import ViCorSplit
 
 __all__ = [
     "POLICIES",
@@ -44,6 +46,8 @@ POLICIES: dict[str, type[AnyPolicy]] = {
     "bayes-ucb": BayesUcb,
     "epsilon-greedy": EpsilonGreedy,
     "even": Even,
+    "thompson-split": ThompsonSplit,
+    "vi-cor-split": ViCorSplit,
 }
 
 

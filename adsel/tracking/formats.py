@@ -75,7 +75,7 @@ def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:
 
 
 def outcome_from(content: bytes) -> AnyOutcome:
-    fields = {
+    fields: dict[str, Any] = {
         name: np.array(value) if isinstance(value, list) else value
         for name, value in json.loads(content).items()
     }

@@ -37,6 +37,9 @@ DEFAULT_POLICIES: list[dict[str, Any]] = [
     {"name": "vi-cor", "horizon": 2, "noise_scale": _NOISE, "correlated": False},
     {"name": "vi-cor-drift"},
     {"name": "even"},
+    {"name": "thompson-split"},
+    {"name": "vi-cor-split"},
+    WITHOUT_SHARING,
 ]
 
 

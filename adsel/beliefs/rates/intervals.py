@@ -1,0 +1,26 @@
+"""90% intervals for a rate that cannot be negative."""
+
+import numpy as np
+
+from adsel.basics.arrays import Floats
+
+_Z_95, _Z_90 = 1.6449, 1.2816
+
+
+def lognormal_interval(mean: Floats, log_var: Floats) -> tuple[Floats, Floats]:
+    reach = _Z_95 * np.sqrt(log_var)
+    median = mean * np.exp(-log_var / 2)
+    return median * np.exp(-reach), median * np.exp(reach)
+
+
+def count_interval(mean: Floats, log_var: Floats) -> tuple[Floats, Floats]:
+    """For a Poisson count with an uncertain mean, by Wilson and Hilferty's cube root.
+
+    Where no event at all is likely, it runs from 0 to the 90th percentile.
+    """
+    spread = np.expm1(log_var)
+    ninth = np.minimum((spread + 1 / mean) / 9, 0.5)
+    from_zero = np.log1p(mean * spread) / spread < -np.log(0.1)
+    low = np.where(from_zero, 0.0, 1 - ninth - _Z_95 * np.sqrt(ninth)).clip(0)
+    high = 1 - ninth + np.where(from_zero, _Z_90, _Z_95) * np.sqrt(ninth)
+    return mean * low**3, mean * high**3

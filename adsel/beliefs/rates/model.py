@@ -1,0 +1,37 @@
+"""How rates are supposed to move. For an ad in a placement, on one day:
+
+    log rate = the placement's level + its daily shock + the ad's effect + its weekday + noise
+
+The level is a random walk, and the effect an AR(1) around the placement's other ads. The payoff on
+exposure n is a count of events with mean n · rate / c, times their worth c.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from adsel.basics.arrays import Floats
+
+
+class Model(NamedTuple):
+    """The model's constants. They are fields so that benchmarks can measure what each earns."""
+
+    steps: tuple[float, ...] = (0.0003, 0.003, 0.02)
+    """Guesses at the variance of an effect's daily step."""
+    noises: tuple[float, ...] = (0.003, 0.05)
+    """Guesses at the variance of the daily noise that no exposure averages away."""
+    spread: float = 0.5
+    """The variance of the ads' effects, before any is known."""
+    shock: float = 0.01
+    """The variance of a placement's daily shock, before any is known."""
+    weekday: float = 0.006
+    """The variance of an ad's weekday effects."""
+    tail_days: float = 4.0
+    """For how many days the planner counts what a share teaches."""
+    floor: float = 0.005
+    """The share that is spread evenly, in case the model is wrong."""
+
+    def paces(self) -> Floats:
+        """[step or noise, pace]: each combination of the guesses has a filter of its own."""
+        return np.array(list(product(self.steps, self.noises))).T.copy()

@@ -1,0 +1,134 @@
+"""Eq. 19 with a split as the day's decision:  Q(w) = w·θ + tail × E[ max_j θ'ⱼ ].
+
+Rates are log-normal, and independent given their placement's level. A share w is seen with noise
+r + s/w, so the mean moves to θ' = θ · exp(bZ − b²/2), where b = v / √(v + r + s/w). The second term
+is the knowledge gradient. It is S-shaped in a share, so the search moves traffic in lumps.
+
+It is one file because Numba's cache notices changes only in the file of the function it holds.
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from adsel.basics.arrays import Floats
+from adsel.basics.compiling import each, vectorised
+
+_CONTENDERS = 24  # the most ads that can be explored in a placement on one day
+_SAMPLES = 64
+_LUMPS = np.array([0.0, *(0.5**power for power in range(6, -1, -1))])
+_REACH = 4.0  # standard deviations
+_GRID = np.append(0.0, np.geomspace(1e-3, 1, 63))
+
+
+def _quasi_random_points() -> Floats:
+    """[ad, sample]: the normal's quantiles, in the order of a Kronecker sequence for each ad."""
+    quantiles = np.array([NormalDist().inv_cdf((k + 0.5) / _SAMPLES) for k in range(_SAMPLES)])
+    primes = [n for n in range(2, 100) if all(n % d for d in range(2, n))][: _CONTENDERS - 1]
+    steps = np.array([1 / _SAMPLES, *map(math.sqrt, primes)])
+    ranks = (steps[:, None] * np.arange(_SAMPLES) % 1).argsort().argsort()
+    return np.asarray(quantiles[ranks] / quantiles.std())
+
+
+_POINTS = _quasi_random_points()
+
+
+@vectorised
+def best_split(
+    gain: Floats, loss: Floats, var: Floats, noise: Floats, counting: Floats, tail: float
+) -> Floats:
+    """The shares with the largest Q, for θ = `gain` − `loss`, v = `var`, r = `noise` and
+    s = `counting`. Each challenger in turn takes its best lump of the leader's share."""
+    mean = gain - loss
+    leader = mean.argmax()
+    hope = gain * np.exp(np.sqrt(var)) - loss
+    hope[leader] = np.inf
+    ads = np.argsort(-hope, kind="mergesort")[:_CONTENDERS]
+    shares, later = np.zeros(len(gain)), np.empty((len(ads), _SAMPLES))
+    shares[leader] = 1.0
+
+    # The best θ' at each point among the challengers: those that are done, and those to come.
+    others, leading, trying = np.empty(_SAMPLES), np.empty(_SAMPLES), np.empty(_SAMPLES)
+    done = np.full(_SAMPLES, -np.inf)
+    for rank in range(1, len(ads)):
+        ad, room, best, best_q = ads[rank], shares[leader], 0.0, -np.inf
+        waiting = -np.inf
+        for other in ads[rank + 1 :]:
+            waiting = max(waiting, mean[other])
+        for s in each(0, _SAMPLES):
+            others[s] = np.maximum(done[s], waiting)
+        for lump in _LUMPS * room:
+            _move(
+                leading,
+                gain[leader],
+                loss[leader],
+                var[leader],
+                noise[leader],
+                counting[leader],
+                room - lump,
+                _POINTS[0],
+            )
+            _move(trying, gain[ad], loss[ad], var[ad], noise[ad], counting[ad], lump, _POINTS[rank])
+            for s in each(0, _SAMPLES):
+                leading[s] = np.maximum(np.maximum(leading[s], trying[s]), others[s])
+            q = lump * (mean[ad] - mean[leader]) + tail * leading.sum() / _SAMPLES
+            if q > best_q + 1e-10 * abs(q):
+                best, best_q = lump, q
+                for s in each(0, _SAMPLES):
+                    later[rank, s] = trying[s]
+        shares[ad], shares[leader] = best, room - best
+        for s in each(0, _SAMPLES):
+            done[s] = np.maximum(done[s], later[rank, s])
+
+    for ad in ads:  # of ads that nothing tells apart, none comes first
+        if shares[ad] > 0:
+            alike = (mean == mean[ad]) & (var == var[ad])
+            shares[alike] = shares[alike].mean()
+    return shares
+
+
+@vectorised
+def _move(
+    out: Floats,
+    gain: float,
+    loss: float,
+    var: float,
+    noise: float,
+    counting: float,
+    share: float,
+    points: Floats,
+) -> None:
+    """θ' at each point, scaled so that its mean is exactly θ."""
+    b = var * math.sqrt(share / (share * (var + noise) + counting))
+    for s in each(0, _SAMPLES):
+        out[s] = np.exp(b * points[s])
+    scale = gain * _SAMPLES / out.sum()
+    for s in each(0, _SAMPLES):
+        out[s] = out[s] * scale - loss
+
+
+@vectorised
+def chance_best(gain: Floats, loss: Floats, var: Floats) -> Floats:
+    """Each ad's probability of having the best true rate.
+
+    The chance that the best rate lies in a cell of a grid is shared among the ads by how much of
+    their own log distribution function the cell holds.
+    """
+    sd, ads = np.sqrt(var), len(gain)
+    median = gain * np.exp(-var / 2)
+    low = (median * np.exp(-_REACH * sd) - loss).max()
+    high = (median * np.exp(_REACH * sd) - loss).max()
+    chances, below, now = np.zeros(ads), np.zeros(ads), np.zeros(ads)
+    for cell, step in enumerate(_GRID):
+        for i in each(0, ads):
+            z = np.log(np.maximum(low + step * (high - low) + loss[i], 1e-300) / median[i]) / sd[i]
+            now[i] = -np.log1p(np.exp(-z * (1.5976 + 0.070566 * z * z)))  # log Φ, within 0.0002
+        rise = now.sum() - below.sum()
+        if cell > 0 and rise > 0:
+            part = (np.exp(now.sum()) - np.exp(below.sum())) / rise
+            for i in each(0, ads):
+                chances[i] += part * (now[i] - below[i])
+        below, now = now, below
+    chances /= chances.sum()
+    return chances
