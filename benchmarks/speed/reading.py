@@ -15,14 +15,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from adsel.reading import read_payoffs
+from adsel.reading import read_history, read_payoffs
 from benchmarks.support.measuring import peak_megabytes
 
 SIZES = (100_000, 300_000, 1_000_000)
 DAYS = 1000
 REPEATS = 3
 
-Reader = Callable[[Path], pd.DataFrame]
+PLACEMENTS, ADS, PAIRS, TRAFFIC_DAYS, LIFE = 380, 6_700, 50_000, 90, 10
+
+Reader = Callable[[Path], object]
 
 
 def plain_pandas(path: Path) -> pd.DataFrame:
@@ -46,6 +48,24 @@ def write_files(folder: Path, size: int) -> tuple[Path, Path]:
             file.write(f"{day}\t{ad}\tEnabled\t${cost:,.2f}\n")
         file.write(f"\t\tTotal: Account\t${payoffs.sum():,.2f}\n")
     return clean, export
+
+
+def write_traffic(folder: Path) -> Path:
+    """A large publisher's report: each ad runs in a few placements, for a few days."""
+    rng = np.random.default_rng(0)
+    placement, ad = np.divmod(rng.choice(PLACEMENTS * ADS, PAIRS, replace=False).repeat(LIFE), ADS)
+    day = rng.integers(TRAFFIC_DAYS - LIFE + 1, size=ADS)[ad] + np.tile(np.arange(LIFE), PAIRS)
+    impressions = rng.lognormal(6, 2, len(day)).astype(int) + 1
+    columns = {
+        "Date": np.datetime64("2025-01-01") + day,
+        "Ad unit": np.char.add("unit ", placement.astype(str)),
+        "Line item": np.char.add("item ", ad.astype(str)),
+        "Total impressions": impressions,
+        "Total clicks": rng.binomial(impressions, 0.002),
+        "Total revenue": (impressions * rng.lognormal(-6, 1, len(day))).round(2),
+    }
+    pd.DataFrame(columns).to_csv(folder / "traffic.csv", index=False)
+    return folder / "traffic.csv"
 
 
 def measure(read: Reader, warm_up: Path, path: Path) -> tuple[float, float]:
@@ -77,6 +97,9 @@ def main() -> None:
             results["pandas, clean", size] = in_fresh_process(plain_pandas, warm_up, clean)
             results["adsel, clean", size] = in_fresh_process(read_payoffs, warm_up, clean)
             results["adsel, export", size] = in_fresh_process(read_payoffs, warm_up, export)
+        traffic = write_traffic(Path(folder))
+        assert read_history(traffic).payoffs.shape == (TRAFFIC_DAYS, PAIRS)
+        history_seconds, history_megabytes = in_fresh_process(read_history, warm_up, traffic)
 
     print(f"{'':<14}{'rows':>10}{'seconds':>9}{'MB':>6}{'× pandas time':>15}")
     for (name, size), (seconds, megabytes) in sorted(results.items()):
@@ -88,6 +111,10 @@ def main() -> None:
             f"{name}: {SIZES[-1] // SIZES[0]} times the rows take "
             f"{slower:.1f} times the time and {larger:.1f} times the memory"
         )
+    print(
+        f"read_history, {PAIRS * LIFE:,} rows of {ADS:,} ads in {PLACEMENTS} placements: "
+        f"{history_seconds:.2f} s and {history_megabytes:.0f} MB"
+    )
 
 
 if __name__ == "__main__":

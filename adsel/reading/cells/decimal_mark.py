@@ -25,12 +25,12 @@ def decimal_mark(cells: Cells, dated: Mask, notes: list[str]) -> str:
         )
     doubts = [cell for cell, form in cells.written(dated) if form.is_marked]
     if proofs or not doubts:
-        return next(iter(proofs), "point")
+        return next(iter(proofs or _proofs(cells, ~dated)), "point")  # a total may have cents alone
     example = cells[doubts[0]]
     mark = _mark_of_other_columns(cells, dated)
     if mark and names.is_whole_count(cells.columns[0].name) and MARKS[mark] not in example:
         return mark  # "1,234" impressions beside a cost of "5.60" need no remark
-    mark = mark or _customary_mark(cells, dated, doubts)
+    mark = mark or _customary_mark(cells, dated, doubts) or _mark_of_counts(cells, dated)
     if mark is None:
         raise cells.error(
             f"{quoted(example)} is ambiguous: the mark may set off thousands or decimals, and no "
@@ -64,6 +64,16 @@ def _mark_of_other_columns(cells: Cells, dated: Mask) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def _mark_of_counts(cells: Cells, dated: Mask) -> str | None:
+    """Impressions are whole, so the mark in `1,234` of them is not the decimal one."""
+    counts = [column for column in cells.grid.columns if names.is_whole_count(column.name)]
+    if not counts:
+        return None
+    counted = Cells(cells.grid, counts)
+    doubts = [cell for cell, form in counted.written(dated) if form.is_marked]
+    return _customary_mark(counted, dated, doubts)
+
+
 def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
     """The decimal mark when every marked number is like `1,234`, if custom leaves little doubt."""
     marks = {
@@ -74,6 +84,7 @@ def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
     mark, name = marks.pop(), cells.columns[0].name
     written = cells.written(dated)
     signs = [form.currency for _, form in written] + [currencies.in_name(name) or ""]
+    signs += re.findall("[円원]", name)
     if names.is_whole_count(name) or any(map(currencies.has_no_cents, signs)):
         return OTHER_MARK[mark]
     has_hundreds = any(

@@ -22,7 +22,8 @@ _PARTS = re.compile(
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
     # Groups of two before the last three are how India writes 12,34,567.
     grouped = rf"\d{{1,3}}([{thousands}{SPACERS}])(?:(?:\d{{3}}\1)*|(?:\d{{2}}\1)*)\d{{3}}"
-    return re.compile(rf"(?:{grouped}|\d*)(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?")
+    fraction = rf"(?:[{decimal}]\d*)?"
+    return re.compile(rf"{grouped}{fraction}|\d*{fraction}(?:[eE][+-]?\d+)?")
 
 
 _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}

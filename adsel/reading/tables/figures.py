@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adsel.basics.text import counted
 from adsel.reading.cells import currencies, names
 from adsel.reading.cells.amounts import Amounts, read_amounts
 from adsel.reading.cells.content import kind
@@ -63,6 +64,10 @@ class Figures:
                     f"{quoted(measures.exposure.name)}" + " / 1,000" * (measures.rate.scale > 1)
                 )
             is_zero = np.isnan(values) & (exposures > 0) & dated[:, None]
+            if count := int(is_zero.sum()):
+                notes.append(
+                    f"no payoff in {counted(count, 'row')} with {measures.per}, taken as 0"
+                )
             self.payoffs = Amounts(np.where(is_zero, 0.0, values), self.payoffs.unread)
 
     def _rate_scale(self, rate: Rate, dated: Mask, notes: list[str]) -> int:

@@ -34,9 +34,11 @@ def test_a_column_for_each_pair_that_ran(read):
     assert history.measure == Measure("Revenue (EUR)", "impressions", "EUR")
     assert reading.categories == {"x": "food", "y": "cars"}
     assert reading.summed == 1
-    assert {'summed over "Device"', '1 ad left out for never having impressions: "z"'} == set(
-        reading.notes
-    )
+    assert {
+        "no payoff in 1 row with impressions, taken as 0",
+        'summed over "Device"',
+        '1 ad left out for never having impressions: "z"',
+    } == set(reading.notes)
 
 
 def test_placement_none_sums(read):
@@ -85,6 +87,21 @@ def test_more_clicks_than_impressions_are_kept(read):
     reading = read("Date,Ad,Impressions,Clicks\n2025-02-06,a,1,2\n2025-02-06,b,2,2")
     assert reading.history.payoffs.tolist() == [[2, 2]]
     assert reading.notes == ("more Clicks than impressions in 1 row, kept as reported",)
+
+
+@pytest.mark.parametrize(
+    ("content", "exposure", "payoff"),
+    [
+        ("Date,Ad,Impressions,Revenue\n2025-02-06,a,1.000E+03,6", 1000, 6),
+        ("Tag;Anzeige;Impressionen;Umsatz\n2025-02-06;a;1.200;6", 1200, 6),
+        ('日,広告,表示回数,費用,売上\n2025-02-06,a,"4,000","1,200","3,000"', 1200, 3000),
+        ('일별,광고,"총비용(VAT포함,원)",전환매출액(원)\n2025-02-06,a,"1,200","3,000"', 1200, 3000),
+        ("Day;Ad;Impressions;Cost\n2025-02-06;a;9;2500000\nTotal;;9;2,50", 9, 2.5),
+    ],
+)
+def test_marks_in_numbers(read, content, exposure, payoff):
+    history = read(content).history
+    assert (history.exposures.item(), history.payoffs.item()) == (exposure, payoff)
 
 
 def test_each_column_has_its_own_unit(read):
