@@ -19,7 +19,7 @@ def data(
 ) -> None:
     """Show how a payoff file is read."""
     from adsel.reading import ReadOptions, read_table
-    from adsel.reading.account import describe, write_csv
+    from adsel.reading.printing import describe, write_csv
 
     daily = {"per": "day"} if as_csv else {}
     reading = read_table(file, ReadOptions.model_validate(file_options | daily))

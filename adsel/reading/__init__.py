@@ -1,4 +1,7 @@
-"""Payoff files, as ad platforms and spreadsheets save them, read into a table of days × ads.
+"""Payoff files, as ad platforms and spreadsheets save them, read into days × ads.
+
+`pipeline` runs three steps: `files` (bytes → cells), `cells` (text → dates and numbers) and
+`tables` (cells → a table or a history).
 
 pandas is loaded by the first read, so that a spec can be checked against `ReadOptions` without it.
 """

@@ -21,13 +21,12 @@ from adsel.reading.options import ReadOptions, passing
 from adsel.reading.result import Reading
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
 from adsel.reading.tables.figures import Figures
-from adsel.reading.tables.header import find_header, has_data
+from adsel.reading.tables.header import find_header, has_data, refuse_ragged, refuse_short
 from adsel.reading.tables.pivot import categories, count_repeats
-from adsel.reading.tables.ragged import refuse_ragged, refuse_short
-from adsel.reading.tables.rows import Fate, Rows, skipped_rows
-from adsel.reading.tables.totals import pivot_without_totals, sort_nameless
+from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
+from adsel.reading.tables.totals import mark_nameless, pivot_without_totals
 from adsel.reading.tables.traffic import Pairs, build_history
-from adsel.reading.tables.undated import sort_undated
+from adsel.reading.tables.undated import classify_undated
 
 
 class _Report(NamedTuple):
@@ -100,8 +99,8 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
     rows = Rows.of(grid, layout, periods.starts, figures.payoffs)
     refuse_short(rows, int(whole.widths[header]), notes)
 
-    fates, table = _tabulate(rows, figures, notes)
-    is_kept = fates == Fate.KEPT
+    kinds, table = _tabulate(rows, figures, notes)
+    is_kept = kinds == RowKind.KEPT
     kept = np.flatnonzero(is_kept)
     figures.refuse_faults(is_kept)
     refuse_overlaps(grid, date, periods, kept)
@@ -110,7 +109,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
     if options.date is None:
         _refuse_start_dates(rows, periods, table)
     currency = figures.currency(is_kept)
-    units = figures.units(is_kept, fates == Fate.TOTAL, notes)
+    units = figures.units(is_kept, kinds == RowKind.TOTAL, notes)
     if (units.payoffs != 1).any():
         by_ad = units.payoffs[0] if layout.ad else units.payoffs[np.isin(rows.ads, table.columns)]
         table = table.div(by_ad)
@@ -125,7 +124,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         summed = count_repeats(rows, kept, rows.cells[kept], notes)
         if layout.ad and options.missing == "absent":
             _note_empty_payoffs(rows, is_kept, notes)
-    if lost := np.nansum(rows.amounts.values[fates == Fate.NO_AD, 0]) / units.payoffs[0]:
+    if lost := np.nansum(rows.amounts.values[kinds == RowKind.NO_AD, 0]) / units.payoffs[0]:
         notes.append(f"a payoff of {lost:,.10g} left out, in rows that name no ad")
     if not np.nan_to_num(table.to_numpy()).any():
         notes.append("every payoff is zero, so there is nothing to tell the ads apart")
@@ -147,7 +146,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         currency=currency,
         absent=table.isna(),
         summed=summed,
-        skipped=skipped_rows(whole, header, fates),
+        skipped=skipped_rows(whole, header, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=measures.warning if measures else None,
     )
@@ -160,14 +159,14 @@ def _name(column: Column | None) -> str | None:
 def _tabulate(
     rows: Rows, figures: Figures, notes: list[str]
 ) -> tuple[NDArray[np.int8], pd.DataFrame]:
-    """The fate of each row, and the table of those that are kept."""
-    fates = sort_undated(rows)
-    sort_nameless(rows, fates)
+    """The kind of each row, and the table of those that are kept."""
+    kinds = classify_undated(rows)
+    mark_nameless(rows, kinds)
     is_product = rows.layout.measures and rows.layout.measures.rate
     if figures.exposures and (is_product or not rows.layout.payoffs[0].has_figures):
         # Such payoffs are too coarse to show a total, but the exposures add up.
-        pivot_without_totals(replace(rows, amounts=figures.exposures), fates, [])
-    return fates, pivot_without_totals(rows, fates, notes)
+        pivot_without_totals(replace(rows, amounts=figures.exposures), kinds, [])
+    return kinds, pivot_without_totals(rows, kinds, notes)
 
 
 def _refuse_start_dates(rows: Rows, periods: Periods, table: pd.DataFrame) -> None:

@@ -73,7 +73,7 @@ def in_full(cell: str, column: str) -> str:
 
 
 def counted_date(cell: str) -> dict[str, Period]:
-    """A spreadsheet's count of days, or Unix time. Only a column's name can vouch for these."""
+    """A spreadsheet's count of days, or Unix time. Either is a date only in a date column."""
     found = re.fullmatch(r"([3-6]\d{4})(?:[.,]\d+)?|(1\d{9})(?:\d{3})?(?:\.\d+)?", cell)
     if not found:
         return {}

@@ -75,7 +75,7 @@ def _mark_of_counts(cells: Cells, dated: Mask) -> str | None:
 
 
 def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
-    """The decimal mark when every marked number is like `1,234`, if custom leaves little doubt."""
+    """For numbers that are all like `1,234`: the mark that the language or currency suggests."""
     marks = {
         name for cell in doubts for name, mark in MARKS.items() if f"9{mark}9" in cells.shape(cell)
     }

@@ -9,10 +9,15 @@ from adsel.reading.cells.dates import counted_date, in_full, is_date, lacks_year
 from adsel.reading.cells.periods import BY_DAY
 from adsel.reading.files.grid import Column, Grid, Mask, listed, quoted
 from adsel.reading.options import ReadOptions, passing
-from adsel.reading.tables.ads import ad_column, competing_column, placement_column
+from adsel.reading.tables.ads import (
+    ad_column,
+    competing_column,
+    no_ad_column,
+    placement_column,
+    wide_ad_columns,
+)
 from adsel.reading.tables.lookup import best_ranked, called, named, only, spelled
 from adsel.reading.tables.measures import Measures, choose_measures, has_exposure
-from adsel.reading.tables.wide import ad_columns, no_ad_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +114,7 @@ def choose_layout(
             named(grid, options.payoff, "payoff")
         if payoff or placement or not (options.per is None or options.is_daily):
             raise no_ad_column(grid)
-        ads = ad_columns(grid, free, dated, repeats)
+        ads = wide_ad_columns(grid, free, dated, repeats)
         if left := [c for c in free if c not in ads and not names.is_index(c.name)]:
             notes.append(f"not taken as ads: {listed(left)}")
         return Layout(date, ads)

@@ -6,11 +6,10 @@ import numpy as np
 
 from adsel.basics.text import counted
 from adsel.reading.cells import currencies, names
-from adsel.reading.cells.amounts import Amounts, read_amounts
+from adsel.reading.cells.amounts import Amounts, common_currency, read_amounts
 from adsel.reading.cells.content import kind
 from adsel.reading.cells.numerals import numeral
 from adsel.reading.cells.shapes import Cells
-from adsel.reading.cells.units import common_currency
 from adsel.reading.files.grid import Column, Floats, Grid, Indices, Mask, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables.columns import Layout, currency_column

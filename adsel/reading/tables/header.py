@@ -1,13 +1,17 @@
-"""Finds the header among title rows, one of which may look like it."""
+"""Finds the header among title rows, and refuses rows that do not line up with it."""
 
 from collections import Counter
 from statistics import median_low
 
+import numpy as np
+
+from adsel.basics.text import counted
 from adsel.reading.cells import names
 from adsel.reading.cells.dates import is_date
 from adsel.reading.cells.numerals import is_missing, is_number
-from adsel.reading.files.grid import Grid
+from adsel.reading.files.grid import Grid, Mask, quoted
 from adsel.reading.options import ReadOptions
+from adsel.reading.tables.rows import Rows
 
 _HEAD_ROWS = 200
 _HEAD_CELLS = 50_000
@@ -73,3 +77,50 @@ def _dated_rows(rows: list[list[str]]) -> tuple[list[int], list[int]]:
 
 def _filled(row: list[str]) -> int:
     return sum(map(bool, row))
+
+
+def refuse_ragged(grid: Grid, header_width: int, dated: Mask) -> None:
+    """A delimiter too many or too few moves every cell after it into the wrong column."""
+    rows = np.flatnonzero(dated)
+    widths = grid.widths[rows]
+    long = np.zeros(len(rows), bool)
+    for column in grid.columns[header_width:]:
+        long |= column.filled()[rows]
+    # One more cell, though empty, may have been pushed out of a last column that is often empty.
+    regular = widths == header_width
+    if not grid.columns[header_width - 1].filled()[rows[regular]].all():
+        long |= widths > header_width
+    if long.any():
+        row = rows[long.argmax()]
+        raise grid.error(
+            f"the row has {grid.widths[row]} cells, but the header has {header_width}. "
+            f"Put quotation marks around any cell that holds {quoted(grid.delimiter or '')}.",
+            row,
+        )
+
+
+def refuse_short(rows: Rows, header_width: int, notes: list[str]) -> None:
+    """Some programs leave out empty last cells. That is harmless unless a needed cell is lost."""
+    grid, layout = rows.grid, rows.layout
+    short = rows.dated & (grid.widths < header_width) & (grid.widths > 1)
+    if not short.any():
+        return
+    if layout.ad is None:
+        notes.append(
+            f"cells taken as absent at the end of {counted(int(short.sum()), 'short row')}, "
+            f"first in {grid.place(short.argmax())}"
+        )
+        return
+    used = [layout.date, layout.ad, layout.placement, *layout.payoffs]
+    used += [layout.measures.exposure] if layout.measures else []
+    needed = 1 + max(i for i, column in enumerate(grid.columns) if column in used)
+    last_is_full = grid.columns[header_width - 1].filled()[rows.dated & ~short]
+    if not (len(last_is_full) > short.sum() and last_is_full.all()):
+        short &= grid.widths < needed
+    if short.any():
+        row = short.argmax()
+        raise grid.error(
+            f"the row has {grid.widths[row]} cells, but the header has {header_width}. "
+            "Complete it, or download the file again if it was cut short.",
+            row,
+        )

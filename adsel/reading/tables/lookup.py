@@ -32,6 +32,7 @@ def called(grid: Grid, entries: str) -> Column | None:
 
 
 def best_ranked(columns: Iterable[Column], rank: Callable[[str], Rank | None]) -> list[Column]:
+    """The columns whose names share the lowest rank. A rank of None rules a column out."""
     ranks = {c: found for c in columns if (found := rank(c.name)) is not None}
     first = min(ranks.values(), default=None)
     return [column for column in ranks if ranks[column] == first]

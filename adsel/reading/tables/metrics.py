@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from adsel.reading.cells import names
 from adsel.reading.cells import vocabulary as words
-from adsel.reading.files.grid import Column
-from adsel.reading.tables.lookup import best_ranked
+from adsel.reading.cells.content import Kind
+from adsel.reading.cells.numerals import is_missing
+from adsel.reading.files.grid import Column, Grid
+from adsel.reading.options import ReadOptions
+from adsel.reading.tables.lookup import best_ranked, called, named, only, spelled
 
 # Each kind's lists of names, first choice first. Options take a kind in place of a column's name.
 METRICS = {
@@ -85,3 +88,27 @@ def find(columns: Iterable[Column], lists: list[str], payoff: Column | None = No
 def _is_in(name: str, entries: str) -> bool:
     is_cost = entries is words.COST and names.payoff_rank(name) == (names.COST, False)
     return is_cost or names.is_measure(name, entries)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """The columns among which the payoff, the exposure and the events are chosen."""
+
+    grid: Grid
+    free: dict[Column, Kind]  # those not yet taken for anything
+    options: ReadOptions
+    notes: list[str]
+
+    def given(self, wanted: str, option: str, payoff: Column | None = None) -> Column:
+        """The column with this name, or else of this kind of metric."""
+        is_kind = names.plain(wanted) in METRICS and not spelled(self.grid, wanted)
+        found = self.one(names.plain(wanted), option, payoff) if is_kind else None
+        return found or named(self.grid, wanted, option)
+
+    def one(self, metric: str, option: str, payoff: Column | None = None) -> Column | None:
+        found = find(self.free, METRICS[metric], payoff)
+        return only(self.grid, found, option) if found else None
+
+    def result_types(self) -> list[str]:
+        column = called(self.grid, words.RESULT_TYPE)
+        return [text for text in column.distinct()[0] if not is_missing(text)] if column else []

@@ -1,18 +1,160 @@
-"""Finds the column of money that a report is about: by its name, or else by its content."""
+"""Chooses the payoff: by option, by name, or else by content."""
 
-from adsel.reading.cells import names, vocabulary
+from adsel.reading.cells import names
+from adsel.reading.cells import vocabulary as words
 from adsel.reading.cells.content import Kind
 from adsel.reading.files.grid import Column, Grid, listed, quoted
 from adsel.reading.options import passing
-from adsel.reading.tables.lookup import best_ranked, doubt, only
+from adsel.reading.tables import metrics
+from adsel.reading.tables.lookup import best_ranked, doubt, only, spelled
+from adsel.reading.tables.metrics import (
+    METRICS,
+    Candidates,
+    Rate,
+    find,
+    has_cost,
+    metric_of,
+    rate_of,
+)
 
 
-def commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
+def daily_payoff(columns: Candidates) -> Column:
+    """Money if there is any, else the one column of amounts, else conversions or clicks."""
+    payoff = _given_payoff(columns) or _money(columns, columns.notes)
+    if payoff is None and len(amounts(columns.free)) > 1 and not _unknown_amounts(columns):
+        payoff = _count(columns)
+    return payoff or _payoff_by_content(columns.grid, columns.free)
+
+
+def traffic_payoff(columns: Candidates) -> Column:
+    """The payoff of a file that has an exposure."""
+    payoff = _given_payoff(columns) or _outcome(columns)
+    return payoff or _payoff_by_content(columns.grid, columns.free)
+
+
+def payoff_warning(columns: Candidates, payoff: Column, name: str) -> str | None:
+    """For a payoff that adsel chose, and that may well not be the user's aim."""
+    if columns.options.payoff is not None or _is_commission(columns, payoff):
+        return None
+    better = find(columns.free, METRICS["conversions"] + METRICS["clicks"])
+    if metric_of(name) != "cost":
+        if payoff.has_figures or not better:
+            return None
+        return (
+            f"{quoted(payoff.name)} is empty or all 0. If it is not tracked, pass --payoff "
+            f"{quoted(better[0].name)}."
+        )
+    fix = f"pass --payoff {quoted(better[0].name)}" if better else "export its results too"
+    return (
+        f"{quoted(payoff.name)} is a cost, so maximising it is right only if it is paid to "
+        f"you. If you pay it, {fix}."
+    )
+
+
+def _given_payoff(columns: Candidates) -> Column | None:
+    wanted = columns.options.payoff
+    return None if wanted is None else columns.given(wanted, "payoff")
+
+
+def _money(columns: Candidates, notes: list[str]) -> Column | None:
+    fees = _commission(columns.grid, columns.free, notes)
+    return fees or _payoff_by_name(columns.grid, columns.free, notes)
+
+
+def _outcome(columns: Candidates) -> Column | None:
+    """What is nearest to money earned. Cost is the payoff only where there is no outcome."""
+    notes: list[str] = []
+    money = _money(columns, notes)
+    is_income = money and (metric_of(money.name) != "cost" or _is_commission(columns, money))
+    if money and is_income and money.has_figures:
+        columns.notes.extend(notes)
+        return money
+    outcome = _rate(columns, metrics.INCOME_RATES)
+    if outcome is None and (cost := find(columns.free, METRICS["cost"])):
+        if outcome := _conversions(columns):
+            columns.notes.extend(notes)
+        return outcome or _empty_outcome(columns) or money or only(columns.grid, cost, "payoff")
+    if outcome or money:
+        return outcome or money
+    if unknown := _unknown_amounts(columns):  # it may be money, under a name of the user's own
+        counts = [
+            c for c in amounts(columns.free) if metric_of(c.name) in ("conversions", "clicks")
+        ]
+        return only(columns.grid, _not_given(columns, counts) + unknown, "payoff")
+    return _count(columns) or _rate(columns, metrics.OTHER_RATES)
+
+
+def _rate(columns: Candidates, rates: list[Rate]) -> Column | None:
+    """The first of these rates that stands beside what it is a rate of."""
+    for rate in rates:
+        is_price = rate.payoff == "revenue" and has_cost(columns.free)  # an advertiser's eCPM
+        found = [c for c in columns.free if rate_of(c.name) is rate and c.has_figures]
+        if found and not is_price and find(columns.free, METRICS[rate.per]):
+            return only(columns.grid, best_ranked(found, lambda n: len(names.scope(n))), "payoff")
+    return None
+
+
+def _count(columns: Candidates) -> Column | None:
+    clicks = (column for column in columns.free if metric_of(column.name) == "clicks")
+    return _conversions(columns) or columns.one("clicks", "payoff") or next(clicks, None)
+
+
+def _conversions(columns: Candidates) -> Column | None:
+    """Meta's "Results" will do only if they are all of one type."""
+    types = columns.result_types()
+    lists = [one for one in METRICS["conversions"] if one != words.RESULTS or len(types) < 2]
+    if found := find(columns.free, lists):
+        return only(columns.grid, found, "payoff")
+    if results := find(columns.free, [words.RESULTS]):
+        raise columns.grid.error(
+            f"{quoted(results[0].name)} counts different things, such as {quoted(types[0])} "
+            f"and {quoted(types[1])}. Export the ads of one result type, or to count all "
+            f"alike, {passing('payoff', quoted(results[0].name))}."
+        )
+    return None
+
+
+def _empty_outcome(columns: Candidates) -> Column | None:
+    """A column of outcomes, though all 0, shows that the cost is the user's own."""
+    incomes = [(rank, False) for rank in (names.PAYOFF, names.EARNINGS, names.SALES)]
+    found = (
+        column
+        for column, holds in columns.free.items()
+        if holds != "text"
+        and (metric_of(column.name) == "conversions" or names.payoff_rank(column.name) in incomes)
+    )
+    return next(found, None)
+
+
+def _unknown_amounts(columns: Candidates) -> list[Column]:
+    return [
+        column
+        for column in _not_given(columns, amounts(columns.free))
+        if not (metrics.is_count(column.name) or rate_of(column.name))
+        and not names.is_measure(column.name, words.OTHER_COUNTS)
+        and names.ad_rank(column.name, words.ID_LEVELS) is None
+    ]
+
+
+def _not_given(columns: Candidates, found: list[Column]) -> list[Column]:
+    given = [
+        spelled(columns.grid, name)
+        for name in (columns.options.per, columns.options.events)
+        if name
+    ]
+    return [column for column in found if not any(column in one for one in given)]
+
+
+def _is_commission(columns: Candidates, column: Column) -> bool:
+    return column is _commission(columns.grid, columns.free, [])
+
+
+def _commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
     """What an affiliate is paid, where "revenue" or "sales" is what the shoppers spent."""
     ranks = {c: rank[0] for c in free if (rank := names.payoff_rank(c.name))}
-    entries, shoppers = vocabulary.COMMISSION, {names.SALES}
-    if any(names.mentions(column.name, vocabulary.SHIPPED) for column in grid.columns):
-        entries, shoppers = f"{entries}, {vocabulary.FEES}, earnings", {names.SALES, names.EARNINGS}
+    entries, shoppers = words.COMMISSION, {names.SALES}
+    if any(names.mentions(column.name, words.SHIPPED) for column in grid.columns):
+        entries, shoppers = f"{entries}, {words.FEES}, earnings", {names.SALES, names.EARNINGS}
     found = [c for c in free if free[c] == "numbers" and names.is_measure(c.name, entries)]
     spent = [column for column in ranks if column not in found]
     if len(found) != 1 or not spent or any(ranks[column] not in shoppers for column in spent):
@@ -21,7 +163,8 @@ def commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column
     return found[0]
 
 
-def payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
+def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
+    """Earnings, else sales, else cost; a total before its parts."""
     ranks = {c: rank for c in free if (rank := names.payoff_rank(c.name))}
     sure = [
         column
@@ -44,7 +187,7 @@ def payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Co
     return only(grid, broadest, "payoff")
 
 
-def payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:
+def _payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:
     """The one column of amounts."""
     if found := amounts(free):
         return only(grid, found, "payoff")

@@ -19,8 +19,8 @@ from adsel.reading.tables.ads import NO_NAME
 from adsel.reading.tables.columns import Layout
 
 
-class Fate(IntEnum):
-    """What becomes of a row. The name is the reason that the user sees."""
+class RowKind(IntEnum):
+    """Whether a row is kept, or else the reason that the user sees for skipping it."""
 
     KEPT = 0
     TITLE = 1
@@ -44,7 +44,7 @@ class Rows:
     @classmethod
     def of(cls, grid: Grid, layout: Layout, days: Days, amounts: Amounts) -> Self:
         if layout.ad:
-            return cls(grid, layout, days, amounts, *ad_names(grid, layout.ad))
+            return cls(grid, layout, days, amounts, *coded_names(grid, layout.ad))
         ads = [names.composed(column.name) for column in layout.payoffs]
         return cls(grid, layout, days, amounts, ads, np.zeros(len(grid), np.intp))
 
@@ -74,7 +74,7 @@ class Rows:
         ]
 
 
-def ad_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str], Indices]:
+def coded_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str], Indices]:
     """The sorted names, and each row's. A row without one gets `unnamed`, or else -1."""
     texts, codes = column.distinct()
     for code, text in enumerate(texts):
@@ -98,13 +98,13 @@ def is_sum(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Mask:
     return np.asarray(np.abs(np.subtract(total, parts)) <= slack + 1e-9 * np.abs(parts))
 
 
-def skipped_rows(whole: Grid, header: int, fates: NDArray[np.int8]) -> pd.DataFrame:
+def skipped_rows(whole: Grid, header: int, kinds: NDArray[np.int8]) -> pd.DataFrame:
     """The line, the reason and the text of each row that is not kept."""
-    fates = np.r_[np.full(header, Fate.TITLE), Fate.KEPT, fates]
-    rows: Indices = np.flatnonzero(fates)
+    kinds = np.r_[np.full(header, RowKind.TITLE), RowKind.KEPT, kinds]
+    rows: Indices = np.flatnonzero(kinds)
     cells = [column.cells.take(rows) for column in whole.columns]
     joined = pc.binary_join_element_wise(*cells, pa.scalar(" | ", TEXT))
     text = pd.Series(pc.utf8_trim(joined, " |").to_pandas())
-    reasons = [fate.name.lower().replace("_", " ") for fate in Fate]
-    reason = pa.array(reasons).take(np.where(text == "", Fate.BLANK, fates[rows])).to_pandas()
+    reasons = [one.name.lower().replace("_", " ") for one in RowKind]
+    reason = pa.array(reasons).take(np.where(text == "", RowKind.BLANK, kinds[rows])).to_pandas()
     return pd.DataFrame({"line": whole.lines[rows], "reason": reason, "text": text})

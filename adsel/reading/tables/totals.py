@@ -1,6 +1,6 @@
 """Totals that carry a date, which would pass for an ad or be counted twice.
 
-A label alone does not convict, since an ad can be called Total. The numbers must bear it out.
+An ad can be called Total, so a label is not enough: the numbers must add up too.
 """
 
 import numpy as np
@@ -10,25 +10,25 @@ from numpy.typing import NDArray
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.files.grid import Floats, Grid, Mask, quoted
 from adsel.reading.tables.pivot import pivot
-from adsel.reading.tables.rows import Fate, Rows, is_sum
+from adsel.reading.tables.rows import RowKind, Rows, is_sum
 
 
-def pivot_without_totals(rows: Rows, fates: NDArray[np.int8], notes: list[str]) -> pd.DataFrame:
+def pivot_without_totals(rows: Rows, kinds: NDArray[np.int8], notes: list[str]) -> pd.DataFrame:
     """The table of the rows that are kept, once those that are totals have been marked."""
-    _sort_subtotals(rows, fates)
-    table = pivot(rows, np.flatnonzero(fates == Fate.KEPT))
+    _mark_subtotals(rows, kinds)
+    table = pivot(rows, np.flatnonzero(kinds == RowKind.KEPT))
     totals = set(table.columns[_total_ads(rows.grid, table, notes)])
     if totals and rows.layout.ad:
         is_total = np.array([ad in totals for ad in rows.ads])[rows.ad_codes]
-        fates[(fates == Fate.KEPT) & is_total] = Fate.TOTAL
-        return pivot(rows, np.flatnonzero(fates == Fate.KEPT))
+        kinds[(kinds == RowKind.KEPT) & is_total] = RowKind.TOTAL
+        return pivot(rows, np.flatnonzero(kinds == RowKind.KEPT))
     notes.extend(f"column {quoted(name)} left out as a total" for name in sorted(totals))
     return table.drop(columns=list(totals))
 
 
-def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
+def mark_nameless(rows: Rows, kinds: NDArray[np.int8]) -> None:
     """Marks the dated rows of a long table that name no ad."""
-    kept = fates == Fate.KEPT
+    kept = kinds == RowKind.KEPT
     nameless = np.flatnonzero(kept & (rows.ad_codes < 0))
     if not len(nameless):
         return
@@ -41,7 +41,7 @@ def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
     for column in rows.grid.columns:
         texts, codes = column.take(nameless).distinct()
         is_total |= np.array([names.total_label(text) is not None for text in texts])[codes]
-    fates[nameless] = np.where(is_total, Fate.TOTAL, Fate.NO_AD)
+    kinds[nameless] = np.where(is_total, RowKind.TOTAL, RowKind.NO_AD)
     lost = nameless[~is_total & ~np.isnan(values[nameless])]
     if len(lost) >= max(len(named), 2):
         raise rows.grid.error(
@@ -52,14 +52,14 @@ def sort_nameless(rows: Rows, fates: NDArray[np.int8]) -> None:
         )
 
 
-def _sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
+def _mark_subtotals(rows: Rows, kinds: NDArray[np.int8]) -> None:
     """Marks rows such as device `All`, which stand beside the rows that they add up."""
     values = np.nansum(rows.amounts.values, axis=1)
     for column in rows.details():
-        kept = np.flatnonzero(fates == Fate.KEPT)
+        kept = np.flatnonzero(kinds == RowKind.KEPT)
         texts, codes = column.take(kept).distinct()
         is_certain = np.array([names.total_label(text) == "certain" for text in texts], bool)
-        fates[kept[is_certain[codes]]] = Fate.TOTAL
+        kinds[kept[is_certain[codes]]] = RowKind.TOTAL
         labelled = np.array([_may_be_total(text) or not text for text in texts], bool)[codes]
         if not labelled.any():
             continue
@@ -75,7 +75,7 @@ def _sort_subtotals(rows: Rows, fates: NDArray[np.int8]) -> None:
         if not any(map(_may_be_total, texts)):
             telling &= part_count > 1  # an empty cell beside one equal row may be a coincidence
         if telling.any() and adds_up[telling].mean() > 0.9:
-            fates[kept[labelled & both[cell]]] = Fate.TOTAL
+            kinds[kept[labelled & both[cell]]] = RowKind.TOTAL
 
 
 def _total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:

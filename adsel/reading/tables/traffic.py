@@ -12,7 +12,7 @@ from adsel.reading.files import limits
 from adsel.reading.files.grid import Floats, Indices, Mask, quoted
 from adsel.reading.tables.figures import Traffic
 from adsel.reading.tables.pivot import gather
-from adsel.reading.tables.rows import Rows, ad_names
+from adsel.reading.tables.rows import Rows, coded_names
 
 _NO_PLACEMENT = "(no placement)"
 _ADS_NAMED = 3
@@ -32,7 +32,7 @@ class Pairs:
         day, dates = pd.factorize(rows.days[kept].astype(np.int64), sort=True)
         places, codes = [""], np.zeros(len(kept), np.intp)
         if rows.layout.placement:
-            places, codes = ad_names(rows.grid, rows.layout.placement, _NO_PLACEMENT)
+            places, codes = coded_names(rows.grid, rows.layout.placement, _NO_PLACEMENT)
             codes = codes[kept]
         pair, pairs = pd.factorize(codes * len(rows.ads) + rows.ad_codes[kept], sort=True)
         place, ad = np.divmod(pairs, len(rows.ads))

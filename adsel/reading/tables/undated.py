@@ -9,27 +9,27 @@ from adsel.reading.cells import names
 from adsel.reading.cells.numerals import is_missing
 from adsel.reading.files import limits
 from adsel.reading.files.grid import quoted
-from adsel.reading.tables.rows import Fate, Rows, is_sum
+from adsel.reading.tables.rows import RowKind, Rows, is_sum
 
 
-def sort_undated(rows: Rows) -> NDArray[np.int8]:
-    """The fate of each row that has no date. The others are kept for now."""
+def classify_undated(rows: Rows) -> NDArray[np.int8]:
+    """Each row's `RowKind`. Those with a date count as kept, until totals are looked for."""
     grid = rows.grid
-    fates = np.zeros(len(grid), np.int8)
+    kinds = np.zeros(len(grid), np.int8)
     undated = np.flatnonzero(~rows.dated)
     filled = np.zeros(len(undated), bool)
     for column in grid.columns:
         filled |= column.take(undated).filled()
-    fates[undated[~filled]] = Fate.BLANK
+    kinds[undated[~filled]] = RowKind.BLANK
     if filled.any():
-        data = _Data(rows)
+        data = _DatedRows(rows)
         for count, row in enumerate(undated[filled], 1):
             limits.check(grid.source, count, limits.MAX_UNDATED_ROWS, "rows without a date")
-            fates[row] = _fate(rows, int(row), data)
-    return fates
+            kinds[row] = _kind_of(rows, int(row), data)
+    return kinds
 
 
-class _Data:
+class _DatedRows:
     """Where the dated rows lie, and what each ad adds up to in them."""
 
     def __init__(self, rows: Rows) -> None:
@@ -46,14 +46,14 @@ class _Data:
         self.count, self.sum = self.counts.sum(), self.sums.sum()
 
 
-def _fate(rows: Rows, row: int, data: _Data) -> Fate:
+def _kind_of(rows: Rows, row: int, data: _DatedRows) -> RowKind:
     cells, date = rows.grid.row(row), rows.layout.date[row]
     if [names.folded(cell) for cell in cells] == data.header:
-        return Fate.REPEATED_HEADER
+        return RowKind.REPEATED_HEADER
     code = rows.ad_codes[row] if rows.layout.ad else -1
     has_ad = code >= 0 and data.counts[code] > 0 and not names.total_label(rows.ads[code])
     if any(map(names.mentions_total, [date] if has_ad or _may_be_date(date) else cells)):
-        return Fate.TOTAL
+        return RowKind.TOTAL
 
     values, has_text = rows.amounts.values[row], rows.amounts.unread[row].any()
     if np.isnan(values).all() and not (has_ad and has_text):
@@ -61,18 +61,18 @@ def _fate(rows: Rows, row: int, data: _Data) -> Fate:
             raise rows.grid.error(
                 "a second table with other columns starts here. Keep one table in a file.", row
             )
-        return Fate.NO_DATE if has_ad else Fate.NOTE
+        return RowKind.NO_DATE if has_ad else RowKind.NOTE
     if is_missing(date) and (values == 0).all():  # Google Ads lists idle ads without a day
-        return Fate.NO_DATE
+        return RowKind.NO_DATE
     if _is_unlabelled_total(rows, row, data):
-        return Fate.TOTAL
+        return RowKind.TOTAL
     fault = f"{quoted(date)} is not a date" if date else "the row has a payoff but no date"
     raise rows.grid.error(
         f"{fault}. Write its date as in 2025-02-06, or remove the row.", row, rows.layout.date
     )
 
 
-def _is_unlabelled_total(rows: Rows, row: int, data: _Data) -> bool:
+def _is_unlabelled_total(rows: Rows, row: int, data: _DatedRows) -> bool:
     date, values, code = rows.layout.date[row], rows.amounts.values[row], rows.ad_codes[row]
     if _may_be_date(date):
         return False

@@ -139,4 +139,4 @@ def test_in_daily_totals_earnings_that_are_not_tracked_give_way_to_cost(read):
 def test_empty_payoff_of_an_ad_that_ran_is_pointed_out(read):
     content = "Day,Ad,Amount spent,Purchases conversion value\n2025-02-06,a,2,\n2025-02-07,a,3,9"
     assert 'no payoff in 1 row with "Amount spent" above 0' in read(content, per="day").summary()
-    assert not read(content, missing="zero").notes
+    assert not read(content, per="day", missing="zero").notes
