@@ -162,9 +162,13 @@ def _tabulate(
     """The kind of each row, and the table of those that are kept."""
     kinds = classify_undated(rows)
     mark_nameless(rows, kinds)
-    is_product = rows.layout.measures and rows.layout.measures.rate
-    if figures.exposures and (is_product or not rows.layout.payoffs[0].has_figures):
-        # Such payoffs are too coarse to show a total, but the exposures add up.
+    measures = rows.layout.measures
+    # A rate's product is too coarse to show a total, and Meta leaves a subtotal's results blank.
+    if (
+        measures
+        and figures.exposures
+        and (measures.rate or measures.per == "cost" or not measures.payoff.has_figures)
+    ):
         pivot_without_totals(replace(rows, amounts=figures.exposures), kinds, [])
     return kinds, pivot_without_totals(rows, kinds, notes)
 

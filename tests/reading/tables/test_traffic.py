@@ -67,6 +67,11 @@ def test_subtotals_of_placements_and_of_ads_are_skipped(read, payoff):
     assert (history.exposures.sum(), history.payoffs.sum()) == (36_000, 204)
 
 
+def test_a_subtotal_without_results_is_known_by_its_cost(read):
+    rows = [f"2025-02-0{day},{row}" for day in (6, 7) for row in ("All,30,", "a,10,1", "b,20,3")]
+    assert read("\n".join(["Day,Ad name,Amount spent,Results", *rows])).history.ads == ["a", "b"]
+
+
 def test_a_late_sale_goes_to_the_last_day_that_ran_or_else_the_next(read):
     rows = ["1,a,0,1,1", "2,a,5,0,0", "3,a,5,1,10", "4,a,0,1,100", "5,a,,2,1000", "6,a,5,0,0"]
     rows += ["1,b,0,1,7", "1,c,0,1,3", "6,c,2,0,0"]
