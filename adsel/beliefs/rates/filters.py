@@ -19,6 +19,7 @@ _DEGREES = 8.0  # of Student's t, so that one spike does not choose the pace
 _OUTLIER = 3.0  # standard deviations
 _MEMORY = 0.98  # a day, of the evidence for a pace and for the size of shocks
 _WEEKDAY_MEMORY = 0.93  # a week
+_LARGEST_SHOCK = 4.0  # its variance
 _LEVEL_STEP = 0.1  # its variance, as a multiple of the shock's
 _DISPERSION_MEMORY, _DISPERSION_PRIOR = 0.97, 10.0  # days on which the ad is seen
 
@@ -130,7 +131,9 @@ def correct(
         i, foreseen, total = seen[k], expected[k] * np.exp(shock[k]), var[k] + shock_var[k]
         error, noise = _surprise(events[k], foreseen, total)
         # An outlier, such as one large sale, is noise. A second one on the same side is a change.
-        excess = np.maximum(error**2 / _OUTLIER - _OUTLIER * (total + noise), 0.0)
+        misfit, _ = _misfit(events[k], foreseen, total)
+        gap = np.log((events[k] + 0.5) / (foreseen + 0.5))
+        excess = gap**2 * np.maximum(1 - _OUTLIER**2 / (misfit + 1e-9), 0.0)
         lasting[k] = excess * (bank.outlier[i] * error > 0)
         passing[k] = shock_var[k] + excess - lasting[k]
         bank.outlier[i] = np.sign(error * excess)
@@ -147,20 +150,21 @@ def correct(
             kept = 1 / (1 + precision * lasting[k])
             bank.precision[pace, i] = kept * precision + 1 / (noise + daily)
             bank.weighted[pace, i] = kept * weighted + (mean + error) / (noise + daily)
-            fits[k] = _log_likelihood(events[k], foreseen, doubt + paces[1, pace] + shock_var[k])
+            misfit, width = _misfit(events[k], foreseen, doubt + paces[1, pace] + shock_var[k])
+            fits[k] = -((_DEGREES + 1) * np.log1p(misfit / _DEGREES) + np.log(width)) / 2
             bank.fit[pace, i] = _MEMORY * bank.fit[pace, i] + fits[k]
         # Many ads agree on a pace, but each may still have its own.
         bank.pooled_fit[pace] = _MEMORY * bank.pooled_fit[pace] + fits.sum() / max(count / 7, 1.0)
 
 
 @vectorised
-def _log_likelihood(events: Any, expected: Any, var: Any) -> Any:
-    """Of a count, up to a constant: Laplace's approximation, with Student's tails."""
+def _misfit(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
+    """A count's squared error in standard deviations, and its variance up to a constant, by
+    Laplace's approximation. Unlike Pearson's error, it does not take a rare event for a shock."""
     ratio = (1 + var * events) / (1 + var * expected)
     fitted = expected * ratio
     deviance = 2 * (events * np.log(events / fitted + 1e-300) - events + fitted)
-    misfit = np.maximum(deviance, 0.0) + np.log(ratio) ** 2 / var
-    return -((_DEGREES + 1) * np.log1p(misfit / _DEGREES) + np.log1p(var * fitted)) / 2
+    return np.maximum(deviance, 0.0) + np.log(ratio) ** 2 / var, 1 + var * fitted
 
 
 @vectorised
@@ -184,7 +188,8 @@ def _shocks(
         g = place[k]
         others = np.maximum(weights[g] - weight[k], 1e-12)
         usual = levels[1, g] + levels[2, g] / levels[3, g]
-        today = np.maximum(usual, ((pulls[g] - pull[k]) / others) ** 2 - _DEGREES / others)
+        agreed = ((pulls[g] - pull[k]) / others) ** 2 - (_DEGREES + 1) / others
+        today = np.maximum(usual, np.minimum(agreed, _LARGEST_SHOCK))
         shock[k], shock_var[k] = posterior(others, pulls[g] - pull[k], 0.0, today)
     for g in each(0, placements):
         daily, doubt = levels[2, g] / levels[3, g], levels[1, g]
