@@ -1,8 +1,12 @@
 """Policies that tell where they ran, or go wrong on cue."""
 
+import logging
 import os
 import signal
+import sys
 import time
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import adsel
@@ -41,6 +45,39 @@ class Cued(Myopic):
 
     def decision_seconds(self, ads):
         return 0.0  # so that it runs last
+
+
+class Slow(Myopic):
+    class Settings(Myopic.Settings):
+        sleeps: float = 0
+        """Seconds for each chunk."""
+        deaf: bool = False
+        """To anything short of a kill, as compiled code is."""
+        compiles: float = 0
+
+    def start(self, train):
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock:
+            time.sleep(self.settings.compiles)
+        if self.settings.deaf:
+            signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        with suppress(Exception):
+            time.sleep(self.settings.sleeps)
+        super().start(train)
+
+
+class Talking(Myopic):
+    class Settings(Myopic.Settings):
+        chatters: bool = False
+
+    def choose(self, day):
+        print("choosing", "an ad")
+        logging.getLogger("talking").warning("logged")
+        warnings.warn("a weak prior", stacklevel=1)
+        if self.settings.chatters:
+            print(time.time_ns(), "x" * 10_000, file=sys.stderr)
+        return super().choose(day)
 
 
 class TellingPlan:

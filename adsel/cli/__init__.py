@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so `--help` is instant."""
 
+import gc
 import io
 import sys
 
@@ -31,8 +32,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show is no fault
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes a million lasting objects, which the collector would walk many
+    # times over, and again at exit. That is a tenth of a short command's time.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="adsel")
     except InputError as error:
         print("adsel:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from adsel.basics.signals import Terminated, sigterm_as_ctrl_c
+from adsel.basics.steps import step
 from adsel.basics.text import counted
 from adsel.cli.file_options import FileOptions, with_file_options
 from adsel.cli.printing import print_published, print_table
@@ -44,7 +46,8 @@ def sweep(
     address: Annotated[
         str | None,
         Option(
-            metavar="RAY", help="A running Ray cluster: auto or HOST:PORT. [default: RAY_ADDRESS]"
+            metavar="RAY",
+            help="A running Ray cluster: auto or [ray://]HOST:PORT. [default: RAY_ADDRESS]",
         ),
     ] = None,
     tracking_uri: TrackingUri = None,
@@ -61,19 +64,24 @@ def sweep(
     # A shell starts a background command with interrupts ignored, and Ctrl-C must still work.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        from adsel.sweep.spec.preparing import prepare
+        with sigterm_as_ctrl_c():
+            with step("Reading the spec and its data"):
+                from adsel.sweep.spec.preparing import prepare
 
-        location = Location.of(out, tracking_uri)
-        prepared = prepare(spec, say, data or (), file_options, assignments or ())
-        if dry_run:
-            _list_runs(prepared)
-            return
-        from adsel.driver import execute_sweep
+                location = Location.of(out, tracking_uri)
+                prepared = prepare(spec, say, data or (), file_options, assignments or ())
+            if dry_run:
+                _list_runs(prepared)
+                return
+            from adsel.driver import execute_sweep
+            from adsel.sweep.engine.jobs import lasting
 
-        published, failed = execute_sweep(prepared, location, cpus, address)
-    except KeyboardInterrupt:
-        say("Interrupted. Finished runs are kept: run the same command again to resume.")
-        os._exit(130)  # all is stopped but, perhaps, a thread that waits on a silent server
+            location = Location.of(lasting(out, say), tracking_uri)
+            published, failed = execute_sweep(prepared, location, cpus, address)
+    except (KeyboardInterrupt, Terminated) as stop:
+        say("Interrupted: run the same command again to resume.")
+        # All is stopped but, perhaps, a thread that waits on a silent server.
+        os._exit(143 if isinstance(stop, Terminated) else 130)
     print_published(published, location)
     if failed:
         say(

@@ -1,18 +1,21 @@
 """The output folder of one sweep."""
 
+from __future__ import annotations
+
 import os
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
-
-import pandas as pd
+from typing import TYPE_CHECKING, NamedTuple
 
 from adsel.basics.errors import InputError
 from adsel.basics.text import for_path
-from adsel.report.comparison import Comparison
-from adsel.report.page import FIGURES, report_files
 from adsel.report.results import Results, as_csv
-from adsel.tracking.record import Record
+
+if TYPE_CHECKING:  # a sweep checks its folder and starts Ray before it loads these
+    import pandas as pd
+
+    from adsel.report.comparison import Comparison
+    from adsel.tracking.record import Record
 
 RESULTS = "results.csv"
 
@@ -38,6 +41,9 @@ def writable_folder(out: Path, name: str) -> Path:
 
 def publish(results: Results, record: Record, folder: Path) -> Published:
     """Write results.csv and the report to `folder`, and to the summary run."""
+    from adsel.report.comparison import Comparison
+    from adsel.report.page import FIGURES, report_files
+
     frame = results.frame()
     table = as_csv(frame)
     _replace(folder / RESULTS, table)

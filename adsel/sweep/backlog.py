@@ -1,13 +1,17 @@
 """The work still to do: runs cut into pieces, longest first, and put together again."""
 
+from __future__ import annotations
+
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adsel.sweep.pieces import Episode, Piece, outcome_of
 from adsel.sweep.runs import Failed, Finished, Run
-from adsel.sweep.spec.preparing import Prepared
+
+if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
+    from adsel.sweep.spec.preparing import Prepared
 
 ATTEMPTS = 4
 """How often a piece is tried while its actor keeps dying."""
@@ -20,6 +24,8 @@ class _Started:
     split: bool
     open_jobs: int = 0
     failed: bool = False
+    seconds: float = 0.0
+    """What its finished pieces took, added up."""
     episodes: dict[tuple[int, int], Episode] = field(default_factory=dict)
 
 
@@ -34,6 +40,10 @@ class Job:
     @property
     def run(self) -> Run:
         return self.owner.run
+
+    @property
+    def abandoned(self) -> bool:
+        return self.owner.failed
 
 
 class Backlog:
@@ -59,11 +69,24 @@ class Backlog:
             self._queue(_Started(run, split), list(range(len(run.dataset.chunks))), self._seeds[:1])
         return self._jobs.popleft()
 
-    def done(self, job: Job, episodes: list[Episode]) -> Finished | None:
-        """The run, if this was its last piece."""
+    def estimate(self, job: Job) -> float:
+        """The seconds that a job should take."""
+        share = len(job.piece.chunks) * len(job.piece.seeds) / len(job.run.dataset.chunks)
+        return share * self._prepared.seconds(job.run)
+
+    def seconds_left(self, job: Job) -> float | None:
+        """Of its run's timeout, if the spec has one."""
+        timeout = self._prepared.spec.timeout
+        return None if timeout is None else timeout - job.owner.seconds
+
+    def done(self, job: Job, episodes: list[Episode], seconds: float) -> Finished | Failed | None:
+        """The run, if this was its last piece or the one that took it past its timeout."""
         started = job.owner
         if started.failed:
             return None
+        started.seconds += seconds
+        if (left := self.seconds_left(job)) is not None and left <= 0:
+            return self.time_out(job)
         started.open_jobs -= 1
         started.episodes |= {(episode.chunk, episode.seed): episode for episode in episodes}
         if job.piece.seeds == self._seeds[:1]:
@@ -82,6 +105,11 @@ class Backlog:
         played = sum(seed == self._seeds[0] for _, seed in job.owner.episodes)
         self._advance(1 - played / len(job.run.dataset.chunks))
         return Failed(job.run, traceback)
+
+    def time_out(self, job: Job, traceback: str = "") -> Failed | None:
+        return self.fail(
+            job, f"{traceback}It ran past the timeout of {self._prepared.spec.timeout:g} s."
+        )
 
     def retry(self, job: Job, cause: str) -> Failed | None:
         """Queue a job again after its actor died, or fail its run after too many deaths."""

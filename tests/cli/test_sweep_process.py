@@ -2,6 +2,8 @@
 
 import ipaddress
 import os
+import re
+import shutil
 import signal
 import sys
 from contextlib import suppress
@@ -9,10 +11,12 @@ from pathlib import Path
 
 import psutil
 import pytest
+import uv
 import yaml
 
 from tests.sweeping import (
     ADSEL,
+    ROOT,
     TRIAL,
     adsel,
     assert_each_key_finished_once,
@@ -66,9 +70,8 @@ def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path
     try:
         wait_until(lambda: pids(tmp_path / "log", "actor"))
         processes = psutil.Process(driver.pid).children(recursive=True)
-        heads = [one for one in processes if "dashboard.py" in " ".join(one.cmdline())]
-        assert len(heads) == 1
-        settings = heads[0].environ()
+        assert [one for one in processes if "dashboard.py" in " ".join(one.cmdline())] == []
+        [settings] = [one.environ() for one in processes if one.name() == "gcs_server"]
         assert Path(settings["HOME"], "ray_bootstrap_config.yaml").exists()
         assert settings["RAY_USAGE_STATS_ENABLED"] == "0"
         assert settings["RAY_USAGE_STATS_REPORT_URL"].startswith("http://127.0.0.1:")
@@ -89,18 +92,114 @@ def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path
     assert "Traceback" not in stderr
     assert [one for one in processes if one.is_running() and one.status() != "zombie"] == []
     assert not (home / "ray_bootstrap_config.yaml").exists()
+    assert not Path(settings["HOME"]).exists()
+    assert f"`adsel report small --out {out}`" in stderr
     assert_each_key_finished_once(out, 2)
 
 
-def test_a_script_can_run_one_sweep_after_another(out):
-    sweeps = [spec(name=name, policies=["ucb1"]) for name in ("first", "second")]
-    script = f"""
-import adsel, adsel.report.figures
-adsel.report.figures.draw = lambda *_: {{}}
+def test_a_batch_job_fits_its_limits_and_sigterm_keeps_what_has_finished(tmp_path, out):
+    (cue := tmp_path / "cue").touch()
+    (scratch := tmp_path / ("long" * 20)).mkdir()
+    cued = {"name": f"{TRIAL}:Cued", "log": str(tmp_path / "log"), "waits_while": str(cue)}
+    path = written(tmp_path / "s.yaml", policies=["vi-cor", "ucb1", cued])
+    limited = ["bash", "-c", 'ulimit -v 4000000 && exec "$@"', "bash"]
+    env = os.environ | {"TMPDIR": str(scratch), "ADSEL_TEST_MARK": str(tmp_path)}
+    driver = start([*limited, *ADSEL, "sweep", path, "--out", out, "--cpus", 1], env=env)
+    try:
+        wait_until(lambda: pids(tmp_path / "log", "actor") or driver.poll() is not None)
+        processes = psutil.Process(driver.pid).children(recursive=True)
+        driver.terminate()
+        for process in processes:  # as SLURM does
+            with suppress(psutil.Error):
+                process.terminate()
+        stderr = driver.communicate(timeout=30)[1]
+    finally:
+        driver.kill()
+    assert driver.returncode == 143, stderr
+    assert stderr.splitlines()[-2:] == [
+        f"Finished runs are kept, and `adsel report small --out {out}` shows them.",
+        "Interrupted: run the same command again to resume.",
+    ]
+    assert "***" not in stderr
+    wait_until(lambda: not marked_processes(tmp_path), 5)
+    assert list(scratch.iterdir()) == []
+    assert_each_key_finished_once(out, 2)
+
+
+@pytest.mark.parametrize(
+    ("victim", "prestart", "message"),
+    [
+        ("engine.head", "1", "Ray did not start"),
+        ("default_worker.py", "1", "Ray's workers cannot start"),
+        ("default_worker.py", "0", "Ray's workers cannot start"),  # the pool is first to ask
+    ],
+)
+def test_a_ray_that_cannot_start_says_why_and_keeps_its_logs(
+    tmp_path, out, victim, prestart, message
+):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        f"if any(word.endswith({victim!r}) for word in sys.orig_argv):\n"
+        "    print('ImportError: libexample.so is missing', file=sys.stderr, flush=True)\n"
+        "    os._exit(1)\n"
+    )
+    hasty = "import adsel.cli, adsel.sweep.engine.stall as s; s.PATIENCE = 0.5; adsel.cli.main()"
+    env = os.environ | {
+        "PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}",
+        "RAY_worker_register_timeout_seconds": "2",
+        "RAY_enable_worker_prestart": prestart,
+        "RAY_prestart_worker_first_driver": prestart,
+    }
+    command = [sys.executable, "-c", hasty, "sweep", written(tmp_path / "s.yaml"), "--out", out]
+    driver = start([*command, "--cpus", 1], env=env)
+    try:
+        stderr = driver.communicate(timeout=60)[1]
+    finally:
+        driver.kill()
+    assert driver.returncode == 2, stderr
+    assert re.search(f"adsel: {message}.*ImportError: libexample.so is missing", stderr), stderr
+    [logs] = re.findall(r"Ray's logs are kept in (.*)\.", stderr)
+    assert Path(logs, "head.log").exists()
+    shutil.rmtree(logs)
+
+
+def test_a_sweep_with_nothing_to_do_does_not_need_ray(tmp_path, sweep, out):
+    sweep()
+    (tmp_path / "ray.py").write_text("import time; time.sleep(600)")
+    env = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    env["ADSEL_TEST_MARK"] = str(tmp_path)
+    done = adsel("sweep", written(tmp_path / "s.yaml"), "--out", out, env=env)
+    assert (done.returncode, "3 already recorded" in done.stderr) == (0, True)
+    assert marked_processes(tmp_path) == []
+
+
+def test_a_script_under_uv_runs_sweep_after_sweep_and_keeps_its_own_processes(tmp_path, out):
+    sweeps = [spec(name=name, policies=["__main__:Telling"]) for name in ("first", "second")]
+    (tmp_path / "script.py").write_text(f"""
+import signal, subprocess, threading, time
+import adsel, adsel.report.figures, ray
+from adsel.policies.random import Random
+
+class Telling(Random):
+    def start(self, train):
+        print("started by", ray.get_runtime_context().runtime_env.get("py_executable", "python"))
+        super().start(train)
+
+def start_a_child():
+    while not ray.is_initialized():
+        time.sleep(0.01)
+    children.append(subprocess.Popen(["sleep", "300"]))
+
+adsel.report.figures.draw, children = lambda *_: {{}}, []
+threading.Thread(target=start_a_child, daemon=True).start()
 print([len(adsel.run_sweep(one, {str(out)!r}, cpus=1)) for one in {sweeps}])
-"""
-    stdout, stderr = start([sys.executable, "-c", script]).communicate(timeout=300)
-    assert stdout == "[3, 3]\n", stderr
+print(children[0].poll(), signal.getsignal(signal.SIGTERM).name)
+children[0].kill()
+""")
+    run = [uv.find_uv_bin(), "run", "--offline", "--no-project", "--python", sys.executable]
+    stdout, stderr = start([*run, "script.py"], cwd=tmp_path).communicate(timeout=300)
+    assert stdout == "[3, 3]\nNone SIG_DFL\n", stderr
+    assert stderr.count("started by python") == 2
     assert "token" not in stderr
 
 
@@ -141,6 +240,7 @@ def test_sweeps_at_once_on_a_new_store_all_finish_without_duplicates(tmp_path):
     ("options", "message"),
     [
         (["--address", "127.0.0.1:9"], "no Ray cluster answers at 127.0.0.1:9"),
+        (["--address", "http://127.0.0.1:9"], "takes only jobs, as in `ray job submit"),
         (["--out", "README.md/out"], "cannot write to README.md/out/synthetic"),
     ],
 )

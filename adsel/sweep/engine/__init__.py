@@ -1,6 +1,18 @@
-"""All that adsel asks of Ray."""
+"""All that adsel asks of Ray. Importing this file does not load Ray."""
 
-from adsel.sweep.engine.connection import check_address, connected
-from adsel.sweep.engine.pool import Pool
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Pool", "check_address", "connected"]
+from adsel.sweep.engine.connection import Cluster, check_address, connected
+
+if TYPE_CHECKING:
+    from adsel.sweep.engine.pool import Pool
+
+__all__ = ["Cluster", "Pool", "check_address", "connected"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "Pool":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from adsel.sweep.engine.pool import Pool
+
+    return Pool

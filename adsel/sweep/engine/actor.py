@@ -3,43 +3,66 @@
 import pickle
 import traceback
 from functools import lru_cache
+from typing import NamedTuple
 
 import ray
 from threadpoolctl import threadpool_limits
 
 from adsel import planner
-from adsel.policies import Policy
+from adsel.policies import AnyPolicy
 from adsel.sweep.engine.branches import RemoteSearch
+from adsel.sweep.engine.clock import Clock
+from adsel.sweep.engine.printed import Transcript
 from adsel.sweep.engine.shipping import build
 from adsel.sweep.pieces import Episode, Piece, Played, play_piece
+
+
+class Answer(NamedTuple):
+    episodes: list[Episode]
+    traceback: str
+    """Of what went wrong, or empty."""
+    timed_out: bool
+    seconds: float
+    """What counts towards the run's timeout."""
+    printed: list[str]
 
 
 class PolicyActor:
     def __init__(self) -> None:
         threadpool_limits(1)  # an actor has one CPU, and sums in one order on every machine
+        self._transcript = Transcript()
 
     def introduce(self) -> tuple[str, str]:
         """Its build of adsel, and its node's address."""
         return build(), ray.util.get_node_ip_address()
 
     def play(
-        self, packed_class: bytes, played: Played, piece: Piece, max_tasks: int, always: bool
-    ) -> list[Episode] | str:
-        """The piece's episodes, or the traceback of what went wrong. 0 `max_tasks`: no tasks."""
+        self,
+        packed_class: bytes,
+        played: Played,
+        piece: Piece,
+        max_tasks: int,
+        always: bool,
+        seconds_left: float | None,
+    ) -> Answer:
+        """0 `max_tasks`: no tasks."""
+        episodes, trace, clock = [], "", Clock(seconds_left)
         try:
-            kind = _unpacked(packed_class)
-            search = (
-                RemoteSearch(max_tasks, always, piece.days)
-                if max_tasks
-                else planner.Plan.pruned_values
-            )
-            planner.search.set(search)
-            return play_piece(kind, played, piece)
-        except (Exception, SystemExit):
-            return traceback.format_exc()
+            with self._transcript.listening():
+                kind = _unpacked(packed_class)
+                planner.search.set(
+                    RemoteSearch(max_tasks, always, piece.days)
+                    if max_tasks
+                    else planner.Plan.pruned_values
+                )
+                with clock.running():
+                    episodes = play_piece(kind, played, piece)
+        except (Exception, SystemExit, KeyboardInterrupt):
+            trace = traceback.format_exc()
+        return Answer(episodes, trace, clock.expired, clock.seconds, self._transcript.take())
 
 
 @lru_cache(maxsize=64)
-def _unpacked(packed_class: bytes) -> type[Policy]:
-    kind: type[Policy] = pickle.loads(packed_class)
+def _unpacked(packed_class: bytes) -> type[AnyPolicy]:
+    kind: type[AnyPolicy] = pickle.loads(packed_class)
     return kind

@@ -1,53 +1,170 @@
 """Which Ray a sweep runs on: the caller's own, one at an address, or an embedded one."""
 
 import logging
-import signal
+import os
+import socket
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Self
+from urllib.parse import urlsplit
 
-import grpc
-import ray
-from ray._private.services import canonicalize_bootstrap_address
-
+from adsel.basics.environment import environment
 from adsel.basics.errors import InputError
-from adsel.sweep.engine.embedded import embedded_ray
+from adsel.basics.signals import sigterm_kept
+from adsel.sweep.engine.embedded import Head
+from adsel.sweep.engine.stall import PATIENCE, Stall
 
-_PATIENCE = 4  # seconds; Ray itself would go on trying for minutes
+_PING_SECONDS = 4  # Ray itself would go on trying for minutes
+_CLIENT, _CLIENT_PORT = "ray://", 10001
 
 
-def check_address(address: str | None) -> None:
-    """Refuse quickly an address at which no Ray answers."""
-    if address in (None, "local") or ray.is_initialized():
-        return
-    advice = "Give the head's HOST:PORT, or no --address and no RAY_ADDRESS to run on this machine."
-    if "://" in address:
-        raise InputError(
-            f"the Ray address {address} is for jobs or Ray Client, and a sweep must run inside the "
-            f"cluster: submit it with cluster/submit.sh. {advice}"
-        )
-    try:
-        target = canonicalize_bootstrap_address(address) if address == "auto" else address
-        with grpc.insecure_channel(str(target), [("grpc.enable_http_proxy", 0)]) as channel:
-            grpc.channel_ready_future(channel).result(_PATIENCE)
-    except (grpc.FutureTimeoutError, ConnectionError):
-        raise InputError(f"no Ray cluster answers at {address}. {advice}") from None
+class Cluster:
+    """Entering it sets an embedded Ray starting, if one is needed. Only `joined` waits for that."""
+
+    def __init__(self, address: str | None, cpus: int | None, say: Callable[[str], None]) -> None:
+        self.address, self.cpus, self._say = address, cpus, say
+        self._head: Head | None = None
+        self.keep_logs = False
+        """Whether the embedded Ray's folder is to outlast it."""
+
+    def __enter__(self) -> Self:
+        if self.address in (None, "local") and not _callers_own():
+            self._head = Head(self.cpus, self._say)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        head, self._head = self._head, None
+        if head:
+            head.stop(self.keep_logs)
+            if self.keep_logs:
+                self._say(f"Ray's logs are kept in {head.folder}.")
+
+    @contextmanager
+    def joined(self) -> Iterator[None]:
+        try:
+            with ExitStack() as stack:
+                if self._head:
+                    stack.enter_context(_private(self._head))
+                elif not _callers_own():
+                    # A new node holds its first driver back until its workers are up.
+                    note = threading.Timer(PATIENCE, Stall(None, self._say).for_a_worker)
+                    note.start()
+                    try:
+                        stack.enter_context(_attached(str(self.address)))
+                    finally:
+                        note.cancel()
+                yield
+        except Exception:
+            self.keep_logs = True
+            raise
 
 
 @contextmanager
 def connected(address: str | None, cpus: int | None) -> Iterator[None]:
-    with ExitStack() as stack:
-        if ray.is_initialized():
-            yield
-            return
-        if threading.current_thread() is threading.main_thread():  # Ray installs its own handler
-            stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
-        if address in (None, "local"):
-            stack.enter_context(embedded_ray(cpus))
-        else:
-            stack.callback(ray.shutdown)
-            try:
-                ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
-            except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
-                raise InputError(f"cannot join the Ray cluster at {address}: {error}") from None
+    """Start Ray if need be, and wait for it."""
+    from adsel.basics.progress import say
+
+    with Cluster(address, cpus, say) as cluster, cluster.joined():
         yield
+
+
+def check_address(address: str | None) -> None:
+    """Refuse quickly an address at which no Ray answers."""
+    if address is None or address == "local" or _callers_own():
+        return
+    advice = (
+        "Give the head's HOST:PORT or ray://HOST:PORT, or no --address and no RAY_ADDRESS to run "
+        "on this machine."
+    )
+    if "://" in address and not address.startswith(_CLIENT):
+        raise InputError(
+            f"the Ray address {address} takes only jobs, as in `ray job submit --working-dir . -- "
+            f"adsel sweep SPEC`. {advice}"
+        )
+    try:
+        _ping(_host_and_port(address))
+    except (OSError, ValueError):
+        raise InputError(f"no Ray cluster answers at {address}. {advice}") from None
+
+
+def _host_and_port(address: str) -> str:
+    if address == "auto":
+        from ray._private.services import canonicalize_bootstrap_address
+
+        return str(canonicalize_bootstrap_address(address))
+    if not address.startswith(_CLIENT):
+        return address
+    parts = urlsplit(address)
+    return parts.netloc if parts.port else f"{parts.netloc}:{_CLIENT_PORT}"
+
+
+def _ping(target: str) -> None:
+    if os.environ.get("RAY_USE_TLS", "").lower() in ("1", "true"):  # Ray has the certificates
+        parts = urlsplit(f"//{target}")
+        socket.create_connection((parts.hostname, parts.port or 0), _PING_SECONDS).close()
+        return
+    import grpc
+
+    with grpc.insecure_channel(target, [("grpc.enable_http_proxy", 0)]) as channel:
+        try:
+            grpc.channel_ready_future(channel).result(_PING_SECONDS)
+        except grpc.FutureTimeoutError:
+            raise TimeoutError from None
+
+
+def _callers_own() -> bool:
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+@contextmanager
+def _private(head: Head) -> Iterator[None]:
+    from ray import _raylet
+
+    with ExitStack() as stack:
+        # Under `uv run`, Ray would start each worker in a new environment.
+        stack.enter_context(
+            _constants(ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
+        )
+        # Ray remembers the first token that it reads, and this one holds for this Ray alone.
+        if tokens := getattr(_raylet, "AuthenticationTokenLoader", None):  # from Ray 2.52
+            tokens.instance().reset_cache()
+            stack.callback(tokens.instance().reset_cache)
+        address = head.address()
+        with environment(head.driver_settings):
+            stack.enter_context(_attached(address))
+        yield
+
+
+@contextmanager
+def _attached(address: str) -> Iterator[None]:
+    import ray
+
+    try:
+        try:
+            with sigterm_kept(), _constants(RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True):
+                ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
+        except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
+            raise InputError(f"cannot join the Ray cluster at {address}: {error}") from None
+        yield
+    finally:
+        with sigterm_kept():
+            ray.shutdown()
+
+
+@contextmanager
+def _constants(**values: bool) -> Iterator[None]:
+    """Ray reads these from the environment on import, which a script may have done already."""
+    from ray._private import ray_constants
+
+    constants = vars(ray_constants)
+    before = {name: constants[name] for name in values if name in constants}
+    constants.update({name: values[name] for name in before})
+    try:
+        yield
+    finally:
+        constants.update(before)

@@ -1,38 +1,45 @@
-"""A private Ray on this machine that listens on loopback, calls nobody and leaves nothing."""
+"""A private Ray on this machine that listens on loopback, calls nobody and leaves nothing.
 
-import logging
+Its head is a child process, so it starts while the driver loads MLflow, its settings stay out of
+the caller's process, and the head's descendants are exactly the processes to end.
+"""
+
 import os
 import secrets
 import shutil
 import site
+import subprocess
+import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
-import ray
-from ray._private import ray_constants
-from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
-from adsel.basics.environment import environment
+from adsel.basics.errors import InputError
+from adsel.sweep.engine.stall import Stall
+
+ADDRESS_FILE = "address"
 
 _OBJECT_STORE_BYTES = 2 * 2**30  # reserved, not used: room for the largest table that can be read
+_LEAST_OBJECT_STORE_BYTES = 80 * 2**20  # Ray refuses a smaller one
+_LONGEST_SOCKET_PATH = 107 if sys.platform == "linux" else 103
+_SOCKET = "adsel-12345678/session_2026-12-31_23-59-59_999999_4194304/sockets/plasma_store"
+_OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH")
 
 
 def quiet_settings(home: Path) -> dict[str, str]:
     """The environment of Ray's processes, with `home` made ready to be their HOME.
 
-    Even with usage statistics off, Ray's head asks cloud metadata addresses who hosts it, unless
-    it finds this file in its HOME. The user's own home is not ours to write to.
+    Even with usage statistics off, Ray's dashboard asks cloud metadata addresses who hosts it,
+    unless it finds this file in its HOME. The user's own home is not ours to write to.
     """
     (home / "ray_bootstrap_config.yaml").write_text("provider:\n  type: local\n")
-    token = home / ".ray" / "auth_token"  # Ray would make one too, but tell the user about it
-    token.parent.mkdir(0o700)
-    token.touch(0o600)
-    token.write_text(secrets.token_hex(32))
     return {
         "HOME": str(home),
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # the node's address is loopback
@@ -42,45 +49,101 @@ def quiet_settings(home: Path) -> dict[str, str]:
     }
 
 
-@contextmanager
-def embedded_ray(cpus: int | None) -> Iterator[None]:
-    with ExitStack() as stack:
-        home = Path(tempfile.mkdtemp(prefix="adsel-"))
-        stack.callback(shutil.rmtree, home, ignore_errors=True)
-        # Ray reads its variable for this on import, which a sweep script may have done already.
-        stack.callback(
-            setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER
-        )
-        ray_constants.ENABLE_RAY_CLUSTER = False
-        # Ray remembers the first token that it reads, and this one holds for this Ray alone.
-        forget_token = AuthenticationTokenLoader.instance().reset_cache
-        forget_token()
-        stack.callback(forget_token)
-        stack.callback(_stop, others=set(psutil.Process().children()))
-        with environment(quiet_settings(home)):
-            ray.init(
-                address="local",
-                num_cpus=cpus,
-                include_dashboard=False,
-                object_store_memory=min(
-                    _OBJECT_STORE_BYTES, psutil.virtual_memory().available // 4
-                ),
-                logging_level=logging.ERROR,
-                log_to_driver=False,
+class Head:
+    """Making one starts it, and does not wait."""
+
+    def __init__(self, cpus: int | None, say: Callable[[str], None]) -> None:
+        self.folder = _short_folder()
+        """Its HOME, and Ray's sockets and logs."""
+        self._stall = Stall(self.folder / "session_latest" / "logs", say)
+        settings = {k: v for k, v in os.environ.items() if k not in _OF_ANOTHER_CLUSTER}
+        settings |= quiet_settings(self.folder) | {
+            "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+            "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+            "RAY_enable_metrics_collection": "0",
+            "RAY_preload_python_modules": "adsel.sweep.engine.actor",
+        }
+        if _address_space():  # glibc reserves 64 MB for each thread, and Ray has dozens
+            settings.setdefault("MALLOC_ARENA_MAX", "2")
+        self.driver_settings = {
+            name: settings[name] for name in ("RAY_AUTH_TOKEN", "RAY_enable_metrics_collection")
+        }
+        arguments = map(str, (self.folder, cpus or 0, _object_store_bytes()))
+        with (self.folder / "head.log").open("wb") as log:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "adsel.sweep.engine.head", *arguments],
+                stdin=subprocess.PIPE,  # it ends when this closes, however the driver ends
+                stdout=log,
+                stderr=log,
+                env=settings,
+                process_group=0,  # out of the reach of Ctrl-C, which is the driver's to handle
             )
-        yield
+
+    def address(self) -> str:
+        """Waits until Ray is up, which is once its first workers are."""
+        while not (self.folder / ADDRESS_FILE).exists():
+            if (code := self._process.poll()) is not None:
+                lines = (self.folder / "head.log").read_text(errors="replace").strip().splitlines()
+                raise InputError(f"Ray did not start: {lines[-1] if lines else f'exit {code}'}")
+            if self._stall.lasted():
+                self._stall.for_a_worker()
+            time.sleep(0.02)
+        return (self.folder / ADDRESS_FILE).read_text()
+
+    def stop(self, keep_logs: bool) -> None:
+        """Ray holds nothing worth saving, so this skips its orderly shutdown of a second or two."""
+        if self._process.poll() is None:
+            head = psutil.Process(self._process.pid)
+            end_all(lambda: [head, *head.children(recursive=True)])
+        self._process.communicate()
+        if not keep_logs:
+            shutil.rmtree(self.folder, ignore_errors=True)
 
 
-def _stop(others: set[psutil.Process]) -> None:
-    """`ray.shutdown` returns while workers still run, so end every process that it started."""
-    started = [child for child in psutil.Process().children() if child not in others]
-    for child in list(started):
+def end_all(find: Callable[[], list[psutil.Process]]) -> None:
+    """Kill the processes that `find` lists. They are paused first, so that none starts another."""
+    paused: set[psutil.Process] = set()
+    with suppress(psutil.Error):
+        while new := [process for process in find() if process not in paused]:
+            paused.update(new)
+            for process in new:
+                with suppress(psutil.Error):
+                    process.suspend()
+    for process in paused:
         with suppress(psutil.Error):
-            started += child.children(recursive=True)
-    try:
-        ray.shutdown()
-    finally:
-        for process in started:
-            with suppress(psutil.Error):
-                process.kill()
-        psutil.wait_procs(started, timeout=1)
+            process.kill()
+    deadline = time.monotonic() + 2
+    for process in paused:
+        with suppress(psutil.Error):  # `wait` would wait on a zombie that nobody collects
+            while process.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
+                time.sleep(0.005)
+
+
+def _short_folder() -> Path:
+    """A new temporary folder, in the first place that leaves room for the paths of sockets."""
+    room = _LONGEST_SOCKET_PATH - len(_SOCKET) - 1
+    for place in (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir(), "/tmp", "/var/tmp"):
+        path = Path(place or "").absolute()
+        if place and (len(bytes(path)) <= room or sys.platform == "win32"):
+            with suppress(OSError):
+                return Path(tempfile.mkdtemp(prefix="adsel-", dir=path))
+    raise InputError(
+        f"Ray needs a writable folder with a path of at most {room} characters, for its sockets. "
+        "Name one in RAY_TMPDIR."
+    )
+
+
+def _object_store_bytes() -> int:
+    """Every process maps the whole store, so it must be a small part of any `ulimit -v`."""
+    sizes = [_OBJECT_STORE_BYTES, psutil.virtual_memory().available // 4]
+    if limit := _address_space():
+        sizes.append(limit // 32)
+    return max(min(sizes), _LEAST_OBJECT_STORE_BYTES)
+
+
+def _address_space() -> int | None:
+    """The bytes that `ulimit -v` allows."""
+    if sys.platform != "linux":
+        return None
+    limit, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+    return None if limit == psutil.RLIM_INFINITY else limit

@@ -4,23 +4,45 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Generator
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import ray
-from ray.exceptions import ActorDiedError, RayError, RayTaskError
+from ray.exceptions import ActorDiedError, RayError, RayTaskError, RuntimeEnvSetupError
 
 from adsel.basics.errors import InputError
 from adsel.sweep.backlog import ATTEMPTS, Backlog, Job
-from adsel.sweep.engine.actor import PolicyActor
+from adsel.sweep.engine.actor import Answer, PolicyActor
+from adsel.sweep.engine.clock import GRACE
+from adsel.sweep.engine.printed import Echo
 from adsel.sweep.engine.shipping import build, packed
+from adsel.sweep.engine.stall import Stall
 from adsel.sweep.runs import Failed, Finished
 from adsel.sweep.spec.preparing import Prepared
 
 _RESIZE_EVERY = 1.0  # seconds
 _LINGER = 10.0  # seconds that a spare actor is kept, in case a chunk proves random
 _LEAST_DEMAND = 8  # CPUs asked for beyond those that the cluster has
+_SLOW_SECONDS, _SLOW_RATIO = 45.0, 10  # a piece past both is named; compiling takes less
+_MOST_SLOW_NAMED = 10
 
 _Actor: Any = ray.remote(num_cpus=1)(PolicyActor)
+
+
+@ray.remote(num_cpus=0)
+def _probe() -> None:
+    """It needs a worker but no CPU, and so tells which of them the pool is waiting for."""
+
+
+class _Call(NamedTuple):
+    actor: Any
+    job: Job
+    began: float
+    seconds_left: float | None
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.began
 
 
 class Pool:
@@ -33,20 +55,31 @@ class Pool:
         self._tables: dict[str, Any] = {}
         self._starting: dict[Any, Any] = {}  # its introduction → actor
         self._idle: list[Any] = []
-        self._busy: dict[Any, tuple[Any, Job]] = {}  # its answer → actor, job
+        self._busy: dict[Any, _Call] = {}  # by its answer
         self._nodes: dict[Any, str] = {}
         self._cpus = self._failed_starts = 0
         self._last_call = time.monotonic()
-        self._warned = False
+        self._echo = Echo(say)
+        self._stall: Stall | None = None
+        self._probe: Any = None
+        self._slow_runs: set[str] = set()
         self.pieces_by_node: Counter[str] = Counter()
+        self.lost_a_run = False
+        """Whether a run failed because its actors died, which only Ray's logs can explain."""
 
-    def results(self) -> Generator[Finished | Failed]:
-        """Each run as it ends. While the caller holds one, no new work goes out."""
+    def results(self, check: Callable[[], None] = lambda: None) -> Generator[Finished | Failed]:
+        """Each run as it ends. While the caller holds one, no new work goes out.
+
+        `check` is called about once a second, and may raise to stop the pool.
+        """
         resized = -math.inf
         try:
-            while self._backlog or self._busy:
+            while self._backlog or any(not call.job.abandoned for call in self._busy.values()):
                 if time.monotonic() - resized > _RESIZE_EVERY:
+                    check()
+                    self._look_at_calls()
                     self._resize()
+                    self._look_at_stall()
                     resized = time.monotonic()
                 while self._idle and self._backlog:
                     self._dispatch()
@@ -59,7 +92,7 @@ class Pool:
                     elif ended := self._collect(answer):
                         yield ended
         finally:
-            working = [actor for actor, _ in self._busy.values()]
+            working = [call.actor for call in self._busy.values()]
             for actor in (*self._starting.values(), *self._idle, *working):
                 ray.kill(actor)
 
@@ -81,9 +114,38 @@ class Pool:
                 ray.kill(self._starting.popitem()[1])
             elif quiet:
                 ray.kill(self._idle.pop())
-        if quiet and not (self._idle or self._busy or self._warned):
-            self._warned = True
-            self._say("Waiting for a free CPU in the Ray cluster; `ray status` shows what it has.")
+
+    def _look_at_calls(self) -> None:
+        """Name a run that takes far too long, and stop the pieces of one that has failed."""
+        for answer, call in list(self._busy.items()):
+            run, estimate = call.job.run, self._backlog.estimate(call.job)
+            if call.job.abandoned and call.age > GRACE:
+                ray.kill(self._busy.pop(answer).actor)
+            elif (
+                call.age > max(_SLOW_SECONDS, _SLOW_RATIO * estimate)
+                and run.key not in self._slow_runs
+                and len(self._slow_runs) < _MOST_SLOW_NAMED
+                and not ray.wait([answer], timeout=0)[0]  # it may be the driver that was held up
+            ):
+                self._slow_runs.add(run.key)
+                advice = " --set timeout=SECONDS limits a run." if call.seconds_left is None else ""
+                self._say(
+                    f"Slow: {run.setting.label} on {run.dataset.name} has spent {call.age:.0f} s "
+                    f"on work estimated at {estimate:.2g} s.{advice}"
+                )
+
+    def _look_at_stall(self) -> None:
+        if self._idle or self._busy:
+            self._stall = None
+        elif self._stall is None:
+            self._stall, self._probe = Stall(_logs(), self._say), None
+        elif self._probe is None:
+            self._probe = _probe.remote() if self._stall.lasted(0.5) else None
+        elif self._stall.lasted():
+            if not ray.wait([self._probe], timeout=0)[0]:
+                self._stall.for_a_worker()
+            elif ray.available_resources().get("CPU", 0) < 1:
+                self._stall.for_a_cpu()
 
     def _admit(self, introduction: Any) -> None:
         actor = self._starting[introduction]
@@ -93,7 +155,7 @@ class Pool:
         except RayError as error:
             del self._starting[introduction]
             self._failed_starts += 1
-            broken = isinstance(error, RayTaskError) or (
+            broken = isinstance(error, RayTaskError | RuntimeEnvSetupError) or (
                 isinstance(error, ActorDiedError) and error.actor_init_failed
             )
             if broken or self._failed_starts > ATTEMPTS * max(self._cpus, _LEAST_DEMAND):
@@ -107,7 +169,7 @@ class Pool:
                 f"the worker at {node} has adsel {workers_build}, but the driver has {build()}. "
                 + advice
             )
-        self._failed_starts, self._nodes[actor] = 0, node
+        self._failed_starts, self._nodes[actor], self._stall = 0, node, None
         self._idle.append(self._starting.pop(introduction))
 
     def _dispatch(self) -> None:
@@ -117,26 +179,45 @@ class Pool:
             self._tables[dataset.digest] = ray.put(dataset.played)
         share = self._cpus // (1 + len(self._busy) + len(self._backlog))
         max_tasks = {"local": 0, "auto": share if share > 1 else 0, "remote": max(share, 1)}
+        seconds_left = self._backlog.seconds_left(job)
         answer = actor.play.remote(
             self._classes[job.run.setting.policy],
             self._tables[dataset.digest],
             job.piece,
             max_tasks[self._branches],
             self._branches == "remote",
+            seconds_left,
         )
-        self._busy[answer] = actor, job
         self._last_call = time.monotonic()
+        self._busy[answer] = _Call(actor, job, self._last_call, seconds_left)
 
-    def _collect(self, answer: Any) -> Finished | Failed | None:
-        actor, job = self._busy.pop(answer)
+    def _collect(self, reference: Any) -> Finished | Failed | None:
+        call = self._busy.pop(reference)
         try:
-            played = ray.get(answer)
+            answer: Answer = ray.get(reference)
         except RayError as error:
-            ray.kill(actor)  # it may only be out of reach, and still hold a CPU
-            self._last_call = time.monotonic()
-            return self._backlog.retry(job, str(error))
-        self._idle.append(actor)
-        self.pieces_by_node[self._nodes[actor]] += 1
-        if isinstance(played, str):
-            return self._backlog.fail(job, played)
-        return self._backlog.done(job, played)
+            return self._replace(call, str(error))
+        self._echo.show(call.job.run.setting.policy, answer.printed)
+        self.pieces_by_node[self._nodes[call.actor]] += 1
+        if answer.timed_out:
+            ray.kill(call.actor)  # it was stopped at any line, and may have left branch tasks
+            return self._backlog.time_out(call.job, answer.traceback)
+        self._idle.append(call.actor)
+        if answer.traceback:
+            return self._backlog.fail(call.job, answer.traceback)
+        return self._backlog.done(call.job, answer.episodes, answer.seconds)
+
+    def _replace(self, call: _Call, cause: str) -> Failed | None:
+        ray.kill(call.actor)  # it may only be out of reach, and still hold a CPU
+        self._last_call = time.monotonic()
+        if call.seconds_left is not None and call.age > call.seconds_left + GRACE:
+            return self._backlog.time_out(call.job)
+        failed = self._backlog.retry(call.job, cause)
+        self.lost_a_run |= failed is not None
+        return failed
+
+
+def _logs() -> Path | None:
+    """The folder of this node's logs. Ray Client has no node."""
+    node = getattr(ray._private.worker, "_global_node", None)
+    return Path(node.get_logs_dir_path()) if node else None

@@ -7,7 +7,7 @@ from pathlib import Path
 from ray import cloudpickle
 
 import adsel
-from adsel.policies import Policy
+from adsel.policies import AnyPolicy
 from adsel.sweep.spec.user_code import own_modules
 
 _DECIDES_PICKS = ("histories", "beliefs", "planner", "policies", "playing")
@@ -24,7 +24,7 @@ def build() -> str:
     return f"{adsel.__version__} ({digest.hexdigest()[:8]})"
 
 
-def packed(kind: type[Policy]) -> bytes:
+def packed(kind: type[AnyPolicy]) -> bytes:
     """A policy class for the workers. A user's modules go along, since workers share no disk."""
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = [module for module in own_modules(kind) if module.__name__ not in registered]

@@ -8,6 +8,7 @@ import pytest
 import adsel
 from adsel.histories.market import Market
 from adsel.planner import Plan, sample_points
+from adsel.policies import POLICIES
 from adsel.sweep.backlog import ATTEMPTS, Backlog
 from adsel.sweep.engine import branches
 from adsel.sweep.spec.preparing import prepare
@@ -137,8 +138,9 @@ def test_ads_that_start_late_or_stop_early_go_through(sweep, tmp_path):
     table = Market(ads=3, days=30).table()
     table.iloc[:12, 0] = table.iloc[20:, 1] = table.iloc[15] = np.nan
     table.to_csv(tmp_path / "gaps.csv")
-    results = sweep(datasets=[tmp_path / "gaps.csv"], policies=list(adsel.policies.POLICIES))
-    assert results["score"].between(50, 100).sum() == 3 * len(adsel.policies.POLICIES)
+    names = [name for name, kind in POLICIES.items() if issubclass(kind, adsel.Policy)]
+    results = sweep(datasets=[tmp_path / "gaps.csv"], policies=names)
+    assert results["score"].between(50, 100).sum() == 3 * len(names)
 
 
 def test_the_longest_run_goes_first_and_a_lone_one_is_shared_out():

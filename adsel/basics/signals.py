@@ -1,0 +1,51 @@
+"""SIGTERM, which is how SLURM, Kubernetes and Ray Jobs stop a job."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Terminated(SystemExit):
+    def __init__(self) -> None:
+        super().__init__(128 + signal.SIGTERM)
+
+
+@contextmanager
+def sigterm_as_ctrl_c() -> Iterator[None]:
+    """Unwind as for Ctrl-C, and then raise `Terminated`. A caller's own handler is left alone."""
+    if not _in_main_thread() or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
+        yield
+        return
+    received = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal received
+        if not received:  # a wrapper may pass on a signal that the whole group got
+            received = True
+            raise KeyboardInterrupt  # which, unlike any other exception, Ray's waits let through
+
+    with sigterm_kept():
+        signal.signal(signal.SIGTERM, interrupt)
+        try:
+            yield
+        except BaseException as error:
+            by_rays_handler = isinstance(error, SystemExit) and error.code == signal.SIGTERM
+            if received or by_rays_handler:
+                raise Terminated from None
+            raise
+
+
+@contextmanager
+def sigterm_kept() -> Iterator[None]:
+    """Put the handler back afterwards. Ray replaces it in `init` and in `shutdown`."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    finally:
+        if _in_main_thread() and handler is not None:
+            signal.signal(signal.SIGTERM, handler)
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -1,0 +1,35 @@
+"""A Ray job runs in a copy of its working directory, which Ray deletes when it needs the room."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from adsel.basics.errors import InputError
+
+
+def lasting(out: Path, say: Callable[[str], None]) -> Path:
+    """`out`, or if it lies in such a copy, the same path in the home folder."""
+    asked = Path(os.path.abspath(out))  # noqa: PTH100  # not through an earlier job's link
+    if (copy := _copy_around(asked)) is None:
+        return out
+    kept = Path.home() / asked.relative_to(copy)
+    say(f"Ray deletes a job's working directory, so the output goes to {kept} on this node.")
+    with suppress(OSError):  # for the rest of the job, which may look where it asked
+        asked.symlink_to(kept, target_is_directory=True)
+    return kept
+
+
+def check_lasting(database: Path) -> None:
+    if _copy_around(database):
+        raise InputError(
+            f"{database} is in a job's working directory, which Ray deletes. Give the store an "
+            "absolute path."
+        )
+
+
+def _copy_around(path: Path) -> Path | None:
+    for folder in (path, *path.parents):
+        if folder.parts[-3:-1] == ("runtime_resources", "working_dir_files"):
+            return folder
+    return None
