@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint test-ui test-cluster bench bench-revenue pins
+.PHONY: install demo test lint test-ui test-jobs test-cluster test-oldest bench bench-revenue pins
 
 install: $(VENV)/.dev
 
@@ -31,6 +31,22 @@ lint: install
 test-ui: install $(VENV)/.ui-test
 	$(BIN)/pytest -m ui
 
+test-jobs: install
+	$(BIN)/pytest -m jobs
+
+# A second environment, with each dependency at the lowest version that pyproject.toml allows.
+OLDEST := $(VENV)/oldest
+TESTS ?= tests
+
+$(OLDEST)/.installed: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(OLDEST)
+	sed -En 's/^    "([a-z0-9-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml >$(OLDEST)/pins.txt
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --compile-bytecode -c $(OLDEST)/pins.txt -e '.[dev]'
+	@touch $@
+
+test-oldest: $(OLDEST)/.installed
+	$(OLDEST)/bin/pytest -m 'not ui and not cluster' $(TESTS)
+
 # The test hosts have no way out, so their wheels are fetched first. Needs root, for namespaces.
 test-cluster: install
 	@test -x /usr/sbin/sshd && which ssh rsync ip pgrep curl unshare nsenter setpriv >/dev/null \
@@ -42,15 +58,16 @@ test-cluster: install
 		&& cat pyproject.toml constraints.txt >$(VENV)/wheelhouse/pins; }
 	$(BIN)/pytest -m cluster
 
-SPEED := planner value_lost cores tune long_sweeps start_up ceilings reading
+SPEED := planner value_lost cores tune long_sweeps start_up first_answer ceilings reading policies \
+	large_reports
 BENCH ?= $(SPEED)
 
 bench: install $(VENV)/.bench
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$(basename $$(dirname benchmarks/*/$$name.py)).$$name || exit; done
 
 bench-revenue:
-	$(MAKE) bench BENCH='one_ad drift_parts claims'
+	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements'
 
 pins: | $(BIN)/uv
-	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
-		--no-header --no-annotate pyproject.toml - -o constraints.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
+		--no-header --no-annotate pyproject.toml -o constraints.txt
