@@ -8,7 +8,10 @@ from adsel.basics.arrays import Bools, Floats
 
 
 class Outlook(NamedTuple):
-    """A joint Gaussian over each ad's true payoff at each level of the look-ahead."""
+    """A joint Gaussian over each ad's true payoff at each level of the look-ahead.
+
+    A level may be the total of several days. Noise that differs by level goes in `cov[t, t]`.
+    """
 
     mean: Floats
     """`mean[t, i]`: ad i at level t."""

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import PositiveFloat, model_validator
 
 from adsel.basics.arrays import Floats, first_best
+from adsel.beliefs import drift
 from adsel.beliefs.prior import prior
 from adsel.beliefs.static import AnyBelief
 from adsel.policies.base import Day, Policy, Settings
@@ -44,9 +45,13 @@ class EitherBeliefSettings(CorrelationSettings):
     def prior(self, train: Floats) -> AnyBelief:
         if self.belief == "static":
             return super().prior(train)
-        from adsel.beliefs.drift import drift_prior
+        return drift.drift_prior(train, self.correlated)
 
-        return drift_prior(train, self.correlated)
+
+def belief_version(settings: Settings) -> list[int]:
+    """What a run's key holds beside its policy's version, since a belief can change on its own."""
+    drifts = isinstance(settings, EitherBeliefSettings) and settings.belief == "drift"
+    return [drift.VERSION] if drifts else []
 
 
 class BeliefPolicy(Policy):

@@ -3,7 +3,8 @@
 import numpy as np
 from pydantic import PositiveInt
 
-from adsel.basics.arrays import Floats, first_best
+from adsel.basics.arrays import Bools, Floats, first_best
+from adsel.beliefs.outlook import Outlook
 from adsel.planner import Plan, Sampler, sample_points, search
 from adsel.planner.cost import check_size, decision_seconds
 from adsel.policies.base import Day, Settings
@@ -53,6 +54,9 @@ class PlanningPolicy(BeliefPolicy):
     def _plan(self, day: Day) -> Plan:
         settings = self.settings
         horizon = min(settings.horizon, day.days_left)
-        outlook = self.belief.outlook(horizon, day.days_left if settings.tail else None)
+        outlook = self._outlook(horizon, day.days_left if settings.tail else None, day.offered)
         points = sample_points(horizon, settings.samples, settings.sampler, lambda: day.rng)
         return Plan(outlook.among(day.offered), points)
+
+    def _outlook(self, horizon: int, days_left: int | None, offered: Bools) -> Outlook:
+        return self.belief.outlook(horizon, days_left)

@@ -1,7 +1,8 @@
 from pydantic import PositiveInt
 
-from adsel.basics.arrays import Floats
-from adsel.beliefs.drift import DriftBelief, drift_prior
+from adsel.basics.arrays import Bools, Floats
+from adsel.beliefs.drift import VERSION, DriftBelief, drift_prior
+from adsel.beliefs.outlook import Outlook
 from adsel.policies.planning import PlannerSettings, PlanningPolicy
 
 
@@ -11,11 +12,14 @@ class ViCorDrift(PlanningPolicy):
     It takes rows for consecutive days: its weekday effect repeats every seventh row.
     """
 
+    version = VERSION
+    belief: DriftBelief
+
     class Settings(PlannerSettings):
         horizon: PositiveInt = 2
         """H, the days to look ahead."""
         tail: bool = True
-        """Whether the last level also stands for the week or so after it."""
+        """Whether the levels after today share the next 8 days, or stand for one day each."""
         correlated: bool = True
         """Whether one ad's payoff also updates the others."""
 
@@ -23,4 +27,7 @@ class ViCorDrift(PlanningPolicy):
             return drift_prior(train, self.correlated)
 
     def decision_seconds(self, ads: int) -> float:
-        return super().decision_seconds(ads) + 2e-4 + 1e-5 * ads
+        return super().decision_seconds(ads) + 1e-5 + 2e-6 * ads
+
+    def _outlook(self, horizon: int, days_left: int | None, offered: Bools) -> Outlook:
+        return self.belief.outlook(horizon, days_left, offered)

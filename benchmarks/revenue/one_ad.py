@@ -58,8 +58,7 @@ def compare(
         table.loc[f"{library}, best setting ({best})"] = theirs.loc[best]
         each = theirs.drop(columns="mean").max()
         table.loc[f"{library}, best setting for each table"] = [*each, each.mean()]
-    fixed = [100 * test.sum(axis=0).max() / test.max(axis=1).sum() for _, _, test in played]
-    hindsight = pd.DataFrame({"Best fixed ad, in hindsight": fixed}, [one.table for one in played])
+    hindsight = cases.best_fixed(played).to_frame("Best fixed ad, in hindsight")
     cases.show_scores(title, pd.concat([table, cases.by_table(hindsight)]))
 
 
@@ -68,8 +67,10 @@ def main() -> None:
         "bayesianbandits": finalists("bayesianbandits", rivals.bayesianbandits_grid()),
         "MABWiser": finalists("MABWiser", rivals.mabwiser_grid()),
     }
-    compare("The benchmark", cases.benchmark(cases.DATA), libraries, SEEDS)
-    compare("Other windows of the same tables", cases.further(cases.DATA, 40, seed=1), libraries, 1)
+    benchmark = cases.benchmark(cases.DATA)
+    compare("The benchmark", benchmark, libraries, SEEDS)
+    others = cases.further(cases.DATA, 40, 1, dict.fromkeys(case.table for case in benchmark))
+    compare("Other windows of the same tables", others, libraries, 1)
     compare("Synthetic markets", cases.synthetic(24, seed=1), libraries, 1)
 
 

@@ -3,9 +3,9 @@
 import json
 import multiprocessing
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +18,41 @@ from adsel.basics.arrays import Floats, Ints
 from benchmarks.support.measuring import show
 
 DATA = Path(os.environ.get("ADSEL_DATA", "../shared/data"))
-"""The folder of `cases.json` and the four real tables; docs/results.md says where they are from."""
+"""The folder of the real tables; docs/results.md says where they are from."""
 _DAYS, _TRAIN_DAYS, _ADS = 150, 30, 7
+
+
+class Table(NamedTuple):
+    """How a file gives a table of daily payoffs."""
+
+    source: str
+    """Tables of one source hold the same ads, so they are left out together."""
+    file: str
+    payoff: str = "payoff"
+    per: str | None = None
+    ad: str = "ad"
+
+    def read(self, data: Path) -> pd.DataFrame:
+        """Days × ads, with 0 for an absent cell."""
+        sums = pd.read_csv(data / f"{self.file}.csv").groupby(["date", self.ad]).sum()
+        return (sums[self.payoff] / (sums[self.per] if self.per else 1)).unstack().fillna(0.0)
+
+
+TABLES = {
+    "Keyword clicks": Table("Keywords", "adwords_keyword_clicks"),
+    "Keyword impressions": Table("Keywords", "keyword_traffic", "impressions"),
+    "Keyword CTR": Table("Keywords", "keyword_traffic", "clicks", "impressions"),
+    "Account CPC": Table("Accounts", "google_ads_cpc"),
+    "Account spend": Table("Accounts", "google_ads_spend"),
+    "Account clicks": Table("Accounts", "account_traffic", "clicks"),
+    "Account CTR": Table("Accounts", "account_traffic", "clicks", "impressions"),
+    "Campaign clicks": Table("Campaigns", "campaign_traffic", "clicks"),
+    "Campaign CTR": Table("Campaigns", "campaign_traffic", "clicks", "impressions"),
+    "Ad unit revenue": Table("Publisher", "publisher_traffic", "revenue", ad="placement"),
+    "Retail": Table("Retail", "online_retail"),
+    "Wikipedia": Table("Wikipedia", "wikipedia_pages"),
+    "Bakery": Table("Bakery", "bakery_stores"),
+}
 
 
 class Case(NamedTuple):
@@ -37,11 +70,21 @@ def scores(policy: adsel.Policy, cases: list[Case], seeds: int = 1) -> pd.Series
     return pd.Series(np.mean(runs, axis=1), [case.table for case in cases])
 
 
+def best_fixed(cases: list[Case]) -> pd.Series:
+    """`scores` for always showing the ad that turns out best."""
+    fixed = [100 * test.sum(axis=0).max() / test.max(axis=1).sum() for _, _, test in cases]
+    return pd.Series(fixed, [case.table for case in cases])
+
+
 def league(policies: Mapping[str, adsel.Policy], cases: list[Case], seeds: int = 1) -> pd.DataFrame:
-    """Cases × policies: `scores`, on every core."""
+    """Cases × policies: `scores`, on every core that this process may use."""
+    play = partial(scores, cases=cases, seeds=seeds)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if cores == 1:
+        return pd.DataFrame({name: play(policy) for name, policy in policies.items()})
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(None, context, _one_thread) as pool:
-        columns = pool.map(partial(scores, cases=cases, seeds=seeds), policies.values())
+    with ProcessPoolExecutor(cores, context, _one_thread) as pool:
+        columns = pool.map(play, policies.values())
         return pd.DataFrame(dict(zip(policies, columns, strict=True)))
 
 
@@ -58,24 +101,23 @@ def show_scores(title: str, table: pd.DataFrame, sign: str = "") -> None:
 
 def benchmark(data: Path) -> list[Case]:
     """The cases that `cases.json` lists."""
-    tables, cases = _tables(data), []
-    for case in _listed(data):
-        days = tables[case["table"]].loc[case["first_date"] :, case["ads"]].to_numpy()
-        cases.append(Case(case["table"], *np.split(days[: case["days"]], [case["train_days"]])))
+    names = {table.file: name for name, table in TABLES.items()}
+    tables, cases = cache(lambda name: TABLES[name].read(data)), []
+    for case in json.loads(Path(__file__).with_name("cases.json").read_text()):
+        name = names[case["table"]]
+        days = tables(name).loc[case["first_date"] :, case["ads"]].to_numpy()
+        cases.append(Case(name, *np.split(days[: case["days"]], [case["train_days"]])))
     return cases
 
 
-def further(data: Path, each: int, seed: int) -> list[Case]:
+def further(data: Path, each: int, seed: int, names: Iterable[str] = TABLES) -> list[Case]:
     """`each` random windows of each table, with 10 to 90 training days and 3 to 30 ads.
 
     Three groups in four have close training means, and the others are any ads.
     """
     rng = np.random.default_rng(seed)
-    return [
-        Case(name, *_window(table.to_numpy(), rng))
-        for name, table in _tables(data).items()
-        for _ in range(each)
-    ]
+    tables = {name: TABLES[name].read(data).to_numpy() for name in names}
+    return [Case(name, *_window(one, rng)) for name, one in tables.items() for _ in range(each)]
 
 
 def synthetic(each: int, seed: int) -> list[Case]:
@@ -92,21 +134,16 @@ def _one_thread() -> None:
     threadpool_limits(1)
 
 
-def _listed(data: Path) -> list[dict]:
-    return json.loads((data / "cases.json").read_text())
-
-
-def _tables(data: Path) -> dict[str, pd.DataFrame]:
-    names = sorted({case["table"] for case in _listed(data)})
-    return {name: adsel.read_payoffs(data / f"{name}.csv").fillna(0.0) for name in names}
-
-
 def _window(table: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    train_days, test_days = rng.choice([10, 30, 30, 30, 90]), rng.choice([60, 120, 120])
-    first = rng.integers(len(table) - train_days - test_days + 1)
-    train, test = np.split(table[first : first + train_days + test_days], [train_days])
-    ads = _group(train, rng)
-    return train[:, ads], test[:, ads]
+    while True:
+        train_days, test_days = rng.choice([10, 30, 30, 30, 90]), rng.choice([60, 120, 120])
+        if (room := len(table) - train_days - test_days) < 0:
+            continue
+        first = rng.integers(room + 1)
+        train, test = np.split(table[first : first + train_days + test_days], [train_days])
+        ads = _group(train, rng)
+        if len(ads) > 1 and test[:, ads].any():
+            return train[:, ads], test[:, ads]
 
 
 def _group(train: Floats, rng: np.random.Generator) -> Ints:

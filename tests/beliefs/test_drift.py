@@ -1,62 +1,110 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import adsel
+from adsel.basics.compiling import as_numpy
 from adsel.beliefs.drift import Model, drift_prior
-from adsel.beliefs.drift.filters import Filters
-from adsel.beliefs.drift.model import PARTS, WEEK
+from adsel.beliefs.drift.model import WEEK
 from adsel.beliefs.drift.prior import shrunk_correlation
+from adsel.histories.market import Market
 from benchmarks.support import cases
-
-ONE_PACE = Model(level_vars=(0.04,), swing_vars=(1.0,), weekday_vars=(0.5,), root=False)
+from tests.beliefs.drift_twin import Twin
 
 
 def noisy(means, sd=0.5, seed=0):
     return np.random.default_rng(seed).normal(means, sd)
 
 
-def loading(day):
-    return np.array([1.0, 1.0, *np.eye(WEEK)[day % WEEK]])
+def wandering(days, ads, seed=1):
+    """Payoffs whose roots are random walks, seen through noise."""
+    return noisy(20 + noisy(np.zeros((days, ads)), 0.3, seed).cumsum(axis=0)) ** 2
 
 
-def textbook_step(model, cov):
-    transition = np.diag(model.decay)
-    return transition @ cov @ transition.T + np.diag(model.process_var[:, 0])
+@pytest.mark.parametrize("form", [nullcontext, as_numpy])
+def test_it_equals_its_plain_twin(form):
+    payoffs = Market(ads=4, days=40, drift=0.4, correlation=0.9).table().to_numpy().copy()
+    payoffs[[4, 5, 11], 0] = payoffs[:9, 1] = payoffs[14] = np.nan
+    payoffs[17, 2], payoffs[31, 3], payoffs[20, 3] = 400, 300, 0
+    twin = Twin(Model(), 4)
+    for row in payoffs[:30]:
+        twin.live(row)
+    with form():
+        belief = drift_prior(payoffs[:30]).wait()
+        twin.live(np.full(4, np.nan))
+        for day in range(30, 40):
+            belief = belief.update(day % 4, payoffs[day, day % 4])
+            twin.live(np.where(np.arange(4) == day % 4, payoffs[day], np.nan), belief.correlation)
+        assert np.abs(belief.correlation - np.eye(4)).max() > 0.02
+        for horizon, days_left, spans in (1, 9, [1]), (2, 50, [1, 8]), (3, 6, [1, 2, 3]):
+            outlook = belief.outlook(horizon, days_left)
+            mean, cov = twin.outlook(spans, belief.correlation)
+            np.testing.assert_allclose(outlook.mean, mean, rtol=1e-6)
+            np.testing.assert_allclose(outlook.cov, cov, rtol=1e-6)
+        np.testing.assert_allclose(belief.mean, mean[0], rtol=1e-6)
 
 
-def test_a_filter_equals_the_textbooks():
-    payoffs = noisy(np.full((20, 1), 10.0))
-    payoffs[[4, 5, 11]] = np.nan
-    state, cov = np.zeros(PARTS), Filters.diffuse(ONE_PACE, 1).cov[:, :, 0, 0]
-    for day, [payoff] in enumerate(payoffs):
-        if not np.isnan(payoff):
-            h = loading(day)
-            gain = cov @ h / (h @ cov @ h + 1)
-            state, cov = state + gain * (payoff - h @ state), cov - np.outer(gain, h @ cov)
-        state, cov = ONE_PACE.decay * state, textbook_step(ONE_PACE, cov)
-    filters = drift_prior(payoffs, model=ONE_PACE).filters
-    np.testing.assert_allclose(filters.state[:, 0, 0], state, atol=1e-8)
-    np.testing.assert_allclose(filters.cov[:, :, 0, 0], cov, atol=1e-8)
+def test_an_update_leaves_the_old_belief_as_it_was():
+    belief, untouched = (drift_prior(wandering(20, 3)) for _ in range(2))
+    belief.update(1, 900.0).wait()
+    belief.wait()
+    assert (belief.outlook(2, 9).cov == untouched.outlook(2, 9).cov).all()
 
 
-def test_the_look_ahead_drifts_as_the_model_does():
-    belief = drift_prior(noisy(np.full((20, 1), 10.0)), model=ONE_PACE)
-    state, cov = belief.filters.state[:, 0, 0], belief.filters.cov[:, :, 0, 0]
-    days, means, joint = 6, [], np.empty((6, 6))
-    for day in range(days):
-        means.append(loading(20 + day) @ (ONE_PACE.decay**day * state))
-        for later in range(day, days):
-            carried = loading(20 + later) * ONE_PACE.decay ** (later - day)
-            joint[day, later] = joint[later, day] = loading(20 + day) @ cov @ carried
-        cov = textbook_step(ONE_PACE, cov)
-    levels = np.array([[1, 0, 0, 0, 0, 0], [0, 1, 0, 0, 0, 0], [0, 0, 0.25, 0.25, 0.25, 0.25]])
-    outlook = belief.outlook(3, days_left=days)
-    assert outlook.weight == 4
-    np.testing.assert_allclose(outlook.mean[:, 0], levels @ means)
-    np.testing.assert_allclose(
-        outlook.cov[..., 0, 0], outlook.noise_var * levels @ joint @ levels.T
+def test_an_unseen_ad_keeps_its_expected_payoff_and_its_doubt_levels_off():
+    train = wandering(60, 2)
+    now, soon, late, later = (
+        drift_prior(np.vstack([train, np.tile([400, np.nan], (weeks * WEEK, 1))]), False)
+        for weeks in (0, 13, 200, 400)
     )
+    for belief in soon, late, later:
+        assert belief.mean[1] == pytest.approx(now.mean[1], rel=0.1)
+    assert later.sd[1] < 1.15 * late.sd[1]  # a plain random walk would give √2
+
+
+def test_an_ad_last_seen_years_ago_is_not_new():
+    train = np.full((800, 3), np.nan)
+    train[:, 0], train[:30, 1] = noisy(np.full(800, 100.0)), noisy(np.full(30, 5.0), 0.1)
+    steady, old, new = drift_prior(train).mean
+    assert (steady, old, new) == pytest.approx((100, 5, 52.5), rel=0.05)
+
+
+def test_the_interval_holds_nine_days_in_ten_for_small_ads_and_large():
+    payoffs = wandering(330, 6) * [1, 1, 1, 1000, 1000, 1000]
+    held = []
+    for day in range(30, 330):
+        low, high = drift_prior(payoffs[day - 30 : day], False).interval()
+        held.append((low <= payoffs[day]) & (payoffs[day] <= high))
+    assert np.reshape(np.mean(held, axis=0), (2, 3)).mean(axis=1) == pytest.approx(0.9, abs=0.05)
+
+
+def test_the_interval_goes_below_zero_only_after_a_loss():
+    sales = np.random.default_rng(0).poisson(0.3, (40, 3)) * 1.0
+    belief = drift_prior(sales)
+    low, high = belief.interval()
+    assert (low == 0).all()
+    assert (high > belief.mean).all()
+    assert (belief.update(0, -1.0).interval()[0] < 0).all()
+
+
+def test_a_deeper_plan_does_not_put_off_exploring():
+    payoffs = wandering(150, 5)
+
+    def looks(horizon):
+        policy = adsel.make_policy("vi-cor-drift", horizon=horizon, samples=8)
+        return np.count_nonzero(np.diff(adsel.replay(policy, payoffs[:30], payoffs[30:]).picks))
+
+    assert min(looks(2), looks(3)) > 2 * looks(1)
+
+
+def test_a_large_ad_that_is_not_on_offer_does_not_make_the_others_explore():
+    belief = drift_prior(wandering(40, 3) * [1, 1, 100], False)
+    offered = np.array([True, True, False])
+    variance = belief.outlook(1, None, offered).cov[0, 0, 0, 0]
+    low, high = belief.interval()
+    assert variance**0.5 == pytest.approx((high - low)[0] / (2 * 1.645), rel=0.2)
 
 
 def test_an_ad_that_is_not_shown_grows_uncertain():
@@ -69,7 +117,7 @@ def test_an_ad_that_is_not_shown_grows_uncertain():
 
 def test_it_follows_a_lasting_change_but_not_a_spike():
     belief = spiked = changed = drift_prior(noisy(np.full((60, 2), 10.0)))
-    for payoff in (40, 10, 10, 10, 10, 10):
+    for payoff in (40, *[10] * 9):
         spiked, changed = spiked.update(0, payoff), changed.update(0, 20)
     assert belief.mean[0] == pytest.approx(10, abs=0.5)
     assert spiked.mean[0] < 13 < 17 < changed.mean[0]

@@ -1,7 +1,7 @@
-"""The drifting belief: the filters, the evidence for each, and the ads' correlation."""
+"""The drifting belief: the filters, and the ads' correlation."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.beliefs.drift.evidence import Evidence
-from adsel.beliefs.drift.filters import Filters
-from adsel.beliefs.drift.forecast import Blend, Forecast, forecast, shared_doubt
-from adsel.beliefs.drift.model import LEVEL, Model
+from adsel.beliefs.drift.filters import Filters, observe, train
+from adsel.beliefs.drift.forecast import Blend, blend, calendar, totals, with_new_ads
+from adsel.beliefs.drift.model import WEEK, Model
 from adsel.beliefs.outlook import Outlook
+
+_REACH = 1.645  # standard deviations on either side that hold 90% of a Gaussian
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,95 +23,79 @@ class DriftBelief:
 
     model: Model
     filters: Filters
-    evidence: Evidence
     correlation: Floats
     """[ad, ad]: of the ads' drift."""
-    losses: bool = False
+    today: int
+    """The coming day's weekday, counted from the first training day's."""
+    losses: bool
     """Whether any payoff has been negative."""
 
     @property
     def mean(self) -> Floats:
         """Each ad's expected payoff on the coming day."""
-        return self._today.mean[:, 0].copy()
+        return np.array(self._blend.payoff[self.today])
 
     @property
     def sd(self) -> Floats:
         """The standard deviation of each ad's true payoff on the coming day."""
-        return self._today.factor[:, 0, 0].copy()
+        root, variance = self._blend.root[self.today], self._doubt * self._blend.noise
+        return np.asarray(np.sqrt(variance * (4 * root**2 + 2 * variance)))
+
+    def interval(self) -> tuple[Floats, Floats]:
+        """A 90% interval for what each ad will pay on the coming day, noise included."""
+        reach = _REACH * np.sqrt((self._doubt + 1) * self._blend.noise)
+        roots = self._blend.root[self.today] + np.array([-reach, reach])
+        low, high = roots * np.abs(roots)
+        return (low, high) if self.losses else (np.maximum(low, 0.0), np.maximum(high, self.mean))
 
     def update(self, ad: int, payoff: float) -> Self:
         """The belief one day later, after `ad` has paid `payoff`."""
-        seen = np.arange(len(self.correlation)) == ad
-        if not (isinstance(ad, int | np.integer) and seen.any() and math.isfinite(payoff)):
+        ads, model = len(self.correlation), self.model
+        if not (isinstance(ad, int | np.integer) and 0 <= ad < ads and math.isfinite(payoff)):
             raise InputError(
-                f"update needs a column index from 0 to {len(seen) - 1} and a finite payoff, "
+                f"update needs a column index from 0 to {ads - 1} and a finite payoff, "
                 f"not {ad} and {payoff}"
             )
-        evidence, error, variance, noise = self._errors(seen, seen * float(payoff))
-        # Another ad's signal has covariance ρ · min(doubts) with this one's; see `shared_doubt`.
-        doubt = variance - 1
-        reach = self.correlation[ad] * np.minimum(doubt[:, ad, None] / doubt, 1.0)
-        gain = reach / variance[:, ad, None]
-        step = gain * error[:, ad, None] * np.sqrt(noise / noise[:, ad, None])
-        return self._tomorrow(self.filters.corrected(step, gain * reach), evidence, payoff < 0)
-
-    def update_all(self, payoffs: Floats) -> tuple[Self, Floats]:
-        """The belief after a training day, in which each ad learns from its own payoff alone,
-        and the day's standardised errors: [pace, ad], NaN where nothing could be foreseen."""
-        seen = ~np.isnan(payoffs)
-        evidence, error, variance, _ = self._errors(seen, np.where(seen, payoffs, 0.0))
-        filters = self.filters.corrected(seen * error / variance, seen / variance)
-        surprise = np.where(seen & self.evidence.known, error / np.sqrt(variance), np.nan)
-        return self._tomorrow(filters, evidence, (payoffs < 0).any()), surprise
+        filters, ad, payoff = self.filters.copy(), int(ad), float(payoff)
+        observe(filters, self.today, ad, payoff, model.pooling, model.outlier, self.correlation[ad])
+        return self._tomorrow(filters, self.losses or payoff < 0)
 
     def wait(self) -> Self:
         """The belief one day later, with nothing seen."""
-        return self._tomorrow(self.filters, self.evidence, False)
+        filters, model = self.filters.copy(), self.model
+        gap, errors = np.full((1, len(self.correlation)), np.nan), np.empty((1, *filters.fit.shape))
+        train(filters, gap, model.pooling, model.outlier, errors)
+        return self._tomorrow(filters, self.losses)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """One joint sample of the coming day's true payoffs."""
-        root = np.linalg.cholesky(self.correlation * shared_doubt(self._today.doubt))
-        return self.mean + self.sd * (root @ rng.standard_normal(len(root)))
+        ratio = np.sqrt(self._doubt[:, None] / self._doubt)
+        factor = np.linalg.cholesky(self.correlation * np.minimum(ratio, ratio.T))
+        return self.mean + self.sd * (factor @ rng.standard_normal(len(factor)))
 
-    def outlook(self, horizon: int, days_left: int | None) -> Outlook:
-        """The next `horizon` days; with `days_left`, the last stands for a tail of days."""
-        tail = 1
-        if days_left is not None and horizon > 1:
-            tail = min(days_left - horizon + 1, self.model.tail_days)
-        mean, factor, noise_var, doubt = self._forecast(horizon, tail)
-        cov = factor.transpose(1, 0, 2)[:, None] @ factor.transpose(1, 2, 0)
-        cov *= self.correlation * shared_doubt(doubt)
-        return Outlook(mean.T, cov, noise_var, float(tail))
+    def outlook(self, horizon: int, days_left: int | None, offered: Bools | None = None) -> Outlook:
+        """The next `horizon` days; with `days_left`, the levels after today share a tail of days.
 
-    def _errors(self, seen: Bools, payoffs: Floats) -> tuple[Evidence, Floats, Floats, Floats]:
-        """The new evidence, and for each pace and ad: the error e, its variance v, and σ²."""
-        filters, values = self.filters, self.model.to_scale(payoffs)
-        error = values - filters.today(filters.state)
-        variance = filters.today(filters.today(filters.cov)) + 1
-        evidence = self.evidence.sized(seen, values)
-        noise = evidence.noise(self.model.pooling)
-        evidence = evidence.scored(seen & self.evidence.known, error, variance, noise)
-        return evidence, error, variance, noise
+        An ad has to overtake only the `offered` ones, which are all by default.
+        """
+        ads = len(self.correlation)
+        if offered is None or not self.model.secant:
+            offered = np.full(ads, self.model.secant)
+        weekdays, steps = calendar(self.today, self.model.spans(horizon, days_left))
+        mean, cov = totals(self._blend, self.today, weekdays, steps, self.correlation, offered)
+        return Outlook(mean, cov, np.zeros(ads), 1.0)
 
-    def _tomorrow(self, filters: Filters, evidence: Evidence, loss: bool | np.bool_) -> Self:
-        filters, losses = filters.tomorrow(self.model), self.losses or bool(loss)
-        return replace(self, filters=filters, evidence=evidence, losses=losses)
-
-    @cached_property
-    def _today(self) -> Forecast:
-        return self._forecast(1, 1)
-
-    def _forecast(self, levels: int, tail: int) -> Forecast:
-        return forecast(self.model, self._blend, self.filters.day, levels, tail, self.losses)
+    def _tomorrow(self, filters: Filters, losses: bool) -> Self:
+        return type(self)(self.model, filters, self.correlation, (self.today + 1) % WEEK, losses)
 
     @cached_property
     def _blend(self) -> Blend:
-        evidence, weights = self.evidence, self.evidence.weights()
-        state, cov = (weights @ self.filters.state).T, (weights @ self.filters.cov).T
-        noise = weights @ evidence.noise(self.model.pooling)
-        if not evidence.known.all():  # a new ad is a typical one, give or take its whole size
-            new = ~evidence.known
-            state[new, LEVEL] = state[:, LEVEL].sum() / max(evidence.known.sum(), 1)
-            cov[new, LEVEL, LEVEL] = evidence.typical_size() / noise[new]
-        scatter = weights @ evidence.squares / np.maximum(evidence.errors, 1)
-        return Blend(state, cov, self.model.process_var @ weights, noise, scatter)
+        filters = self.filters
+        blended = blend(filters, self.model.own_fit, self.losses)
+        all_known = np.count_nonzero(filters.known) == len(filters.known)
+        return blended if all_known else with_new_ads(blended, filters)
+
+    @property
+    def _doubt(self) -> Floats:
+        """The variance of each ad's true root on the coming day, as a multiple of σ²."""
+        return np.asarray(self._blend.cov[self.today, self.today])

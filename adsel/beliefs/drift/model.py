@@ -1,62 +1,43 @@
 """How payoffs are supposed to move. For each ad, with noise of variance σ²:
 
-    √payoff = level + swing + weekday[day mod 7] + noise
+    √payoff = level + weekday[day mod 7] + noise
 
-The level is a random walk, the swing an AR(1) that fades, and the weekday effects are very slow
-random walks. A *pace* is one guess at their three variances, as multiples of σ².
+The level is a random walk and the weekday effects are fixed. A *pace* is one guess at the
+variances of the level's daily step and of the weekday effects, as multiples of σ².
 """
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
 
-import numpy as np
-
-from adsel.basics.arrays import Floats
-
+VERSION = 2
+"""Raise it when picks change: it is in the key of every run that uses this belief."""
 WEEK = 7
-LEVEL, SWING, FIRST_WEEKDAY = 0, 1, 2
-PARTS = FIRST_WEEKDAY + WEEK
-
-_WEEKDAY_DRIFT = 0.002  # a weekday effect's daily variance, as a share of its first one
 
 
 @dataclass(frozen=True)
 class Model:
     """The model's constants. They are fields so that benchmarks can measure what each earns."""
 
-    level_vars: tuple[float, ...] = (0.003, 0.04, 0.5)
+    level_vars: tuple[float, ...] = (0.004, 0.02, 0.1, 0.5)
     """Guesses at the variance of the level's daily step."""
-    swing_vars: tuple[float, ...] = (0.1, 1.0, 6.0)
-    """Guesses at the swing's stationary variance."""
-    weekday_vars: tuple[float, ...] = (0.01, 1.0)
+    weekday_vars: tuple[float, ...] = (0.04, 2.0)
     """Guesses at the variance of the weekday effects."""
-    persistence: float = 0.9
-    """φ, the share of a swing that is left a day later."""
-    root: bool = True
-    """Whether the filters follow the payoff's square root, or the payoff itself."""
-    pooling: float = 20.0
+    pooling: float = 4.0
     """How many of an ad's own days the other ads' noise is worth."""
+    outlier: float = 2.0
+    """An error of more standard deviations than this moves the level no further (Huber)."""
+    own_fit: float = 1.0
+    """The extra weight of an ad's own errors in choosing its pace."""
+    secant: bool = True
+    """Whether the look-ahead allows for the skew of a squared root."""
     tail_days: int = 8
-    """The most days that the look-ahead's last level stands for: what is learnt goes stale."""
+    """How many days after today the look-ahead covers: what is learnt goes stale."""
 
-    @cached_property
-    def variances(self) -> Floats:
-        """[part, pace]: the level's daily variance, and the other parts' first ones."""
-        paces = product(self.level_vars, self.swing_vars, self.weekday_vars)
-        return np.array([(level, swing, *[weekday] * WEEK) for level, swing, weekday in paces]).T
+    def spans(self, horizon: int, days_left: int | None) -> tuple[int, ...]:
+        """How many days each level of the look-ahead stands for: today, then equal parts of a tail.
 
-    @cached_property
-    def decay(self) -> Floats:
-        """[part]: the diagonal of the transition matrix F."""
-        return np.array([1.0, self.persistence, *[1.0] * WEEK])
-
-    @cached_property
-    def process_var(self) -> Floats:
-        """[part, pace]: the diagonal of the process noise Q."""
-        shares = np.array([1.0, 1 - self.persistence**2, *[_WEEKDAY_DRIFT] * WEEK])
-        return np.asarray(self.variances * shares[:, None])
-
-    def to_scale(self, payoffs: Floats) -> Floats:
-        """Payoffs as the filters see them. A loss has a negative root."""
-        return np.asarray(np.sign(payoffs) * np.sqrt(np.abs(payoffs))) if self.root else payoffs
+        With the whole tail on the last level, a plan of three levels would always rather explore
+        tomorrow than today, and so never explore.
+        """
+        later = horizon - 1
+        days = later if days_left is None else max(min(days_left - 1, self.tail_days), later)
+        return 1, *[(days + level) // later for level in range(later)]

@@ -1,41 +1,43 @@
 """The first drifting belief: the filters run through the training days."""
 
-from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from adsel.basics.arrays import Floats
 from adsel.beliefs.drift.belief import DriftBelief
-from adsel.beliefs.drift.evidence import Evidence
-from adsel.beliefs.drift.filters import Filters
-from adsel.beliefs.drift.model import Model
+from adsel.beliefs.drift.filters import Filters, train
+from adsel.beliefs.drift.model import WEEK, Model
 
 _DEFAULT = Model()
-_DAYS_KEPT = 365  # the filters have all but forgotten older days, which would only cost time
+_CORRELATION_DAYS = 365
 _MOST_TRUST = 0.5  # errors hold noise as well as drift, and old correlations do not last
 
 
-def drift_prior(train: Floats, correlated: bool = True, model: Model = _DEFAULT) -> DriftBelief:
-    """The belief on the day after `train`: days × ads, NaN where a payoff was not seen."""
-    train = np.asarray(train, float)[-_DAYS_KEPT:]
-    (days, ads), paces = train.shape, model.variances.shape[1]
-    belief = DriftBelief(model, Filters.diffuse(model, ads), Evidence.none(paces, ads), np.eye(ads))
-    errors = np.empty((paces, days, ads))
-    for day, payoffs in enumerate(train):
-        belief, errors[:, day] = belief.update_all(payoffs)
-    if not correlated:
-        return belief
-    best_pace = belief.evidence.weights().argmax()
-    return replace(belief, correlation=shrunk_correlation(errors[best_pace]))
+def drift_prior(payoffs: Floats, correlated: bool = True, model: Model = _DEFAULT) -> DriftBelief:
+    """The belief on the day after `payoffs`: days × ads, NaN where a payoff was not seen."""
+    payoffs = np.array(payoffs, float, order="C")
+    days, ads = payoffs.shape
+    filters = Filters.diffuse(model, ads)
+    errors = np.empty((min(days, _CORRELATION_DAYS), *filters.fit.shape))
+    train(filters, payoffs, model.pooling, model.outlier, errors)
+    best_pace = filters.fit.sum(axis=1).argmax()
+    correlation = shrunk_correlation(errors[:, best_pace]) if correlated else np.eye(ads)
+    return DriftBelief(model, filters, correlation, days % WEEK, bool((payoffs < 0).any()))
+
+
+@cache
+def warm_up() -> None:
+    """Load the filters from their cache, or compile them."""
+    drift_prior(np.ones((1, 1))).update(0, 1.0).outlook(2, None)
 
 
 def shrunk_correlation(errors: Floats) -> Floats:
-    """λR + (1 − λ)I, for the sample correlation R of `errors`: days × ads, with NaN for gaps.
+    """λR + (1 − λ)I, for the sample correlation R of `errors`: days × ads, with 0 for gaps.
 
     λ is the share of Σ Rᵢⱼ² that chance does not explain, times `_MOST_TRUST`.
     """
     identity = np.eye(errors.shape[1])
-    errors = np.nan_to_num(errors)
     length = np.linalg.norm(errors, axis=0)
     errors = errors / np.where(length > 0, length, 1.0)
     sample = errors.T @ errors * (1 - identity)
