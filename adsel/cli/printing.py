@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -10,7 +12,10 @@ from adsel.basics.text import printable
 
 if TYPE_CHECKING:
     from adsel.report.publishing import Published
+    from adsel.report.tables import Table
     from adsel.tracking.location import Location
+
+_WIDEST, _MOST_ROWS = 100, 24
 
 
 def print_table(
@@ -19,10 +24,10 @@ def print_table(
     """The columns in `words` are set left and may fold; the others are numbers."""
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as Grid
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, title in enumerate(header):
         table.add_column(title, justify="left" if column in words else "right", overflow="fold")
     for row in rows:
@@ -31,19 +36,40 @@ def print_table(
 
 
 def print_published(published: Published, location: Location) -> None:
+    from adsel.report import tables
     from adsel.report.page import PAGE
     from adsel.report.publishing import RESULTS
-    from adsel.report.tables import ranking
-    from adsel.report.verdict import next_command, verdict
+    from adsel.report.verdict import Verdict
 
-    comparison, lines = published.comparison, [""]
-    if comparison.standings:
-        header, rows, words = ranking(comparison)
-        print_table(header, ([cell.text for cell in row] for row in rows), words)
-    lines += [*verdict(comparison), *comparison.notes, ""]
-    lines += [f"Results  {published.folder / RESULTS}", f"Report   {published.folder / PAGE}"]
+    comparison, verdict = published.comparison, Verdict(published.comparison)
+    _print_paragraphs(verdict.question, *verdict.answer)
+    if verdict.featured and verdict.gains and not verdict.only_gain:
+        _print_rows(tables.earnings(verdict.gains, verdict.featured.policy))
+    _print_paragraphs(*verdict.warnings, *verdict.caveats)
+    _print_paragraphs(" ".join(verdict.advice))
+    if verdict.featured:
+        _print_rows(tables.ranking(comparison, verdict.featured))
+    _print_paragraphs(*comparison.notes)
+    lines = ["", f"Results  {published.folder / RESULTS}", f"Report   {published.folder / PAGE}"]
     start = "" if location.is_server else f"run `{location.ui_command()}`, then open "
     lines += [f"MLflow   {start}{location.link(published.experiment_id)}"]
-    if command := next_command(comparison):
-        lines += [f"Next ad  {command}"]
+    if verdict.command:
+        label = "Tomorrow" if verdict.gains else "Next ad "
+        lines += [f"{label} {verdict.command}"]
     print("\n".join(map(printable, lines)))
+
+
+def _print_paragraphs(*paragraphs: str) -> None:
+    """After an empty line. A terminal gets them folded between words, and a pipe one a line."""
+    width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else sys.maxsize
+    folded = [textwrap.fill(printable(one), width, break_on_hyphens=False) for one in paragraphs]
+    if any(folded):
+        print("", *folded, sep="\n")
+
+
+def _print_rows(table: Table) -> None:
+    print()
+    rows = ([cell.text for cell in row] for row in table.rows[:_MOST_ROWS])
+    print_table(table.header, rows, table.words)
+    if len(table.rows) > _MOST_ROWS:
+        print(f"… and {len(table.rows) - _MOST_ROWS:,} more in the report")

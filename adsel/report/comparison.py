@@ -1,6 +1,8 @@
 """Policies side by side, each with settings chosen on other days than those it is scored on."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +10,28 @@ from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
 from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.playing.traffic import earnings
+from adsel.policies import policy_class
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
-from adsel.report.statistics import Difference, Estimate
-from adsel.sweep.runs import Setting, chunk_scores
+from adsel.report.statistics import LEVEL, Difference, Estimate
+from adsel.sweep.runs import Setting, SplitOutcome, chunk_scores
+
+DEFAULT_FOR_SPLITS, DEFAULT_FOR_PICKS = "vi-cor-split", "vi-cor-drift"
+NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
+_ROUNDING = 1e-9  # points
+
+
+class Earned(NamedTuple):
+    """What a policy earned in one dataset's cases, with the seeds averaged."""
+
+    by_placement: Floats
+    """Cases × days × placements."""
+    cautious: Floats
+    """Cases × days."""
+
+    @property
+    def daily(self) -> Floats:
+        return np.asarray(self.by_placement.sum(axis=2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +41,13 @@ class Standing:
     policy: str
     settings: list[Setting]
     chosen: Ints
-    """Which of `settings` scored best outside the case's days."""
+    """Which of `settings` is scored: the one that did best outside the case's days."""
     held_out: Floats
+    earned: dict[Dataset, Earned]
     best: Setting
     """The best setting over all days, which the same days then flatter."""
+    advised: Setting
+    """`best`, but the default policy keeps its defaults unless tuning wins beyond chance."""
 
 
 class Comparison:
@@ -35,6 +58,7 @@ class Comparison:
 
     def __init__(self, results: Results) -> None:
         self.notes: list[str] = []
+        self._recorded = results.recorded
         self.results = {(one.run.dataset, one.run.setting): one for one in results.finished}
         self.cases = self._find_cases(results)
         self.datasets = list(dict.fromkeys(dataset for dataset, _ in self.cases))
@@ -46,6 +70,9 @@ class Comparison:
             setting: self._by_case([result.scores for result in self.of_setting(setting)])
             for setting in self._complete_settings(results)
         }
+        splits = all(dataset.has_exposures for dataset in self.datasets)
+        self.default_policy = DEFAULT_FOR_SPLITS if splits else DEFAULT_FOR_PICKS
+        self.default = next(filter(self._is_default, self.scores), None)
         window = {one: index for index, one in enumerate(results.windows)}
         windows = {one: windows_of(one) for one in self.datasets}
         self._window_of = np.array([window[windows[one][chunk]] for one, chunk in self.cases], int)
@@ -65,6 +92,10 @@ class Comparison:
             return np.ones(len(self.cases), bool)
         return np.asarray(self._dataset_of == self.datasets.index(dataset))
 
+    def rows(self, dataset: Dataset) -> Ints:
+        """The dataset's row for each of its cases' days."""
+        return np.asarray(dataset.replayed[self._scored[dataset]])
+
     def mean(self, scores: Floats) -> float:
         return float(scores @ self._weights / self._weights.sum())
 
@@ -75,6 +106,52 @@ class Comparison:
     def difference(self, a: Floats, b: Floats, dataset: Dataset | None = None) -> Difference:
         cases = self.within(dataset)
         return statistics.difference(a[cases], b[cases], self._weights[cases])
+
+    def lead(self, first: Standing, second: Standing, level: float = LEVEL) -> Estimate:
+        """The points by which `first` is ahead, with an interval over calendar days.
+
+        All that happened on one date, in any chunk or dataset, is one observation.
+        """
+        dates, points, sizes = [], [], []
+        for dataset in self.datasets:
+            rows, golden = self.rows(dataset), dataset.golden[self._scored[dataset]]
+            gaps = first.earned[dataset].daily - second.earned[dataset].daily
+            gaps = chunk_scores(gaps, golden.sum(axis=1, keepdims=True)).ravel()
+            dates.append(dataset.table.index.to_numpy("datetime64[D]")[rows.ravel()])
+            points.append(gaps * (np.abs(gaps) > _ROUNDING) / len(rows) / len(self.datasets))
+            sizes.append(np.full(rows.size, 1 / rows.size))
+        day = np.unique(np.concatenate(dates), return_inverse=True)[1]
+        daily, size = (np.bincount(day, np.concatenate(one)) for one in (points, sizes))
+        return statistics.total(daily.astype(float), size.astype(float), level)
+
+    def earned(self, setting: Setting, dataset: Dataset) -> Earned:
+        """This reads the run's outcome from the store again."""
+        outcome = self._recorded.outcome(self.results[dataset, setting].run.key)
+        if isinstance(outcome, SplitOutcome):
+            tables = outcome.earned, outcome.cautious
+        else:
+            tables = (paid := outcome.payoffs(dataset))[..., None], paid
+        return Earned(*(table[self._scored[dataset]].mean(axis=1) for table in tables))
+
+    @cached_property
+    def uncorrelated(self) -> dict[Setting, Setting]:
+        """For each setting that uses correlation, the same without it, if that was run."""
+
+        def described(policy: str, setting: Setting, *ignored: str) -> str:
+            return repr([policy, [one for one in setting.params.items() if one[0] not in ignored]])
+
+        without = {
+            described(setting.policy, setting, "correlated"): setting
+            for setting in self.scores
+            if setting.params.get("correlated") is False or setting.policy == NORMAL_PAIR[0]
+        }
+        twins = {}
+        for setting in self.scores:
+            if setting.policy == NORMAL_PAIR[1]:
+                twins[setting] = described(NORMAL_PAIR[0], setting, "noise_var", "noise_scale")
+            elif setting.params.get("correlated") is True:
+                twins[setting] = described(setting.policy, setting, "correlated")
+        return {setting: without[twin] for setting, twin in twins.items() if twin in without}
 
     def best_fixed_ad(self) -> Floats:
         """The score of showing, all through a chunk, the ad that proves best in it."""
@@ -94,8 +171,8 @@ class Comparison:
             unscored += len(dataset.chunks) - len(scored)
         if unscored:
             self.notes.append(
-                f"Left out: {counted(unscored, 'chunk')} in which even golden earns nothing, so "
-                "that there is no score."
+                f"Left out: {counted(unscored, 'chunk')} (stretches of days) in which even golden "
+                "earns nothing. Golden shows each day's best ad, and a score is a share of that."
             )
         return cases
 
@@ -111,21 +188,50 @@ class Comparison:
             if self.cases and all((dataset, setting) in self.results for dataset in self.datasets)
         ]
 
+    def _is_default(self, setting: Setting) -> bool:
+        if setting.policy != self.default_policy:
+            return False
+        fields = policy_class(setting.policy).Settings.model_fields if setting.named else {}
+        return all(
+            name in fields and setting.params[name] == fields[name].default
+            for name in setting.named
+        )
+
     def _standing(self, policy: str) -> Standing:
         settings = [setting for setting in self.scores if setting.policy == policy]
         scores = np.array([self.scores[setting] for setting in settings])
+        best = settings[first_best(scores @ self._weights)]
+
+        def playing(chosen: Ints, advised: Setting) -> Standing:
+            held_out = scores[chosen, np.arange(len(chosen))]
+            earned = {one: self._mixed(settings, chosen, one) for one in self.datasets}
+            return Standing(policy, settings, chosen, held_out, earned, best, advised)
+
+        tuned = playing(self._chosen_elsewhere(settings), best)
+        if self.default not in settings or len(settings) == 1:
+            return tuned
+        plain = playing(np.full(len(self.cases), settings.index(self.default)), self.default)
+        return tuned if self.lead(tuned, plain).clear else plain
+
+    def _chosen_elsewhere(self, settings: list[Setting]) -> Ints:
         elsewhere = np.array(
             [[result.score_elsewhere for result in self.of_setting(one)] for one in settings]
         )  # settings × datasets × windows
         if len(settings) > 1 and np.isnan(elsewhere[0]).all(axis=0)[self._window_of].any():
             self.notes.append(
-                f"Some chunk leaves no other days on which to choose a setting of {policy}, so its "
-                "first setting is scored there. More chunks, or shorter ones, would mend that."
+                "Some chunk leaves no other days on which to choose a setting of "
+                f"{settings[0].policy}, so its first setting is scored there. More chunks, or "
+                "shorter ones, would mend that."
             )
         by_window = np.array([first_best(totals) for totals in np.nansum(elsewhere, axis=1).T])
-        chosen = by_window[self._window_of]
-        best = settings[first_best(scores @ self._weights)]
-        return Standing(policy, settings, chosen, scores[chosen, np.arange(len(chosen))], best)
+        return np.asarray(by_window[self._window_of])
+
+    def _mixed(self, settings: list[Setting], chosen: Ints, dataset: Dataset) -> Earned:
+        """Each case as its chosen setting played it."""
+        own = chosen[self.within(dataset)].tolist()
+        played = {index: self.earned(settings[index], dataset) for index in set(own)}
+        cases = [[table[case] for table in played[index]] for case, index in enumerate(own)]
+        return Earned(*map(np.array, zip(*cases, strict=True)))
 
 
 def _best_fixed_ad(dataset: Dataset) -> Floats:

@@ -1,14 +1,15 @@
-"""Intervals and Wilcoxon's test over chunks, with a plain note where they cannot be had."""
+"""Intervals over days, and the paper's intervals and Wilcoxon test over chunks."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import fft, stats
 
 from adsel.basics.arrays import Floats
 from adsel.basics.text import counted
 
 LEVEL = 0.05
+FEWEST_DAYS = 4  # for an interval
 _FEWEST_DIFFERENCES = 6  # five that all point one way give p = 0.06
 _DIGITS = 9  # scores that agree this far are tied
 
@@ -16,7 +17,15 @@ _DIGITS = 9  # scores that agree this far are tied
 class Estimate(NamedTuple):
     mean: float
     margin: float | None
-    """Half the width of a 95% t interval; None for a single chunk."""
+    """Half the width of a 95% t interval; None if there is too little data for one."""
+
+    @property
+    def clear(self) -> bool:
+        """Whether it is above zero beyond chance."""
+        return self.margin is not None and self.mean > self.margin
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.mean, self.margin)
 
     def __format__(self, sign: str) -> str:
         return f"{self.mean:{sign}z.1f}" + ("" if self.margin is None else f" ± {self.margin:.1f}")
@@ -44,7 +53,25 @@ class Difference(NamedTuple):
         return "p < 0.001" if self.p < 0.001 else f"p = {self.p:.3f}"
 
 
+def total(daily: Floats, sizes: Floats, level: float = LEVEL) -> Estimate:
+    """The sum of a series whose days may be autocorrelated, and are expected to go with `sizes`.
+
+    The variance is the equal-weighted cosine estimate (Lazarus, Lewis, Stock and Watson, 2018): T
+    times the mean square of the residuals' k slowest cosine components, with k degrees of freedom.
+    With few days that can be small by luck, so the plain t interval (k = T - 1) is its floor.
+    """
+    daily, sizes = daily[sizes > 0], sizes[sizes > 0]
+    days, whole = len(daily), float(daily.sum())
+    if days < FEWEST_DAYS:
+        return Estimate(whole, None)
+    squares = fft.dct(daily - whole * sizes / sizes.sum(), norm="ortho")[1:] ** 2
+    counts = np.array([max(round(0.3 * days ** (2 / 3)), 2), days - 1])
+    errors = np.sqrt(days * squares.cumsum()[counts - 1] / counts)
+    return Estimate(whole, float((stats.t.ppf(1 - level / 2, counts) * errors).max()))
+
+
 def estimate(values: Floats, weights: Floats) -> Estimate:
+    """The mean over chunks, as if they were independent."""
     share = weights / weights.sum()
     mean = float(values @ share)
     if len(values) < 2:

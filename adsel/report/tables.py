@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import Floats, first_best
-from adsel.histories.datasets import Dataset
-from adsel.report.comparison import Comparison
+from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.report import amounts
+from adsel.report.closeups import CloseUp
+from adsel.report.comparison import DEFAULT_FOR_SPLITS, NORMAL_PAIR, Comparison, Standing
+from adsel.report.gains import Gain, gain_from_sharing, gain_over_log
 from adsel.sweep.runs import Setting
-
-_NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
 
 
 class Cell(NamedTuple):
@@ -25,18 +26,71 @@ class Table(NamedTuple):
     """The columns that hold words; the others hold numbers."""
 
 
-def ranking(comparison: Comparison) -> Table:
+def ranking(comparison: Comparison, featured: Standing) -> Table:
     rows = [
         [
-            Cell(standing.policy, marked=standing is comparison.standings[0]),
-            Cell(f"{comparison.estimate(standing.held_out)}"),
-            Cell(f"{comparison.mean(comparison.scores[standing.best]):.1f}"),
+            Cell(standing.policy, marked=standing is featured),
+            Cell(f"{comparison.mean(standing.held_out):z.1f}"),
+            Cell("" if standing is featured else f"{comparison.lead(standing, featured):+}"),
+            Cell(f"{comparison.mean(comparison.scores[standing.best]):z.1f}"),
             Cell(f"{len(standing.settings):,}"),
             Cell(" ".join(standing.best.assignments) or "defaults"),
         ]
         for standing in comparison.standings
     ]
-    return Table(["Policy", "Score", "Best in grid", "Settings", "Best setting"], rows, (0, 4))
+    against = f"Against {featured.policy}"
+    header = ["Policy", "Score", against, "Best in grid", "Settings", "Best setting"]
+    return Table(header, rows, (0, 5))
+
+
+def earnings(gains: list[Gain], policy: str) -> Table:
+    """A row for each dataset and no total, since their units or their traffic may differ."""
+    rows = [
+        [
+            Cell(gain.dataset.name),
+            Cell(amounts.unit(gain.dataset.history.measure)),
+            *_gain_cells(gain),
+            Cell(gain.relative(gain.cautious_gain)),
+        ]
+        for gain in gains
+    ]
+    header = ["Dataset", "Unit", "Logged", policy, "Gain", "95% interval", "Cautious gain"]
+    return Table(header, rows, (0, 1))
+
+
+def placements(comparison: Comparison, view: CloseUp) -> Table:
+    """The total, and then each placement, the one that earned most first."""
+    dataset, standing = view.dataset, view.standing
+    assert isinstance(dataset, TrafficDataset)
+    history, measure = dataset.history, dataset.history.measure
+    gain = gain_over_log(comparison, standing, dataset)
+    sharing = gain_from_sharing(comparison, standing, dataset)
+    order = np.argsort(-gain.baseline.sum(axis=0), kind="stable").tolist()
+    levels = view.belief.levels * measure.scale
+    rows = []
+    for place in [None, *order]:
+        own = gain.within(place)
+        row = [
+            Cell("All placements" if place is None else history.placement_names[place]),
+            Cell("" if place is None else amounts.number(levels[place])),
+            Cell(amounts.number(own.exposures.sum())),
+            *_gain_cells(own),
+        ]
+        if sharing:
+            row += _gain_cells(sharing.within(place))[2:]
+        rows.append(row)
+    header = ["Placement", "Level", amounts.exposure(measure).capitalize(), "Logged"]
+    header += [standing.policy, "Gain", "95% interval"]
+    return Table(header + ["From sharing", "95% interval"] * bool(sharing), rows)
+
+
+def _gain_cells(gain: Gain) -> list[Cell]:
+    return [
+        Cell(gain.text(gain.baseline.sum())),
+        Cell(gain.text(gain.earned.sum())),
+        Cell(gain.relative(gain.estimate.mean), marked=gain.estimate.clear),
+        Cell(gain.interval or "too few days"),
+    ]
 
 
 def by_dataset(comparison: Comparison) -> Table:
@@ -76,7 +130,7 @@ def correlation_gains(comparison: Comparison) -> Table | None:
 
 
 def forced_days(comparison: Comparison) -> Table | None:
-    settings = [one.best for one in comparison.standings if one.policy in _NORMAL_PAIR]
+    settings = [one.best for one in comparison.standings if one.policy in NORMAL_PAIR]
     if not settings:
         return None
     rows = []
@@ -109,22 +163,9 @@ def _rows(comparison: Comparison) -> list[tuple[str, Dataset | None]]:
 
 
 def _correlation_pairs(comparison: Comparison) -> dict[str, tuple[Floats, Floats]]:
-    def described(policy: str, setting: Setting, *ignored: str) -> str:
-        return repr([policy, [item for item in setting.params.items() if item[0] not in ignored]])
-
-    without = {
-        described(setting.policy, setting, "correlated"): scores
-        for setting, scores in comparison.scores.items()
-        if setting.params.get("correlated") is False or setting.policy == _NORMAL_PAIR[0]
-    }
     pairs: dict[str, list[tuple[Floats, Floats]]] = {}
-    for setting, scores in comparison.scores.items():
-        if setting.policy == _NORMAL_PAIR[1]:
-            twin = described(_NORMAL_PAIR[0], setting, "noise_var", "noise_scale")
-        elif setting.params.get("correlated") is True:
-            twin = described(setting.policy, setting, "correlated")
-        else:
-            continue
-        if twin in without:
-            pairs.setdefault(setting.policy, []).append((scores, without[twin]))
+    for setting, twin in comparison.uncorrelated.items():
+        if setting.policy != DEFAULT_FOR_SPLITS:  # its gain stands with the placements
+            scores = comparison.scores[setting], comparison.scores[twin]
+            pairs.setdefault(setting.policy, []).append(scores)
     return {policy: tuple(np.mean(found, axis=0)) for policy, found in pairs.items()}

@@ -1,74 +1,207 @@
-"""The answer, in a few plain sentences, and the command that acts on it."""
+"""The answer in plain sentences, for the terminal and the page alike."""
 
-import shlex
+import numpy as np
 
 from adsel.basics.text import counted
+from adsel.histories.calendar import period_of
+from adsel.histories.datasets import Dataset
 from adsel.policies.logged import LOGGED
+from adsel.report import amounts
 from adsel.report.comparison import Comparison, Standing
+from adsel.report.gains import Gain, each_day_once, gains_over_log
+from adsel.report.recommendation import (
+    YARDSTICKS,
+    Recommendation,
+    learners,
+    next_command,
+    recommend,
+)
+from adsel.report.statistics import FEWEST_DAYS
 
-_MOST_ADS_IN_A_COMMAND = 20
+_GOLDEN = "golden, a yardstick that knows each day's best ad in advance"
+_CAUTION = (
+    "no ad is credited beyond twice its logged {}, and the rest earns the day's logged average"
+)
+_FEW_DAYS, _ENOUGH_DAYS = 28, 60
+_MOSTLY, _TEMPTING = 0.5, 0.1
 
 
-def verdict(comparison: Comparison) -> list[str]:
-    if not comparison.standings:
-        return ["There is no score to compare, so there is nothing to recommend."]
-    winner, *others = sorted(comparison.standings, key=lambda one: one.policy == LOGGED)
-    score = comparison.estimate(winner.held_out)
-    settings = f" with {', '.join(winner.best.assignments)}" if winner.best.assignments else ""
-    tuned = ", with settings chosen on other days than those scored" * (len(winner.settings) > 1)
-    sentences = [
-        f"Use {winner.policy}{settings}.",
-        f"It earned {score.mean:.1f}% of what each day's best ad would have{tuned}.",
-    ]
-    if not others:
-        sentences.append("No other policy was run, so there is nothing to compare it with.")
-    for rival in others:
-        if rival is others[0]:
-            sentences.append(_against(comparison, winner, rival, f"the runner-up, {rival.policy}"))
-        elif rival.policy == "myopic":
-            sentences.append(_against(comparison, winner, rival, "myopic"))
-    if others:
-        sentences.append(
-            "Chunks that overlap are not independent, so intervals and p-values are optimistic."
+class Verdict:
+    """Its parts are in the order in which they are read."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison, recommendation = comparison, recommend(comparison)
+        self.featured = featured = recommendation.featured if recommendation else None
+        self.gains = gains_over_log(comparison, featured) if featured else []
+        self.only_gain = self.gains[0] if len(comparison.datasets) == len(self.gains) == 1 else None
+        self.question = f"What would {featured.policy if featured else 'a policy'} have earned?"
+        self.answer = ["There is no score to compare, so there is nothing to recommend."]
+        self.warnings: list[str] = []
+        self.caveats: list[str] = []
+        self.advice: list[str] = []
+        self.command: str | None = None
+        if recommendation:
+            self.answer = self._answer(recommendation.featured)
+            self.warnings, self.caveats = self._warnings(), self._caveats()
+            self.advice = self._advice(recommendation)
+            self.command = next_command(comparison, recommendation)
+
+    @property
+    def _exposure(self) -> str:
+        words = {amounts.exposure(gain.dataset.history.measure) for gain in self.gains}
+        return words.pop() if len(words) == 1 else "traffic"
+
+    def _answer(self, featured: Standing) -> list[str]:
+        comparison, caution = self._comparison, _CAUTION.format(self._exposure)
+        if gain := self.only_gain:
+            cautious = f"{gain.text(gain.cautious.sum())} ({gain.relative(gain.cautious_gain)})"
+            return [self._earnings(gain), f"A cautious figure is {cautious}: in it, {caution}."]
+        if self.gains:
+            better = sum(gain.estimate.clear for gain in self.gains)
+            worse = sum((-gain.estimate).clear for gain in self.gains)
+            return [
+                f"More than your own split, beyond chance, on {better} of "
+                f"{counted(len(self.gains), 'dataset')} with a logged split"
+                f"{f', and less on {worse}' if worse else ''}.",
+                f"In the cautious gain, {caution}.",
+            ]
+        score, [dataset, *others] = comparison.mean(featured.held_out), comparison.datasets
+        if others:
+            over = counted(len(comparison.datasets), "dataset")
+            return [f"A mean score of {score:z.1f} on {over}, against 100 for {_GOLDEN}."]
+        earned = each_day_once(comparison.rows(dataset), featured.earned[dataset].daily).sum()
+        return [
+            f"A payoff of {amounts.number(earned)} over {self._period(dataset)}, showing one ad a "
+            f"day. Its score is {score:z.1f}, against 100 for {_GOLDEN}."
+        ]
+
+    def _earnings(self, gain: Gain) -> str:
+        dataset, change = gain.dataset, gain.estimate.mean
+        earned = amounts.with_unit(gain.text(gain.earned.sum()), dataset.history)
+        source = "really earned"
+        if dataset.traffic != 1:
+            source = f"of your own split, both at {dataset.traffic:g} times the logged traffic,"
+        relative = f", or {gain.relative(change)}" if gain.baseline.sum() > 0 else ""
+        interval = f" (95% interval: {gain.interval})" if gain.interval else ""
+        return (
+            f"{earned}, against the {gain.text(gain.baseline.sum())} {source} over "
+            f"{self._period(dataset)}. That is {gain.text(abs(gain.rounded))} "
+            f"{'less' if change < 0 else 'more'}{relative}{interval}."
         )
-    if any(dataset.origin.synthetic for dataset in comparison.datasets):
-        sentences.append("This rests on synthetic data, which says nothing about your own ads.")
-    return sentences
+
+    def _period(self, dataset: Dataset) -> str:
+        rows = np.unique(self._comparison.rows(dataset))
+        span = f"from {dataset.dates[rows[0]]} to {dataset.dates[rows[-1]]}"
+        return f"{counted(len(rows), _row_name(dataset))} {span}"
+
+    def _warnings(self) -> list[str]:
+        warnings, comparison = [], self._comparison
+        untested = [one for one in self.gains if one.untested > _MOSTLY and _is_tempting(one)]
+        if untested:
+            part = f"{untested[0].untested:.0%} of this gain"
+            if not self.only_gain:
+                part = f"On {counted(len(untested), 'dataset')}, most of the gain"
+            warnings.append(
+                f"{part} comes from giving ads more than twice the {self._exposure} that they "
+                "logged, where their rates are untested. Go by the cautious figure, and raise "
+                "shares in steps (adsel next --max-growth 2)."
+            )
+        longest = max(comparison.datasets, key=lambda one: len(np.unique(comparison.rows(one))))
+        days, name = len(np.unique(comparison.rows(longest))), _row_name(longest)
+        if days < _FEW_DAYS:
+            effect = "only a large difference can show"
+            if days < FEWEST_DAYS:
+                effect = f"chance cannot be judged: that needs {FEWEST_DAYS}"
+            warnings.append(
+                f"With {counted(days, name)} to replay, {effect}. A report of {_ENOUGH_DAYS} "
+                f"{name}s or more tells policies apart better."
+            )
+        return warnings
+
+    def _caveats(self) -> list[str]:
+        caveats = []
+        if self.gains:
+            caveats.append(
+                "The replay assumes that rates do not fall with volume, and that the ads can take "
+                f"each other's {self._exposure}."
+            )
+        if any(gain.dataset.history.measure.is_spend for gain in self.gains):
+            caveats.append(
+                "Money has diminishing returns, so the cautious figure is the safer one."
+            )
+        if any(synthetic := [one.origin.synthetic for one in self._comparison.datasets]):
+            part = "This" if all(synthetic) else "Part of this"
+            caveats.append(f"{part} rests on synthetic data, which says nothing about your ads.")
+        return caveats
+
+    def _advice(self, recommendation: Recommendation) -> list[str]:
+        """The first sentence says what to do, and the others why."""
+        comparison, (policy, assignments, featured, was_run) = self._comparison, recommendation
+        name = " with ".join(filter(None, [policy, ", ".join(assignments)]))
+        advice = [f"Use {name}."]
+        if doubt := self._doubt():
+            advice = [doubt, f"Use {name} if you want to try a policy all the same."]
+        advice.append(self._reason(recommendation))
+        if not was_run:
+            return advice
+        if self.gains:
+            score = comparison.mean(featured.held_out)
+            advice.append(f"Its score is {score:z.1f}, against 100 for {_GOLDEN}.")
+        others = [one for one in comparison.standings if one.policy not in (policy, LOGGED)]
+        if not others:
+            return [*advice, "No other policy was run."]
+        named = [others[0], comparison.standing(comparison.default_policy)]
+        named += [] if self.gains else [comparison.standing("myopic")]
+        return advice + [self._against(featured, other) for other in others if other in named]
+
+    def _doubt(self) -> str | None:
+        """What to say first, unless the policy beats the user's own split somewhere."""
+        comparison = self._comparison
+        if not self.gains or any(gain.estimate.clear for gain in self.gains):
+            return None
+        every = (gain for one in learners(comparison) for gain in gains_over_log(comparison, one))
+        if any(gain.estimate.clear for gain in every):
+            return "This policy does not beat your own split beyond chance."
+        if all((-gain.estimate).clear for gain in self.gains):
+            return "Keep your own split: no policy here beats it."
+        return "No policy here beats your own split beyond chance."
+
+    def _reason(self, recommendation: Recommendation) -> str:
+        comparison, default = self._comparison, self._comparison.default_policy
+        if not recommendation.was_run:
+            found = "nothing here learns from the data"
+            if learners(comparison):
+                yardstick = next(one for one in comparison.standings if one.policy in YARDSTICKS)
+                found = f"no policy here beats {yardstick.policy} beyond chance"
+            return f"It is the default. This sweep did not run it, but {found}."
+        if comparison.default is None:
+            return f"It is the best here that learns; {default} was not run with its defaults."
+        if recommendation.featured.advised is comparison.default:
+            return "It is the default, and no other policy that learns beats it beyond chance."
+        return f"It beats the default, {default}, beyond chance."
+
+    def _against(self, featured: Standing, other: Standing) -> str:
+        lead = self._comparison.lead(featured, other)
+        name = other.policy + ", which learns nothing" * (other.policy in YARDSTICKS)
+        if lead.mean == 0 and not lead.margin:
+            return f"It is tied with {name}."
+        side, size = ("ahead of", lead) if lead.mean > 0 else ("behind", -lead)
+        if size.margin is None:
+            certainty = "too few days to test"
+        elif not size.clear:
+            certainty = "that may be chance"
+        elif lead.mean > 0:
+            certainty = "a clear lead"
+        elif other.policy in YARDSTICKS:
+            certainty = "a clear gap"
+        else:
+            certainty = "with so many tried, that may be chance"
+        return f"It is {size} points {side} {name}: {certainty}."
 
 
-def _against(comparison: Comparison, winner: Standing, rival: Standing, name: str) -> str:
-    gap = comparison.difference(winner.held_out, rival.held_out)
-    if gap.wins == gap.losses == 0:
-        return f"It is {gap.evidence} with {name}."
-    base = comparison.mean(rival.held_out)
-    share = f"{100 * gap.points.mean / base:.1f}% " if base > 0 else ""
-    if gap.p is None:
-        certainty = gap.evidence
-    elif gap.significant:
-        clear = gap.points.mean > (gap.points.margin or 0)
-        certainty = f"a {'clear' if clear else 'likely'} lead, {gap.evidence}"
-    else:
-        certainty = f"that may be chance, {gap.evidence}"
-    return (
-        f"That is {share}more than {name} ({gap.points:+} points, ahead in {gap.wins} of "
-        f"{counted(gap.chunks, 'chunk')}): {certainty}."
-    )
+def _is_tempting(gain: Gain) -> bool:
+    return gain.estimate.clear or gain.estimate.mean > _TEMPTING * abs(gain.baseline.sum())
 
 
-def next_command(comparison: Comparison) -> str | None:
-    """`adsel next` with the recommended setting, on the first dataset's file."""
-    if not comparison.standings:
-        return None
-    winner = min(comparison.standings, key=lambda one: one.policy == LOGGED)
-    setting, dataset = winner.best, comparison.datasets[0]
-    origin = dataset.origin
-    words = ["adsel", "next", origin.path or "FILE", "--policy", setting.policy]
-    for assignment in setting.assignments:
-        words += ["--set", assignment]
-    for option, value in origin.options.items():
-        if option != "missing":  # to `adsel next`, an absent cell is one that was not seen
-            words += [f"--{option.replace('_', '-')}", value]
-    if origin.path and len(dataset.ads) < min(origin.ads, _MOST_ADS_IN_A_COMMAND + 1):
-        for ad in dataset.ads:
-            words += ["--offer", ad]
-    return shlex.join(words)
+def _row_name(dataset: Dataset) -> str:
+    return period_of(dataset.table.index.to_numpy("datetime64[D]"))

@@ -8,14 +8,10 @@ from adsel.report import tables
 from adsel.report.comparison import Comparison
 from adsel.report.page import report_files
 from adsel.report.statistics import difference, estimate
-from adsel.report.verdict import next_command, verdict
-from tests.report.made_up import dataset, results, setting
+from adsel.report.verdict import Verdict
+from tests.report.made_up import dataset, results, setting, texts
 
 STEADY = dataset([[10, 8, 5]] * 60)
-
-
-def texts(table):
-    return [[cell.text for cell in row] for row in table.rows]
 
 
 def test_a_setting_is_chosen_on_other_days_than_it_is_scored_on():
@@ -23,7 +19,7 @@ def test_a_setting_is_chosen_on_other_days_than_it_is_scored_on():
     comparison = Comparison(results([halves], {setting("p", k=0): 0, setting("p", k=1): 1}))
     [standing] = comparison.standings
     assert standing.held_out.tolist() == [10, 20]
-    assert texts(tables.ranking(comparison))[0][2:] == ["60.0", "2", "k=0"]
+    assert texts(tables.ranking(comparison, standing))[0][3:] == ["60.0", "2", "k=0"]
 
 
 def test_overlapping_chunks_and_other_datasets_do_not_leak_the_scored_days():
@@ -45,14 +41,18 @@ def test_a_large_grid_of_equal_settings_is_not_flattered():
 def test_the_verdict_and_table_2():
     picks = {setting("best", k=2): 0, setting("second"): 1, setting("myopic"): 2}
     comparison = Comparison(results([STEADY], picks))
-    text = " ".join(verdict(comparison))
-    assert text.startswith("Use best with k=2. It earned 100.0%")
-    assert "25.0% more than the runner-up, second (+20.0 ± 0.0 points, ahead in 8 of 8" in text
-    assert "100.0% more than myopic" in text
-    assert "optimistic" in text
+    verdict = Verdict(comparison)
+    assert verdict.answer[0].startswith(
+        "A payoff of 520 over 52 days from 2025-01-09 to 2025-03-01"
+    )
+    assert verdict.advice[0] == "Use best with k=2."
+    assert verdict.advice[2:] == [
+        "It is 20.0 ± 0.0 points ahead of second: a clear lead.",
+        "It is 50.0 ± 0.0 points ahead of myopic: a clear lead.",
+    ]
     table = [["shop", "100.0*", "80.0", "50.0", "100.0", "p = 0.008"]]
     assert texts(tables.by_dataset(comparison)) == table
-    assert next_command(comparison) == "adsel next shop.csv --policy best --set k=2"
+    assert verdict.command == "adsel next shop.csv --policy best --set k=2"
 
 
 def test_seeds_are_averaged_before_testing():

@@ -10,7 +10,7 @@ from adsel.driver import rebuild
 from adsel.histories.market import Market
 from adsel.report.figures.lettering import Lettering
 from adsel.report.page import FIGURES
-from adsel.report.verdict import next_command
+from adsel.report.verdict import Verdict
 from adsel.tracking.location import Location
 from tests import sweeping
 
@@ -31,11 +31,12 @@ def test_a_whole_report_keeps_names_as_text(shared_ray, out, tmp_path):
     adsel.run_sweep(spec, out)
 
     [folder] = [path.parent for path in tmp_path.rglob("report.html") if path.parents[1] == out]
-    assert {path.name for path in folder.iterdir()} == {"results.csv", "report.html", *FIGURES}
+    figures = set(FIGURES) - {"gain.png", "shares.png", "rates.png", "placements.png"}
+    assert {path.name for path in folder.iterdir()} == {"results.csv", "report.html", *figures}
     page = (folder / "report.html").read_text()
     assert all(html.escape(name) in page for name in [*NAMES, "<i>left"])
     assert not re.search("<script|<b>|<i>|<up>|https?:", page)
-    assert page.count('src="data:image/png') == len(FIGURES)
+    assert page.count('src="data:image/png') == len(figures)
     assert "Forced days" in page
     cells = {
         cell
@@ -50,7 +51,7 @@ def test_a_whole_report_keeps_names_as_text(shared_ray, out, tmp_path):
     published = rebuild(Location.of(out, None), "../<up>")
     assert (folder / "report.html").read_text() == page
     away.rename(data)
-    advice = sweeping.adsel(*shlex.split(next_command(published.comparison))[1:])
+    advice = sweeping.adsel(*shlex.split(Verdict(published.comparison).command)[1:])
     assert advice.stdout.splitlines()[0].removeprefix("Show ") in NAMES
     assert "<i>left" not in advice.stdout
 

@@ -6,12 +6,16 @@ from collections.abc import Callable
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from adsel.report.closeups import CloseUp
 from adsel.report.comparison import Comparison
-from adsel.report.figures import grids, markets, policies
+from adsel.report.figures import grids, markets, policies, traffic
 from adsel.report.figures.style import STYLE, Canvas
-from adsel.report.results import Recorded
 
 DRAWINGS: dict[str, Callable[[Canvas], Figure | None]] = {
+    "gain": traffic.gain,
+    "shares": traffic.shares,
+    "rates": traffic.rates,
+    "placements": traffic.placements,
     "cumulative": policies.cumulative,
     "datasets": policies.across_datasets,
     "picks": policies.picks,
@@ -23,11 +27,9 @@ DRAWINGS: dict[str, Callable[[Canvas], Figure | None]] = {
 }
 
 
-def draw(comparison: Comparison, recorded: Recorded) -> dict[str, bytes]:
+def draw(comparison: Comparison, views: list[CloseUp]) -> dict[str, bytes]:
     """Each figure for which the sweep has something to show."""
-    if not comparison.standings:
-        return {}
-    canvas, images = Canvas(comparison, recorded), {}
+    canvas, images = Canvas(comparison, views), {}
     with mpl.rc_context({**STYLE, "font.family": canvas.lettering.families}):
         for name, drawing in DRAWINGS.items():
             if figure := drawing(canvas):

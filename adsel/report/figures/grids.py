@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from adsel.report.comparison import Comparison
-from adsel.report.figures.style import COLOURS, Canvas, panels
+from adsel.report.figures.layout import panels
+from adsel.report.figures.style import COLOURS, Canvas
 from adsel.report.tables import seconds
 from adsel.sweep.runs import Setting
 
@@ -23,7 +24,7 @@ def noise(canvas: Canvas) -> Figure | None:
     lines = {axis: found for axis in _NOISE_AXES if (found := _slices(comparison, axis))}
     if not lines:
         return None
-    figure, axes = panels(len(lines), 2, 3.2)
+    figure, axes = panels(len(lines), 2, 2.4)
     for panel, (axis, slices) in zip(axes, lines.items(), strict=True):
         for policy, settings in slices.items():
             scores = [comparison.mean(comparison.scores[setting]) for setting in settings]
@@ -43,7 +44,7 @@ def horizon(canvas: Canvas) -> Figure | None:
         return None
     policy, settings = max(slices.items(), key=lambda item: len(item[1]))
     views = [(axis, lines) for axis in _PLAN_AXES if (lines := _plan_lines(settings, axis))]
-    figure, axes = panels(2 * len(views), len(views), 2.6)
+    figure, axes = panels(2 * len(views), len(views), 1.7)
     for column, (axis, lines) in enumerate(views):
         above, below = axes[column], axes[column + len(views)]
         for (label, line), colour in zip(list(lines.items())[:_MOST_LINES], COLOURS, strict=False):
@@ -55,7 +56,7 @@ def horizon(canvas: Canvas) -> Figure | None:
             values = [one.params[axis] for line in lines.values() for one in line]
             _ticks(panel, values, log=axis == "samples")
         above.set(ylabel="score", title=canvas.lettering(policy))
-        above.legend(fontsize=8)
+        above.legend()
         below.set(xlabel=f"{axis} ({_PLAN_AXES[axis]})", ylabel="seconds a run", yscale="log")
         low, high = below.get_ylim()
         below.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))

@@ -3,121 +3,140 @@
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
+from adsel.basics.arrays import Floats, Ints
 from adsel.playing.replay import NO_AD
-from adsel.report.figures.style import COLOURS, GREY, Canvas, legend_below, legend_beside, panels
+from adsel.report.closeups import MOST_DETAILED, CloseUp
+from adsel.report.figures.layout import LINE, inches, legend_beside, panels
+from adsel.report.figures.style import DARK_GREY, Canvas, without_spikes
 
-_MOST_DATASETS, _MOST_COLOURED = 40, 9
+_MOST_DATASETS, _MOST_BELIEFS = 40, 6
+_NEGLIGIBLE = 0.015  # of the importance of the ad that matters most
 _MARKERS = "osD^v<>PXh"
 
 
 def cumulative(canvas: Canvas) -> Figure:
     """The paper's Figure 2."""
-    comparison = canvas.comparison
-    figure, shown = canvas.dataset_panels(columns=2, height=3.6)
-    for panel, dataset in shown:
-        cases = np.flatnonzero(comparison.within(dataset))
-        chunks = [comparison.cases[case][1] for case in cases]
+    comparison, names = canvas.comparison, _policy_names(canvas)
+    height = max(2.8, LINE * (len(names) + 1))
+    figure, axes = panels(len(canvas.views), 2, height, legend=["golden", *names])
+    for panel, view in zip(axes, canvas.views, strict=True):
+        dataset = view.dataset
+        chunks = [chunk for one, chunk in comparison.cases if one is dataset]
         days = np.arange(1, dataset.golden.shape[1] + 1)
         panel.plot(days, dataset.golden[chunks].mean(axis=0).cumsum(), "k:", label="golden")
-        for standing in comparison.standings:
-            daily = []
-            for chunk, chosen in zip(chunks, standing.chosen[cases], strict=True):
-                key = comparison.results[dataset, standing.settings[chosen]].run.key
-                daily.append(canvas.outcome(key).payoffs(dataset)[chunk].mean(axis=0))
+        for standing, name in zip(comparison.standings, names, strict=True):
             panel.plot(
                 days,
-                np.mean(daily, axis=0).cumsum(),
+                standing.earned[dataset].daily.mean(axis=0).cumsum(),
                 color=canvas.colour[standing.policy],
-                linewidth=2.2 if standing is comparison.standings[0] else 1.1,
-                label=canvas.lettering(standing.policy),
+                linewidth=2.2 if standing is canvas.featured else 1.1,
+                label=name,
             )
-        panel.set(xlabel="replayed day", ylabel="cumulative payoff")
-    legend_below(figure, shown[0][0])
+        payoff = canvas.lettering(view.history.measure.payoff, 28)
+        panel.set(xlabel="replayed day", ylabel=f"cumulative {payoff}", title=canvas.title(view))
+    legend_beside(axes[:2][-1])
     return figure
 
 
 def across_datasets(canvas: Canvas) -> Figure:
     """The paper's Figure 3."""
-    comparison = canvas.comparison
+    comparison, names = canvas.comparison, _policy_names(canvas)
     datasets, standings = comparison.datasets[:_MOST_DATASETS], comparison.standings
-    row_inches = max(0.42, 2.0 / len(datasets))
-    figure, [panel] = panels(1, 1, 0.7 + row_inches * len(datasets))
+    labels = [canvas.lettering(dataset.name, 40) for dataset in datasets]
+    height = max(0.42 * len(datasets), LINE * len(names), 1.2)
+    figure, [panel] = panels(1, 1, height, inches(labels) + 0.25, legend=names)
     rows = np.arange(len(datasets))
-    for index, standing in enumerate(standings):
+    for index, (standing, name) in enumerate(zip(standings, names, strict=True)):
         estimates = [comparison.estimate(standing.held_out, dataset) for dataset in datasets]
-        panel.errorbar(
-            [estimate.mean for estimate in estimates],
-            rows + 0.7 * ((index + 0.5) / len(standings) - 0.5),
-            xerr=[estimate.margin or 0.0 for estimate in estimates],
-            fmt=_MARKERS[index % len(_MARKERS)],
-            markersize=5,
-            elinewidth=0.6,
-            color=canvas.colour[standing.policy],
-            label=canvas.lettering(standing.policy),
-        )
+        means, margins = np.array([(one.mean, one.margin or 0.0) for one in estimates]).T
+        y, colour = rows + 0.8 * ((index + 0.5) / len(names) - 0.5), canvas.colour[standing.policy]
+        panel.hlines(y, means - margins, means + margins, color=colour, linewidth=0.6)
+        panel.plot(means, y, _MARKERS[index % len(_MARKERS)], ms=5, color=colour, label=name)
     for row in rows[::2]:
         panel.axhspan(row - 0.5, row + 0.5, color="#f3f3f3", zorder=0)
-    panel.set_yticks(rows, [canvas.lettering(dataset.name, 40) for dataset in datasets])
+    panel.set_yticks(rows, labels)
     panel.set(xlabel="score (golden = 100)", ylim=(len(datasets) - 0.5, -0.5))
-    legend_below(figure, panel)
+    legend_beside(panel)
     return figure
 
 
-def picks(canvas: Canvas) -> Figure | None:
-    comparison = canvas.comparison
-    if any(dataset.has_exposures for dataset in canvas.datasets):
-        return None
-    height = max(2.3, 0.26 * len(comparison.standings) + 1)
-    figure, shown = canvas.dataset_panels(columns=1, height=height, most=3)
-    for panel, dataset in shown:
-        paid = np.nan_to_num(dataset.payoffs[dataset.replayed[-1]], nan=-np.inf)
-        rows = [np.where(np.isfinite(paid).any(axis=1), paid.argmax(axis=1), NO_AD)]
-        for standing in comparison.standings:
-            key = comparison.results[dataset, standing.best].run.key
-            rows.append(canvas.outcome(key).picks[-1, 0])
-        grid = np.array(rows)
-        counts = np.bincount(grid[grid != NO_AD], minlength=len(dataset.ads))
-        most_shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_COLOURED])
-        palette = np.array([to_rgba(GREY)] * len(dataset.ads) + [to_rgba("white")])
-        palette[most_shown] = COLOURS[: len(most_shown)]
+def picks(canvas: Canvas) -> Figure:
+    """The ad with the largest share on each day, in the placement that earned most."""
+    views, names = canvas.views[:MOST_DETAILED], ["golden", *_policy_names(canvas)]
+    height = max(11 * LINE, 0.24 * len(names))
+    figure, axes = panels(
+        len(views), 1, height, inches(names) + 0.25, legend=canvas.ad_names(views)
+    )
+    for panel, view in zip(axes, views, strict=True):
+        history = view.history
+        place = int(history.by_placement(np.abs(history.payoffs).sum(axis=0)).argmax())
+        columns = history.columns_by_placement[place]
+        merits = [np.nan_to_num(history.rates, nan=-np.inf)]
+        merits += [view.shares_of(standing) for standing in canvas.comparison.standings]
+        grid = np.array([_largest(merit[:, columns]) for merit in merits])
+        grid[:, ~history.ran[:, columns].any(axis=1)] = NO_AD
+        palette = np.vstack([canvas.ad_colours(view)[view.ad_of[columns]], to_rgba("white")])
         extent = 0.5, grid.shape[1] + 0.5, len(grid) - 0.5, -0.5
         panel.imshow(palette[grid], aspect="auto", interpolation="nearest", extent=extent)
         panel.hlines(np.arange(1, len(grid)) - 0.5, *extent[:2], color="white", linewidth=3)
-        names = ["golden", *(canvas.lettering(one.policy) for one in comparison.standings)]
         panel.set_yticks(range(len(grid)), names)
-        panel.set_xlabel(f"replayed day, from {dataset.dates[dataset.chunks[-1].split]}")
-        keys = [(palette[ad], canvas.lettering(dataset.ads[ad])) for ad in most_shown]
-        keys += [(GREY, "another ad")] * (len(dataset.ads) > _MOST_COLOURED)
-        legend_beside(panel, [Patch(color=one) for one, _ in keys], [name for _, name in keys])
+        where = [canvas.lettering(history.placement_names[place])] if history.placements else []
+        panel.set_title(canvas.title(view, *where))
+        panel.set_xlabel(f"replayed day, from {view.dates[0]:%Y-%m-%d}")
+        legend_beside(panel, canvas.ad_keys(view))
     return figure
+
+
+def _largest(merits: Floats) -> Ints:
+    """Each row's largest column, or NO_AD if several tie, as in an even split."""
+    best = merits.max(axis=1, keepdims=True)
+    is_even = ((merits == best).sum(axis=1) > 1) & (best[:, 0] > 0)
+    return np.where(is_even, NO_AD, merits.argmax(axis=1))
 
 
 def beliefs(canvas: Canvas) -> Figure | None:
-    """On the first dataset, for the best policy that keeps estimates."""
-    dataset = canvas.datasets[0]
-    if dataset.has_exposures:
-        return None
-    for standing in canvas.comparison.standings:
-        key = canvas.comparison.results[dataset, standing.best].run.key
-        if daily := canvas.recorded.belief(key).get("daily"):
+    """On the first dataset, for the featured policy or else the best that keeps estimates."""
+    view = canvas.views[0]
+    for standing in [canvas.featured, *canvas.comparison.standings]:
+        if trace := view.trace_of(standing):
             break
     else:
         return None
-    paid, shown = dataset.payoffs[dataset.replayed[-1]], canvas.outcome(key).picks[-1, 0]
-    days, believed = np.arange(1, len(paid) + 1), np.array(daily["days"]) + 1
-    means, sds = np.array(daily["mean"], float), np.array(daily["sd"], float)
-    figure, axes = panels(len(daily["ads"]), 3, 1.9)
-    for panel, ad, mean, sd in zip(axes, daily["ads"], means, sds, strict=True):
-        colour = COLOURS[0]
-        panel.plot(days, paid[:, ad], color="#999", linewidth=0.7, label="payoff")
-        panel.plot(believed, mean, color=colour, label="believed mean")
-        low, high = mean - 2 * sd, mean + 2 * sd
-        panel.fill_between(believed, low, high, color=colour, alpha=0.15, lw=0, label="± 2 sd")
-        panel.plot(days[shown == ad], paid[shown == ad, ad], "k.", markersize=3, label="shown")
-        panel.set_title(canvas.lettering(dataset.ads[ad]), fontsize=9)
-    title = f"{canvas.lettering(standing.best.label, 64)} on {canvas.lettering(dataset.name, 40)}"
-    figure.suptitle(f"{title}, by replayed day", fontsize=10)
-    legend_below(figure, axes[0])
+    paid, most = view.history.rates * view.scale, view.shares_of(standing) > 0.5
+    days, believed = np.arange(1, len(paid) + 1), np.array(trace["days"]) + 1
+    floor = -np.inf if (view.past.payoffs < 0).any() else 0.0
+    traced = _worth_showing(view, trace["ads"])
+    keys = ["logged" if view.dataset.has_exposures else "payoff", "believed mean", "± 2 sd"]
+    keys.append("had most traffic" if view.dataset.has_exposures else "shown")
+    policy = canvas.lettering(standing.policy, 20)
+    figure, axes = panels(len(traced), 3, 1.4, legend=[*keys, policy])
+    for panel, index in zip(axes, traced, strict=True):
+        column = trace["ads"][index]
+        mean, sd = (np.array(trace[name][index], float) * view.scale for name in ("mean", "sd"))
+        colour, own = canvas.ad_colours(view)[view.ad_of[column]], paid[:, column]
+        if len(ran := days[~np.isnan(own)]):  # no belief matters before or after the ad's life
+            mean[(believed < ran[0]) | (believed > ran[-1])] = np.nan
+        panel.plot(days, own, color=DARK_GREY, linewidth=0.5, label=keys[0])
+        panel.plot(believed, mean, color=colour, label=keys[1])
+        low, high = (np.maximum(mean + side * sd, floor) for side in (-2, 2))
+        panel.fill_between(believed, low, high, color=colour, alpha=0.2, lw=0, label=keys[2])
+        panel.plot(days[most[:, column]], own[most[:, column]], "k.", ms=3, label=keys[3])
+        without_spikes(panel, own, mean)
+        panel.set_title(canvas.column_name(view, column), fontsize=8)
+        panel.set_xlim(0, len(days) + 1)
+    axes[0].set_ylabel("rate" if view.dataset.has_exposures else "payoff")
+    axes[-1].set_xlabel("replayed day")
+    legend_beside(axes[:3][-1], title=policy)
     return figure
+
+
+def _worth_showing(view: CloseUp, columns: list[int]) -> list[int]:
+    """Positions among the traced `columns`, the most important first."""
+    importance = view.importance()[columns]
+    ranked = np.argsort(-importance, kind="stable")[:_MOST_BELIEFS]
+    return [int(one) for one in ranked if importance[one] >= _NEGLIGIBLE * importance.max()]
+
+
+def _policy_names(canvas: Canvas) -> list[str]:
+    return [canvas.lettering(standing.policy) for standing in canvas.comparison.standings]

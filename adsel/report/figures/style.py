@@ -1,23 +1,24 @@
-"""What all figures share: colours, sizes, and how much of a large sweep they show."""
+"""What all figures share: one colour for each policy and each ad, and their names."""
 
-from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
 
-from adsel.histories.datasets import Dataset
+from adsel.basics.arrays import Dates, Floats, Ints
+from adsel.policies.logged import LOGGED
+from adsel.report.closeups import CloseUp, distinct
 from adsel.report.comparison import Comparison
+from adsel.report.figures.layout import SMALL
 from adsel.report.figures.lettering import Lettering
-from adsel.report.results import Recorded
 
-MOST_PANELS = 6
-WIDTH = 10.0
-GREY = "#c8c8c8"
+GREY, DARK_GREY = "#c8c8c8", "#666666"
 _TABLEAU = [mpl.colormaps["tab20"](index) for index in range(20)]
 COLOURS = [colour for index, colour in enumerate(_TABLEAU[::2] + _TABLEAU[1::2]) if index % 10 != 7]
+_MOST_COLOURED = 9
 
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a name is a dollar
@@ -25,51 +26,75 @@ STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or each title's place is searched for
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "legend.fontsize": SMALL,
     "legend.frameon": False,
-    "date.converter": "concise",
+    "xtick.labelsize": SMALL,
+    "ytick.labelsize": SMALL,
     "savefig.dpi": 120,
 }
 
 
 class Canvas:
-    def __init__(self, comparison: Comparison, recorded: Recorded) -> None:
-        self.comparison, self.recorded = comparison, recorded
-        self.outcome = cache(recorded.outcome)
-        self.datasets = comparison.datasets[:MOST_PANELS]
-        self.colour = {
-            standing.policy: COLOURS[index % len(COLOURS)]
-            for index, standing in enumerate(comparison.standings)
-        }
-        names = [dataset.name for dataset in comparison.datasets] + list(self.colour)
-        self.lettering = Lettering(names + [ad for one in self.datasets for ad in one.ads])
+    def __init__(self, comparison: Comparison, views: list[CloseUp]) -> None:
+        self.comparison, self.views, self.featured = comparison, views, views[0].standing
+        policies = [self.featured.policy, *(one.policy for one in comparison.standings)]
+        policies = [policy for policy in dict.fromkeys(policies) if policy != LOGGED]
+        self.colour: dict[str, Any] = {LOGGED: DARK_GREY}
+        self.colour |= {one: COLOURS[index % len(COLOURS)] for index, one in enumerate(policies)}
+        names = [dataset.name for dataset in comparison.datasets] + policies
+        for view in views:
+            names += [*view.dataset.ads, *view.history.placement_names, view.unit]
+        self.lettering = Lettering(names)
 
-    def dataset_panels(
-        self, columns: int, height: float, most: int = MOST_PANELS
-    ) -> tuple[Figure, list[tuple[Axes, Dataset]]]:
-        datasets = self.datasets[:most]
-        figure, axes = panels(len(datasets), columns, height)
-        for panel, dataset in zip(axes, datasets, strict=True):
-            panel.set_title(self.lettering(dataset.name, 48))
-        return figure, list(zip(axes, datasets, strict=True))
+    def coloured_ads(self, view: CloseUp) -> Ints:
+        """The ads that matter most. A dataset's copies at other traffic follow the first."""
+        first = next(one for one in self.views if len(distinct([one, view])) == 1)
+        return first.ranked_ads[:_MOST_COLOURED]
+
+    def ad_colours(self, view: CloseUp) -> Floats:
+        """Ads × RGBA."""
+        colours, top = np.tile(to_rgba(GREY), (len(view.dataset.ads), 1)), self.coloured_ads(view)
+        colours[top] = COLOURS[: len(top)]
+        return colours
+
+    def ad_keys(self, view: CloseUp) -> list[tuple[Patch, str]]:
+        """For a legend."""
+        ads, top = view.dataset.ads, self.coloured_ads(view)
+        keys = [(COLOURS[rank], self.lettering(ads[ad])) for rank, ad in enumerate(top)]
+        if rest := len(ads) - len(top):
+            keys.append((to_rgba(GREY), f"the other {rest:,}"))
+        return [(Patch(color=colour), name) for colour, name in keys]
+
+    def ad_names(self, views: list[CloseUp]) -> list[str]:
+        return [name for view in views for _, name in self.ad_keys(view)]
+
+    def column_name(self, view: CloseUp, column: int) -> str:
+        ad, placements = view.history.ads[column], view.history.placements
+        if placements is None:
+            return self.lettering(ad)
+        return f"{self.lettering(ad, 22)} in {self.lettering(placements[column], 18)}"
+
+    def title(self, view: CloseUp, *words: str) -> str:
+        """With the dataset's name, if there are several."""
+        several = len(self.comparison.datasets) > 1
+        return ": ".join([self.lettering(view.dataset.name, 40)] * several + list(words))
 
 
-def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
-    """`count` panels in rows of `height` inches."""
-    columns = min(columns, count)
-    rows = -(-count // columns)
-    figure = Figure((WIDTH, height * rows + 0.5), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
-    for spare in axes[count:]:
-        spare.remove()
-    return figure, axes[:count]
+def date_axis(panel: Axes, dates: Dates) -> None:
+    ticks = np.unique(dates[np.linspace(0, len(dates) - 1, 4).round().astype(int)])
+    panel.set_xticks(ticks, np.datetime_as_string(ticks, "D"))
+    panel.set_xmargin(0)
 
 
-def legend_below(figure: Figure, panel: Axes) -> None:
-    handles, labels = panel.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 5))
-
-
-def legend_beside(panel: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    panel.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+def without_spikes(panel: Axes, values: Floats, *whole: Floats) -> None:
+    """Keep a few days with a handful of impressions from flattening all the others."""
+    seen = values[np.isfinite(values)]
+    if len(seen) and (usual := 2 * np.quantile(seen, 0.95)) > 0:
+        top = max([usual, *(1.1 * np.nanmax(one, initial=0) for one in whole)])
+        if top < panel.get_ylim()[1]:
+            panel.set_ylim(min(seen.min(), 0.0) - 0.03 * top, top)

@@ -1,0 +1,112 @@
+"""A dataset's last chunk, ad by ad, in one shape for datasets with and without exposures."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adsel.basics.arrays import Floats, Ints
+from adsel.basics.compiling import as_numpy
+from adsel.beliefs.rates import RateBelief, rate_belief
+from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.histories.history import History, Measure
+from adsel.playing.traffic import logged_shares
+from adsel.report.comparison import Comparison, Standing
+from adsel.report.results import Recorded
+from adsel.sweep.runs import Outcome
+
+MOST_PANELS, MOST_DETAILED = 6, 3
+"""The datasets that a figure shows, if it gives each a small panel, or a row."""
+
+
+class CloseUp:
+    """Tables are the chunk's days × columns: a column is an ad, or an ad in one placement."""
+
+    def __init__(
+        self, comparison: Comparison, standing: Standing, recorded: Recorded, dataset: Dataset
+    ) -> None:
+        self.dataset, self.standing = dataset, standing
+        self._comparison, self._recorded = comparison, recorded
+        self.rows = dataset.replayed[-1]
+        self.dates = dataset.table.index[self.rows]
+        if isinstance(dataset, TrafficDataset):
+            whole = dataset.history
+        else:  # one unit of exposure a day, shared by the ads on offer
+            offered = ~np.isnan(dataset.payoffs)
+            even = offered / offered.sum(axis=1, keepdims=True).clip(1)
+            whole = History(dataset.payoffs * even, even)
+            whole = whole.replace(ads=dataset.ads, measure=Measure(per="day"))
+        self.past = whole[: self.rows[-1] + 1]
+        self.history = history = self.past[self.rows[0] :]
+        self.logged = logged_shares(history)
+        self.traffic = history.by_placement(history.exposures)[:, history.placement_of]
+        self.ad_of: Ints = dataset.table.columns.get_indexer(pd.Index(history.ads))
+        """Each column's position among the dataset's ads."""
+
+    @property
+    def unit(self) -> str:
+        """Of `scale` times a rate."""
+        return self.history.measure.rate if self.dataset.has_exposures else "payoff"
+
+    @property
+    def scale(self) -> int:
+        return self.history.measure.scale
+
+    def shares_of(self, standing: Standing) -> Floats:
+        """With the policy's advised setting and the first seed."""
+        outcome = self._recorded.outcome(self._key(standing))
+        if isinstance(outcome, Outcome):
+            return np.array(outcome.picks[-1, 0][:, None] == np.arange(len(self.ad_of)), float)
+        assert isinstance(self.dataset, TrafficDataset)
+        return outcome.shares(self.dataset)
+
+    def trace_of(self, standing: Standing) -> dict[str, Any] | None:
+        """What the policy believed on each day, if it keeps estimates."""
+        return self._recorded.belief(self._key(standing)).get("daily")
+
+    @cached_property
+    def shares(self) -> Floats:
+        return self.shares_of(self.standing)
+
+    @cached_property
+    def belief(self) -> RateBelief:
+        """About each column's rate, from the whole log up to the chunk's end."""
+        with as_numpy():
+            return rate_belief(self.past)
+
+    def importance(self, days: slice = slice(None)) -> Floats:
+        """Each column's part of the payoff under the policy, plus its part of the logged payoff."""
+        worth = self.traffic * np.abs(np.nan_to_num(self.history.rates))
+        parts = [self.shares * worth, self.logged * worth]
+        if self.dataset.has_exposures:  # an ad that wastes much traffic matters too
+            parts.append(self.history.exposures)
+        totals = [part[days].sum(axis=0) for part in parts]
+        return np.asarray(sum(total / (total.sum() or 1.0) for total in totals))
+
+    @cached_property
+    def ranked_ads(self) -> Ints:
+        """Positions among the dataset's ads, the one that matters most first."""
+        return np.argsort(-self.by_ad(self.importance()), kind="stable")
+
+    def by_ad(self, values: Floats) -> Floats:
+        """… × columns, summed into … × ads."""
+        totals = np.zeros((len(self.dataset.ads), *values.shape[:-1]))
+        np.add.at(totals, self.ad_of, values.T)
+        return totals.T
+
+    def _key(self, standing: Standing) -> str:
+        return self._comparison.results[self.dataset, standing.advised].run.key
+
+
+def close_ups(comparison: Comparison, standing: Standing, recorded: Recorded) -> list[CloseUp]:
+    datasets = comparison.datasets[:MOST_PANELS]
+    return [CloseUp(comparison, standing, recorded, dataset) for dataset in datasets]
+
+
+def distinct(views: list[CloseUp]) -> list[CloseUp]:
+    """Without the copies of a dataset at other values of `traffic`."""
+    first: dict[object, CloseUp] = {}
+    for view in views:
+        first.setdefault((view.dataset.origin, *view.dataset.ads), view)
+    return list(first.values())
