@@ -15,7 +15,7 @@ from adsel.policies.bayes_ucb import BayesUcb
 from adsel.policies.vi_cor_drift import ViCorDrift
 from benchmarks.support import cases
 
-WINDOWS, SEED = 60, 7
+WINDOWS, SEED = 40, 7
 NONE = (1e-6,)
 UNSEEN_DAYS = 90
 
@@ -60,7 +60,6 @@ WITHOUT = {
 }
 CONSTANTS = {
     "level_vars": (Model().level_vars, (0.001, 0.01, 0.1, 1.0)),
-    "outlier": (Model().outlier, 1e9),
     "tail_days": (4, Model().tail_days, 16),
 }
 
@@ -140,6 +139,7 @@ def main() -> None:
     real = cases.further(cases.DATA, WINDOWS, SEED)
     look_ahead(real)
     forecasts(cases.further(cases.DATA, 5 * WINDOWS, SEED))
+    leaving_one_source_out(real)
     parts(
         {
             "Real": real,
@@ -147,7 +147,6 @@ def main() -> None:
             "Synthetic": cases.synthetic(24, 1),
         }
     )
-    leaving_one_source_out(real)
 
 
 if __name__ == "__main__":

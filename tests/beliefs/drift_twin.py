@@ -16,7 +16,7 @@ class Filter:
     def __init__(self, level_var, weekday_var):
         self.state, self.cov = np.zeros(8), np.diag([1e6, *[weekday_var] * 7])
         self.level_var = self.step = level_var
-        self.fit = self.squares = 0.0
+        self.fit = self.squares = self.stray = 0.0
 
 
 class Twin:
@@ -55,8 +55,12 @@ class Twin:
                 if ad in judged:
                     surprise = error**2 / (variance * noise[ad])
                     one.fit -= np.log(variance * noise[ad]) / 2 + 3 * np.log(1 + surprise / 5)
-                    one.squares = 0.96 * one.squares + min(surprise, 36) * noise[ad]
-                    variance *= max(surprise**0.5 / self.model.outlier, 1)
+                    size = surprise**0.5 / self.model.outlier
+                    if np.sign(error) != one.stray:
+                        surprise = min(surprise, 36 * (1 + noise[ad] / (root - error) ** 2))
+                        variance *= max(size, 1)
+                    one.stray = np.sign(error) if size > 1 else 0
+                    one.squares = 0.96 * one.squares + surprise * noise[ad]
                 one.news, link = (error / variance, doubt), one.cov @ h
                 one.state = one.state + link * error / variance
                 one.cov = one.cov - np.outer(link, link) / variance
@@ -66,7 +70,7 @@ class Twin:
             self.move_others(seen[0], correlation, h)
         for one in self.filters.flat:
             one.cov = one.cov + one.step * np.outer(LEVEL, LEVEL)
-            one.step *= 1 - 1 / 150
+            one.step *= 1 - 1 / 365
         self.day += 1
 
     def move_others(self, shown, correlation, h):
@@ -80,7 +84,7 @@ class Twin:
 
     def blend(self, values):
         fit = self.of_each(lambda f: f.fit)
-        odds = np.exp(0.7 * fit.sum(axis=1, keepdims=True) + self.model.own_fit * fit)
+        odds = np.exp(0.5 * fit.sum(axis=1, keepdims=True) + self.model.own_fit * fit)
         return np.einsum("pa,pa...->a...", odds / odds.sum(axis=0), values)
 
     def outlook(self, spans, correlation):

@@ -27,7 +27,7 @@ def wandering(days, ads, seed=1):
 def test_it_equals_its_plain_twin(form):
     payoffs = Market(ads=4, days=40, drift=0.4, correlation=0.9).table().to_numpy().copy()
     payoffs[[4, 5, 11], 0] = payoffs[:9, 1] = payoffs[14] = np.nan
-    payoffs[17, 2], payoffs[31, 3], payoffs[20, 3] = 400, 300, 0
+    payoffs[17, 2], payoffs[31, 3], payoffs[20:23, 3] = 400, 300, 0
     twin = Twin(Model(), 4)
     for row in payoffs[:30]:
         twin.live(row)
@@ -121,6 +121,17 @@ def test_it_follows_a_lasting_change_but_not_a_spike():
         spiked, changed = spiked.update(0, payoff), changed.update(0, 20)
     assert belief.mean[0] == pytest.approx(10, abs=0.5)
     assert spiked.mean[0] < 13 < 17 < changed.mean[0]
+
+
+def test_a_flat_fee_that_changes_is_followed_within_a_week():
+    fees = np.array([[3.0, 5.0]] * 60 + [[7.0, 5.0]] * 7)
+    assert drift_prior(fees).mean == pytest.approx([7, 5], rel=0.05)
+
+
+def test_an_ad_that_seldom_sells_is_expected_to_pay_about_its_average():
+    sales = np.column_stack([np.zeros(40), noisy(np.full(40, 20.0))])
+    sales[20, 0] = 1000
+    assert drift_prior(sales).mean[0] == pytest.approx(25, rel=0.3)
 
 
 def test_it_learns_the_weekend():

@@ -14,7 +14,7 @@ from adsel.basics.compiling import each, vectorised
 from adsel.beliefs.drift.model import WEEK, Model
 
 _DIFFUSE = 1e6  # so wide that an ad's first payoff sets its level, whatever the unit
-_SETTLING_DAYS = 150.0  # real payoffs do not wander without limit, so an unseen ad's steps fade
+_SETTLING_DAYS = 365.0  # real payoffs do not wander without limit, so an unseen ad's steps fade
 _NOISE_MEMORY = 0.96  # per day on which the ad is seen
 _FIT_MEMORY = 0.98  # per day
 _DEGREES = 5  # of Student's t, so that one spike does not choose the pace
@@ -40,6 +40,8 @@ class Filters(NamedTuple):
     """[pace, ad]: Σ e² / v."""
     noise: Floats
     """[pace, ad]: σ²."""
+    stray: Floats
+    """[pace, ad]: the last error if it was an outlier, else 0."""
     errors: Floats
     """[ad]: how many terms `squares` has."""
     size: Floats
@@ -52,10 +54,10 @@ class Filters(NamedTuple):
         paces = np.array(list(product(model.level_vars, model.weekday_vars)), float)
         level_var, weekday_var = paces.T[..., None].repeat(ads, axis=2)
         cov = _DIFFUSE + np.eye(WEEK)[..., None, None] * weekday_var
-        fit, squares = np.zeros((2, *level_var.shape))
+        fit, squares, stray = np.zeros((3, *level_var.shape))
         noise = np.full(level_var.shape, _FIRST_NOISE)
         root, step = np.zeros(cov.shape[1:]), level_var.copy()
-        return cls(root, cov, step, level_var, fit, squares, noise, *np.zeros((3, ads)))
+        return cls(root, cov, step, level_var, fit, squares, noise, stray, *np.zeros((3, ads)))
 
     def copy(self) -> Self:
         return type(self)(*[array.copy() for array in self])
@@ -139,9 +141,10 @@ def _judge(
 ) -> None:
     """Fill in e and v for the ads from `first` to `stop`, and add them to the sums.
 
-    v is widened for an outlier, and infinite for an ad that was not seen.
+    v is widened for an outlier, and infinite for an ad that was not seen. An outlier counts in full
+    if it follows one on the same side. So does, in σ², a sale by an ad that usually pays nothing.
     """
-    root, cov, _, _, fit, squares, noise, errors, size, known = filters
+    root, cov, _, _, fit, squares, noise, stray, errors, size, known = filters
     paces, ads = fit.shape
     seen, judged, value = np.empty(ads), np.empty(ads), np.empty(ads)
     for ad in each(first, stop):
@@ -157,14 +160,21 @@ def _judge(
         for ad in each(0, ads):
             fit[pace, ad] *= _FIT_MEMORY
         for ad in each(first, stop):
-            e, v = value[ad] - root[today, pace, ad], cov[today, today, pace, ad] + 1
+            m, v = root[today, pace, ad], cov[today, today, pace, ad] + 1
+            e = value[ad] - m
             surprise = judged[ad] * e * e / (v * noise[pace, ad])
             misfit = np.log(v * noise[pace, ad]) + (_DEGREES + 1) * np.log1p(surprise / _DEGREES)
             fit[pace, ad] -= judged[ad] * misfit / 2
+            lone, excess = (
+                stray[pace, ad] * e <= 0,
+                np.maximum(np.sqrt(surprise) / outlier - 1, 0.0),
+            )
+            stray[pace, ad] += judged[ad] * ((excess > 0) * e - stray[pace, ad])
+            limit = _LARGEST_SURPRISE * (1 + noise[pace, ad] / (m * m)) / lone
             squares[pace, ad] *= 1 - (1 - _NOISE_MEMORY) * judged[ad]
-            squares[pace, ad] += np.minimum(surprise, _LARGEST_SURPRISE) * noise[pace, ad]
+            squares[pace, ad] += np.minimum(surprise, limit) * noise[pace, ad]
             error[pace, ad] = e
-            variance[pace, ad] = v * np.maximum(np.sqrt(surprise) / outlier, 1.0) / seen[ad]
+            variance[pace, ad] = v * (1 + lone * excess) / seen[ad]
     for ad in each(first, stop):
         errors[ad] += judged[ad] * (1 - (1 - _NOISE_MEMORY) * errors[ad])
     _pool_noise(filters, pooling)

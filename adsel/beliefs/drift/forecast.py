@@ -10,7 +10,7 @@ from adsel.basics.compiling import each, vectorised
 from adsel.beliefs.drift.filters import Filters
 from adsel.beliefs.drift.model import WEEK
 
-_SHARED_FIT = 0.7  # below 1, since the ads' errors are not independent
+_SHARED_FIT = 0.5  # below 1, since the ads' errors are not independent
 _TINY = 1e-300
 
 

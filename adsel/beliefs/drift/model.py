@@ -24,7 +24,7 @@ class Model:
     pooling: float = 4.0
     """How many of an ad's own days the other ads' noise is worth."""
     outlier: float = 2.0
-    """An error of more standard deviations than this moves the level no further (Huber)."""
+    """A lone error of more standard deviations than this moves the level no further (Huber)."""
     own_fit: float = 1.0
     """The extra weight of an ad's own errors in choosing its pace."""
     secant: bool = True
