@@ -42,10 +42,10 @@ def print_published(published: Published, location: Location) -> None:
     from adsel.report.verdict import Verdict
 
     comparison, verdict = published.comparison, Verdict(published.comparison)
-    _print_paragraphs(verdict.question, *verdict.answer)
+    _print_paragraphs(verdict.question, *verdict.answer, *verdict.warnings)
     if verdict.featured and verdict.gains and not verdict.only_gain:
         _print_rows(tables.earnings(verdict.gains, verdict.featured.policy))
-    _print_paragraphs(*verdict.warnings, *verdict.caveats)
+    _print_paragraphs(*verdict.caveats)
     _print_paragraphs(" ".join(verdict.advice))
     if verdict.featured:
         _print_rows(tables.ranking(comparison, verdict.featured))

@@ -76,11 +76,10 @@ class CloseUp:
             return rate_belief(self.past)
 
     def importance(self, days: slice = slice(None)) -> Floats:
-        """Each column's part of the payoff under the policy, plus its part of the logged payoff."""
-        worth = self.traffic * np.abs(np.nan_to_num(self.history.rates))
-        parts = [self.shares * worth, self.logged * worth]
-        if self.dataset.has_exposures:  # an ad that wastes much traffic matters too
-            parts.append(self.history.exposures)
+        """Each column's part of the payoff and of the exposure, under the policy and in the log."""
+        given = [self.shares * self.traffic, self.history.exposures]
+        parts = [one * np.abs(np.nan_to_num(self.history.rates)) for one in given]
+        parts += given if self.dataset.has_exposures else []
         totals = [part[days].sum(axis=0) for part in parts]
         return np.asarray(sum(total / (total.sum() or 1.0) for total in totals))
 
@@ -88,6 +87,23 @@ class CloseUp:
     def ranked_ads(self) -> Ints:
         """Positions among the dataset's ads, the one that matters most first."""
         return np.argsort(-self.by_ad(self.importance()), kind="stable")
+
+    def moves(self, days: slice = slice(None)) -> tuple[Floats, Floats]:
+        """Each column's share of its placement over those days: as logged, and by the policy."""
+        traffic = self.traffic[days]
+        total = np.maximum(traffic.sum(axis=0), np.finfo(float).tiny)
+        before, after = ((one[days] * traffic).sum(0) / total for one in (self.logged, self.shares))
+        return before, after
+
+    def boldest_move(self) -> tuple[str, float, float] | None:
+        """The name and both shares of the column that earns most beyond twice its logged share."""
+        before, after = self.moves()
+        beyond = (self.shares - 2 * self.logged).clip(min=0) * self.traffic
+        earned = (beyond * np.nan_to_num(self.history.rates)).sum(axis=0) * (after > 2 * before)
+        if earned[column := int(earned.argmax())] <= 0:
+            return None
+        where = f" in {self.history.placements[column]}" if self.history.placements else ""
+        return self.history.ads[column] + where, before[column], after[column]
 
     def by_ad(self, values: Floats) -> Floats:
         """… × columns, summed into … × ads."""

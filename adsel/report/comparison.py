@@ -18,6 +18,8 @@ from adsel.sweep.runs import Setting, SplitOutcome, chunk_scores
 
 DEFAULT_FOR_SPLITS, DEFAULT_FOR_PICKS = "vi-cor-split", "vi-cor-drift"
 NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
+LEAST_LEAD = 1.0
+"""Points. A default spends up to this much on exploring, which steady data never repays."""
 _ROUNDING = 1e-9  # points
 
 
@@ -124,6 +126,11 @@ class Comparison:
         daily, size = (np.bincount(day, np.concatenate(one)) for one in (points, sizes))
         return statistics.total(daily.astype(float), size.astype(float), level)
 
+    def beats(self, first: Standing, second: Standing, level: float = LEVEL) -> bool:
+        """Beyond chance, and by enough to matter."""
+        lead = self.lead(first, second, level)
+        return lead.clear and lead.mean >= LEAST_LEAD
+
     def earned(self, setting: Setting, dataset: Dataset) -> Earned:
         """This reads the run's outcome from the store again."""
         outcome = self._recorded.outcome(self.results[dataset, setting].run.key)
@@ -211,7 +218,7 @@ class Comparison:
         if self.default not in settings or len(settings) == 1:
             return tuned
         plain = playing(np.full(len(self.cases), settings.index(self.default)), self.default)
-        return tuned if self.lead(tuned, plain).clear else plain
+        return tuned if self.beats(tuned, plain) else plain
 
     def _chosen_elsewhere(self, settings: list[Setting]) -> Ints:
         elsewhere = np.array(

@@ -34,6 +34,7 @@ def report_files(results: Results, comparison: Comparison) -> dict[str, bytes]:
         origins=list(dict.fromkeys(dataset.origin for dataset in results.sweep.datasets)),
         comparison=comparison,
         verdict=verdict,
+        views=views,
         placed=[view for view in views if view.history.placements],
         amounts=amounts,
         tables=tables,

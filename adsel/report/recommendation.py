@@ -47,7 +47,7 @@ def _first_to_beat(
     """Bonferroni's correction keeps the chance that any of them wins by luck to 5% or less."""
     others = [one for one in candidates if one is not holder]
     level = 2 * LEVEL / max(len(others), 2)  # only one side of the interval can give a win
-    return next((one for one in others if comparison.lead(one, holder, level).clear), None)
+    return next((one for one in others if comparison.beats(one, holder, level)), None)
 
 
 def next_command(comparison: Comparison, recommendation: Recommendation) -> str:

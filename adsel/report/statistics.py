@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, stats
+from scipy import fft, special
 
 from adsel.basics.arrays import Floats
 from adsel.basics.text import counted
@@ -11,6 +11,7 @@ from adsel.basics.text import counted
 LEVEL = 0.05
 FEWEST_DAYS = 4  # for an interval
 _FEWEST_DIFFERENCES = 6  # five that all point one way give p = 0.06
+_MOST_EXACT, _MOST_EXACT_WITH_TIES = 50, 13
 _DIGITS = 9  # scores that agree this far are tied
 
 
@@ -67,7 +68,7 @@ def total(daily: Floats, sizes: Floats, level: float = LEVEL) -> Estimate:
     squares = fft.dct(daily - whole * sizes / sizes.sum(), norm="ortho")[1:] ** 2
     counts = np.array([max(round(0.3 * days ** (2 / 3)), 2), days - 1])
     errors = np.sqrt(days * squares.cumsum()[counts - 1] / counts)
-    return Estimate(whole, float((stats.t.ppf(1 - level / 2, counts) * errors).max()))
+    return Estimate(whole, float((special.stdtrit(counts, 1 - level / 2) * errors).max()))
 
 
 def estimate(values: Floats, weights: Floats) -> Estimate:
@@ -77,13 +78,27 @@ def estimate(values: Floats, weights: Floats) -> Estimate:
     if len(values) < 2:
         return Estimate(mean, None)
     error = values.std(ddof=1) * np.sqrt(share @ share)
-    return Estimate(mean, float(stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * error))
+    return Estimate(mean, float(special.stdtrit(len(values) - 1, 1 - LEVEL / 2) * error))
 
 
 def difference(first: Floats, second: Floats, weights: Floats) -> Difference:
     """How far `first` is ahead, chunk by chunk; two-sided."""
     gaps = (first - second).round(_DIGITS)
     unequal = gaps[gaps != 0]
-    p = float(stats.wilcoxon(unequal).pvalue) if len(unequal) >= _FEWEST_DIFFERENCES else None
+    p = _signed_rank_p(unequal) if len(unequal) >= _FEWEST_DIFFERENCES else None
     wins = int((unequal > 0).sum())
     return Difference(estimate(gaps, weights), p, wins, len(unequal) - wins, len(gaps))
+
+
+def _signed_rank_p(gaps: Floats) -> float:
+    """As scipy.stats.wilcoxon, whose import alone would add a third to a report's time."""
+    _, group, ties = np.unique(np.abs(gaps), return_inverse=True, return_counts=True)
+    ranks = (2 * ties.cumsum() - ties + 1)[group]  # doubled, so that a shared rank is whole
+    smaller = int(min(ranks[gaps > 0].sum(), ranks[gaps < 0].sum()))
+    if len(gaps) > (_MOST_EXACT if ties.max() == 1 else _MOST_EXACT_WITH_TIES):
+        spread = np.linalg.norm(ranks) / 2
+        return float(2 * special.ndtr((smaller - ranks.sum() / 2) / spread))
+    chances = np.ones(1)  # of each sum of the positive ranks
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return min(2 * float(chances[: smaller + 1].sum()), 1.0)

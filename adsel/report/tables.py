@@ -68,7 +68,7 @@ def placements(comparison: Comparison, view: CloseUp) -> Table:
     order = np.argsort(-gain.baseline.sum(axis=0), kind="stable").tolist()
     levels = view.belief.levels * measure.scale
     rows = []
-    for place in [None, *order]:
+    for place in [None, *(one for one in order if gain.exposures[:, one].any())]:
         own = gain.within(place)
         row = [
             Cell("All placements" if place is None else history.placement_names[place]),

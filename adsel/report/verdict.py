@@ -6,8 +6,9 @@ from adsel.basics.text import counted
 from adsel.histories.calendar import period_of
 from adsel.histories.datasets import Dataset
 from adsel.policies.logged import LOGGED
+from adsel.reading.tables.metrics import metric_of
 from adsel.report import amounts
-from adsel.report.comparison import Comparison, Standing
+from adsel.report.comparison import LEAST_LEAD, Comparison, Standing
 from adsel.report.gains import Gain, each_day_once, gains_over_log
 from adsel.report.recommendation import (
     YARDSTICKS,
@@ -34,6 +35,7 @@ class Verdict:
         self.featured = featured = recommendation.featured if recommendation else None
         self.gains = gains_over_log(comparison, featured) if featured else []
         self.only_gain = self.gains[0] if len(comparison.datasets) == len(self.gains) == 1 else None
+        self.untested = [one for one in self.gains if one.untested > _MOSTLY and _is_tempting(one)]
         self.question = f"What would {featured.policy if featured else 'a policy'} have earned?"
         self.answer = ["There is no score to compare, so there is nothing to recommend."]
         self.warnings: list[str] = []
@@ -96,8 +98,7 @@ class Verdict:
 
     def _warnings(self) -> list[str]:
         warnings, comparison = [], self._comparison
-        untested = [one for one in self.gains if one.untested > _MOSTLY and _is_tempting(one)]
-        if untested:
+        if untested := self.untested:
             part = f"{untested[0].untested:.0%} of this gain"
             if not self.only_gain:
                 part = f"On {counted(len(untested), 'dataset')}, most of the gain"
@@ -106,6 +107,13 @@ class Verdict:
                 "logged, where their rates are untested. Go by the cautious figure, and raise "
                 "shares in steps (adsel next --max-growth 2)."
             )
+        payoffs = dict.fromkeys(gain.dataset.history.measure.payoff for gain in self.gains)
+        warnings += [
+            f"{name} is a cost, so more of it is a gain only if it is paid to you. If you pay it, "
+            "name your results with --payoff."
+            for name in payoffs
+            if metric_of(name) == "cost"
+        ]
         longest = max(comparison.datasets, key=lambda one: len(np.unique(comparison.rows(one))))
         days, name = len(np.unique(comparison.rows(longest))), _row_name(longest)
         if days < _FEW_DAYS:
@@ -177,7 +185,10 @@ class Verdict:
         if comparison.default is None:
             return f"It is the best here that learns; {default} was not run with its defaults."
         if recommendation.featured.advised is comparison.default:
-            return "It is the default, and no other policy that learns beats it beyond chance."
+            leads = (comparison.lead(one, recommendation.featured) for one in learners(comparison))
+            slight = any(lead.clear and lead.mean < LEAST_LEAD for lead in leads)
+            how = "by enough to matter" if slight else "beyond chance"
+            return f"It is the default, and no other policy that learns beats it {how}."
         return f"It beats the default, {default}, beyond chance."
 
     def _against(self, featured: Standing, other: Standing) -> str:
@@ -190,6 +201,8 @@ class Verdict:
             certainty = "too few days to test"
         elif not size.clear:
             certainty = "that may be chance"
+        elif size.mean < LEAST_LEAD:
+            certainty = "too little to matter"
         elif lead.mean > 0:
             certainty = "a clear lead"
         elif other.policy in YARDSTICKS:

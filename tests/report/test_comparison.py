@@ -62,11 +62,15 @@ def test_seeds_are_averaged_before_testing():
     assert (gap.chunks, gap.points.mean, gap.p) == (8, 5, pytest.approx(2 / 2**8))
 
 
-def test_the_test_and_the_interval_are_scipys():
-    first, second = np.random.default_rng(0).normal(size=(2, 12))
-    assert difference(first, second, np.ones(12)).p == stats.wilcoxon(first, second).pvalue
-    high = stats.ttest_1samp(first, 0).confidence_interval().high
-    assert sum(estimate(first, np.ones(12))) == pytest.approx(high)
+@pytest.mark.parametrize("chunks", [8, 14, 50, 51])
+@pytest.mark.parametrize("digits", [0, 9])
+def test_the_test_and_the_interval_are_scipys(chunks, digits):
+    gaps = np.random.default_rng(chunks).normal(1, 3, chunks).round(digits)
+    gaps[gaps == 0] = 1
+    p = stats.wilcoxon(gaps).pvalue
+    assert difference(gaps, 0 * gaps, np.ones(chunks)).p == pytest.approx(p)
+    high = stats.ttest_1samp(gaps, 0).confidence_interval().high
+    assert sum(estimate(gaps, np.ones(chunks))) == pytest.approx(high)
 
 
 def test_what_correlation_earned_compares_like_with_like():

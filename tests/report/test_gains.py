@@ -136,3 +136,9 @@ def test_the_interval_allows_for_runs_of_similar_days(days, persistence):
     series = 1 + signal.lfilter([1], [1, -persistence], shocks)[:, -days:]
     means, margins = np.array([statistics.total(one, np.ones(days)) for one in series]).T
     assert 0.9 <= np.mean(np.abs(means - days) <= margins) <= 0.995
+
+
+def test_more_cost_is_not_called_a_gain_without_a_warning():
+    history = History(*UNEQUAL).replace(measure=Measure("Amount spent (USD)"))
+    verdict = Verdict(Comparison(played([traffic(history)], [setting("myopic")])))
+    assert "a gain only if it is paid to you" in verdict.warnings[1]

@@ -73,3 +73,9 @@ def test_the_command_reads_the_file_as_the_sweep_did_and_offers_no_ended_ad():
         "adsel next shop.csv --policy vi-cor-drift --missing zero --date-order dmy "
         "--offer 0 --offer 2"
     )
+
+
+def test_a_sure_but_slight_lead_does_not_unseat_the_default():
+    text = advice(dataset([[1000, 998]] * 60), {setting("myopic"): 0, DEFAULT: 1})
+    assert text.startswith("Use vi-cor-drift.")
+    assert text.endswith("It is 0.2 ± 0.0 points behind myopic: too little to matter.")

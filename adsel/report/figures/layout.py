@@ -41,7 +41,7 @@ def place(figure: Figure, x: float, y: float, width: float, height: float) -> Ax
     across, up = figure.get_size_inches()
     panel = figure.add_axes((x / across, y / up, width / across, height / up))
     panel.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
-    panel.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    panel.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     panel.yaxis.set_major_formatter(short_number)
     return panel
 

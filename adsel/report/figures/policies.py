@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.playing.replay import NO_AD
 from adsel.report.closeups import MOST_DETAILED, CloseUp
 from adsel.report.figures.layout import LINE, inches, legend_beside, panels
-from adsel.report.figures.style import DARK_GREY, Canvas, without_spikes
+from adsel.report.figures.style import DARK_GREY, MID_GREY, Canvas, without_spikes
 
 _MOST_DATASETS, _MOST_BELIEFS = 40, 6
 _NEGLIGIBLE = 0.015  # of the importance of the ad that matters most
@@ -74,8 +74,7 @@ def picks(canvas: Canvas) -> Figure:
         columns = history.columns_by_placement[place]
         merits = [np.nan_to_num(history.rates, nan=-np.inf)]
         merits += [view.shares_of(standing) for standing in canvas.comparison.standings]
-        grid = np.array([_largest(merit[:, columns]) for merit in merits])
-        grid[:, ~history.ran[:, columns].any(axis=1)] = NO_AD
+        grid = np.array([_largest(merit[:, columns], history.ran[:, columns]) for merit in merits])
         palette = np.vstack([canvas.ad_colours(view)[view.ad_of[columns]], to_rgba("white")])
         extent = 0.5, grid.shape[1] + 0.5, len(grid) - 0.5, -0.5
         panel.imshow(palette[grid], aspect="auto", interpolation="nearest", extent=extent)
@@ -88,11 +87,10 @@ def picks(canvas: Canvas) -> Figure:
     return figure
 
 
-def _largest(merits: Floats) -> Ints:
-    """Each row's largest column, or NO_AD if several tie, as in an even split."""
-    best = merits.max(axis=1, keepdims=True)
-    is_even = ((merits == best).sum(axis=1) > 1) & (best[:, 0] > 0)
-    return np.where(is_even, NO_AD, merits.argmax(axis=1))
+def _largest(merits: Floats, offered: Bools) -> Ints:
+    """Each day's largest column, or NO_AD if none is on offer or several all tie."""
+    is_even = ((merits == merits.max(axis=1, keepdims=True)) | ~offered).all(axis=1)
+    return np.where(is_even & (offered.sum(axis=1) != 1), NO_AD, merits.argmax(axis=1))
 
 
 def beliefs(canvas: Canvas) -> Figure | None:
@@ -114,7 +112,7 @@ def beliefs(canvas: Canvas) -> Figure | None:
     for panel, index in zip(axes, traced, strict=True):
         column = trace["ads"][index]
         mean, sd = (np.array(trace[name][index], float) * view.scale for name in ("mean", "sd"))
-        colour, own = canvas.ad_colours(view)[view.ad_of[column]], paid[:, column]
+        colour, own = canvas.ad_colours(view, MID_GREY)[view.ad_of[column]], paid[:, column]
         if len(ran := days[~np.isnan(own)]):  # no belief matters before or after the ad's life
             mean[(believed < ran[0]) | (believed > ran[-1])] = np.nan
         panel.plot(days, own, color=DARK_GREY, linewidth=0.5, label=keys[0])

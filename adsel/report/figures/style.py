@@ -15,7 +15,7 @@ from adsel.report.comparison import Comparison
 from adsel.report.figures.layout import SMALL
 from adsel.report.figures.lettering import Lettering
 
-GREY, DARK_GREY = "#c8c8c8", "#666666"
+GREY, MID_GREY, DARK_GREY = "#c8c8c8", "#8c8c8c", "#666666"
 _TABLEAU = [mpl.colormaps["tab20"](index) for index in range(20)]
 COLOURS = [colour for index, colour in enumerate(_TABLEAU[::2] + _TABLEAU[1::2]) if index % 10 != 7]
 _MOST_COLOURED = 9
@@ -56,9 +56,9 @@ class Canvas:
         first = next(one for one in self.views if len(distinct([one, view])) == 1)
         return first.ranked_ads[:_MOST_COLOURED]
 
-    def ad_colours(self, view: CloseUp) -> Floats:
+    def ad_colours(self, view: CloseUp, others: str = GREY) -> Floats:
         """Ads × RGBA."""
-        colours, top = np.tile(to_rgba(GREY), (len(view.dataset.ads), 1)), self.coloured_ads(view)
+        colours, top = np.tile(to_rgba(others), (len(view.dataset.ads), 1)), self.coloured_ads(view)
         colours[top] = COLOURS[: len(top)]
         return colours
 

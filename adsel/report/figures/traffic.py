@@ -22,7 +22,7 @@ from adsel.report.figures.layout import (
     place,
     short_number,
 )
-from adsel.report.figures.style import DARK_GREY, GREY, Canvas, date_axis
+from adsel.report.figures.style import DARK_GREY, GREY, MID_GREY, Canvas, date_axis
 from adsel.report.gains import gain_over_log
 
 _MOST_RATES, _MOST_ADS, _MOST_PLACEMENTS, _MOST_NUMBERED = 14, 16, 14, 80
@@ -85,8 +85,7 @@ def rates(canvas: Canvas) -> Figure | None:
     left = max(map(inches, names)) + 0.25
     figure, axes = panels(len(shown), 1, height, left, right=0.55 * (WIDTH - left))
     for panel, (view, columns), labels in zip(list(axes), shown, names, strict=True):
-        colours = canvas.ad_colours(view)[view.ad_of[columns]]
-        colours[~np.isin(view.ad_of[columns], canvas.coloured_ads(view)), :3] = 0.55
+        colours = canvas.ad_colours(view, MID_GREY)[view.ad_of[columns]]
         _draw_rates(panel, view, columns, colours)
         panel.set_yticks(range(len(columns)), labels)
         panel.set(title=canvas.title(view, "rate"), xlabel=canvas.lettering(view.unit, 48))
@@ -124,24 +123,17 @@ def _draw_rates(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> N
 
 
 def _draw_moves(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> None:
-    traffic, rows = view.traffic[_LATELY, columns], np.arange(len(columns))
-    logged, given = (
-        (split[_LATELY, columns] * traffic).sum(axis=0) / traffic.sum(axis=0)
-        for split in (view.logged, view.shares)
-    )
+    (logged, given), rows = np.array(view.moves(_LATELY))[:, columns], np.arange(len(columns))
     panel.hlines(rows - 0.2, 0, logged, colors=GREY, linewidth=5)
     panel.hlines(rows + 0.16, 0, given, colors=colours.tolist(), linewidth=7)
     exposures = view.history.exposures[_LATELY, columns].sum(axis=0)
     for row, (before, after, exposure) in enumerate(zip(logged, given, exposures, strict=True)):
-        text = f"{_share(before)} ({short_number(float(f'{exposure:.3g}'))}) → {_share(after)}"
+        amount = short_number(float(f"{exposure:.3g}"))
+        text = f"{amounts.share(before)} ({amount}) → {amounts.share(after)}"
         weight = "bold" if after > max(2 * before, before + 0.1) else "normal"
         panel.text(max(before, after) + 0.02, row, text, va="center", size=SMALL, weight=weight)
     panel.set(xlim=(0, 1.75), xticks=[], yticks=[])
     panel.spines["bottom"].set_visible(False)
-
-
-def _share(share: float) -> str:
-    return f"{share:.1%}" if 0.0005 <= share < 0.01 else f"{share:.0%}"
 
 
 def placements(canvas: Canvas) -> Figure | None:
