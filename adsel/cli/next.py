@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from adsel.basics.errors import at
+from adsel.basics.errors import InputError, at
 from adsel.basics.text import printable
 from adsel.cli.file_options import FileOptions, with_file_options
 from adsel.cli.printing import print_table
 
 if TYPE_CHECKING:
     from adsel.playing.advice import Advice
-    from adsel.policies import Policy
+    from adsel.policies import AnyPolicy
 
 _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python is 200 times slower
 
@@ -25,8 +25,12 @@ _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python 
 def next_(
     path: Annotated[Path, Argument(metavar="FILE", help="The history so far.")],
     policy: Annotated[
-        str, Option(metavar="NAME", help="A policy's name, or module:Class.")
-    ] = "vi-cor-drift",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="A name or module:Class. [default: vi-cor-split; vi-cor-drift without exposures]",
+        ),
+    ] = None,
     assignments: Annotated[
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="A setting of the policy. Repeatable."),
@@ -35,49 +39,74 @@ def next_(
         int, Option(min=1, metavar="N", help="Days to go, the coming one included.")
     ] = 365,
     offer: Annotated[
-        list[str] | None, Option(metavar="AD", help="An ad on offer. Repeatable. [default: all]")
+        list[str] | None, Option(metavar="AD", help="An ad to choose among. Repeatable. [default: those that run]")
     ] = None,
     new: Annotated[
-        list[str] | None, Option(metavar="AD", help="An ad with no history. Repeatable.")
+        list[str] | None, Option(metavar="AD", help="One more ad, with or without a history. Repeatable.")
     ] = None,
     train_days: Annotated[
         int | None,
         Option(min=0, metavar="N", help="[default: up to the last day that holds several ads]"),
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="For a random policy.")] = 0,
+    min_share: Annotated[
+        float | None, Option(metavar="SHARE", help="The least share of each ad, such as 0.05.")
+    ] = None,
+    max_share: Annotated[
+        float | None, Option(metavar="SHARE", help="The largest share of any ad, such as 0.5.")
+    ] = None,
+    max_growth: Annotated[
+        float | None,
+        Option(
+            metavar="FACTOR",
+            help="The largest multiple of an ad's recent share. [default: 2 for spend, else inf]",
+        ),
+    ] = None,
+    as_csv: Annotated[bool, Option("--csv", help="Print weights for an ad server.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for scripts.")] = False,
     *,
     file_options: FileOptions,
 ) -> None:
-    """Say which ad to show next.
-
-    Later days of FILE may hold only the ad that was shown: an absent cell means not seen.
-    """
+    """Say how to divide tomorrow's traffic, or, without exposures, which ad to show."""
     from adsel.basics.progress import say
-    from adsel.playing.advice import next_ad
+    from adsel.cli import advice as show
+    from adsel.histories.calendar import next_period
+    from adsel.playing.advice import default_policy, next_ad
     from adsel.reading import ReadOptions, read_table
 
-    chooser = _policy(policy, assignments or [])
+    if as_csv and as_json:
+        raise InputError("give --csv or --json, not both.")
     reading = read_table(path, ReadOptions.model_validate(file_options))
+    policy = policy or default_policy(reading.history is not None)
+    chooser = _policy(policy, assignments or [])
     _skip_compiling_if_small(chooser, reading.table.shape[1] + len(new or []))
     advice = next_ad(
-        reading.table,
+        reading,
         chooser,
         days_left=days_left,
         offer=offer or None,
         new=new or (),
         train_days=train_days,
         seed=seed,
+        min_share=min_share,
+        max_share=max_share,
+        max_growth=max_growth,
     )
     say(reading.summary())
-    say(f"{policy} trained on the first {advice.train_days:,} of {len(reading.table):,} days.")
+    if advice.measure is None or advice.train_days < len(reading.table):
+        say(f"{policy} trained on the first {advice.train_days:,} of {len(reading.table):,} days.")
     if as_json:
-        _print_json(advice, policy)
+        show.print_json(advice, policy)
+    elif as_csv:
+        show.print_weights(advice)
+    elif advice.measure:
+        show.print_split(advice, advice.measure, next_period(reading.table.index.to_numpy()))
     else:
-        _print_advice(advice)
+        show.print_pick(advice)
+    show.print_remarks(advice, aside=as_json or as_csv)
 
 
-def _policy(name: str, assignments: list[str]) -> Policy:
+def _policy(name: str, assignments: list[str]) -> AnyPolicy:
     from adsel.policies import make_policy
     from adsel.sweep.spec.overrides import split_assignment
     from adsel.sweep.spec.preparing import importing_from
@@ -91,7 +120,7 @@ def _policy(name: str, assignments: list[str]) -> Policy:
         return make_policy(name, **settings)
 
 
-def _skip_compiling_if_small(policy: Policy, ads: int) -> None:
+def _skip_compiling_if_small(policy: AnyPolicy, ads: int) -> None:
     from adsel.basics import compiling
     from adsel.planner import cost
     from adsel.policies.planning import PlanningPolicy
@@ -103,22 +132,3 @@ def _skip_compiling_if_small(policy: Policy, ads: int) -> None:
             compiling.interpret()
 
 
-def _print_json(advice: Advice, policy: str) -> None:
-    ads = [
-        {"ad": ad, **{name: None if math.isnan(one) else one for name, one in figures.items()}}
-        for ad, figures in advice.ads.to_dict("index").items()
-    ]
-    print(json.dumps({"ad": advice.ad, "policy": policy, "ads": ads}, indent=2))
-
-
-def _print_advice(advice: Advice) -> None:
-    merit = advice.ads["expected"] + advice.ads["exploration"]
-    ranked = advice.ads.loc[merit.sort_values(ascending=False, kind="stable").index]
-    largest = float(ranked.abs().fillna(0).to_numpy().max()) or 1.0
-    digits = min(max(3 - math.floor(math.log10(largest)), 0), 12)
-    print(f"Show {printable(advice.ad)}\n")
-    rows = (
-        [ad, *("–" if math.isnan(one) else f"{one:z,.{digits}f}" for one in figures)]
-        for ad, *figures in ranked.itertuples()
-    )
-    print_table(["Ad", "Expected payoff", "Uncertainty (sd)", "Value of exploring"], rows)

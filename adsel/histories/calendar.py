@@ -4,13 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from adsel.basics.arrays import Dates, Floats, Ints
+from adsel.basics.arrays import Bools, Dates, Floats, Ints
 from adsel.histories.history import History
 
 Period = Literal["day", "week", "month"]
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
-RECENT = 7
-"""The days, or longer rows, over which an ad's recent share and the usual traffic are taken."""
+RECENT: dict[Period, int] = {"day": 7, "week": 2, "month": 2}
+"""The periods over which the usual traffic, an ad's recent share and its idleness are judged."""
 _LONGEST_GAP = 364  # periods. A belief has forgotten all by then, and it is whole weeks.
 
 
@@ -29,6 +29,20 @@ def calendar_rows(dates: Dates) -> Ints:
     steps = np.rint(_days_between(dates) / PERIOD_DAYS[period_of(dates)]).clip(1).astype(np.int64)
     steps = np.where(steps > _LONGEST_GAP, _LONGEST_GAP + steps % 7, steps)
     return np.append(0, steps.cumsum())[: len(dates)]
+
+
+def recent_rows(dates: Dates | None, length: int) -> Bools:
+    """Which of `length` rows are recent at the table's end."""
+    rows = np.arange(length) if dates is None else calendar_rows(dates)
+    return np.asarray(rows > rows.max(initial=0) - RECENT[period_of(dates)])
+
+
+def next_period(dates: Dates) -> str:
+    """The period after the last, in words."""
+    last, period = np.datetime64(dates[-1], "D"), period_of(dates)
+    if period == "month":
+        return str(np.datetime64(last, "M") + 1)
+    return f"the week from {last + 7}" if period == "week" else str(last + 1)
 
 
 def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:

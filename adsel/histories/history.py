@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from adsel.basics.arrays import Bools, Dates, Floats, Ints, days_by_ads
 from adsel.basics.errors import InputError
@@ -38,7 +38,9 @@ class Measure:
         """A rate's unit, as in `Revenue per 1,000 impressions`."""
         if self.scale > 1:
             return f"{self.payoff} per {self.scale:,} {self.per}"
-        return f"{self.payoff} per unit of {self.per}"
+        if self.is_spend:
+            return f"{self.payoff} per {f'1 {self.currency}' if self.currency else 'unit'} spent"
+        return f"{self.payoff} per {'day' if self.per == 'day' else f'unit of {self.per}'}"
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -110,6 +112,17 @@ class History:
             placements=self.placements and [self.placements[column] for column in columns],
         )
 
+    def with_columns(self, pairs: list[tuple[str, str]]) -> Self:
+        """With an empty column at the end for each of those placements and ads that it lacks."""
+        own = dict.fromkeys(zip(self.placements or [""] * len(self.ads), self.ads, strict=True))
+        placements, ads = zip(*own | dict.fromkeys(pairs), strict=True)
+        more = (0, 0), (0, len(ads) - len(own))
+        return self.replace(
+            **{name: np.pad(table, more) for name, table in self.tables.items()},
+            ads=list(ads),
+            placements=self.placements and list(placements),
+        )
+
     @property
     def tables(self) -> dict[str, Floats]:
         tables = {"payoffs": self.payoffs, "exposures": self.exposures, "events": self.events}
@@ -150,7 +163,7 @@ class History:
         order = np.argsort(self.placement_of, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.placement_of))[:-1])
 
-    def by_placement(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
+    def by_placement(self, values: NDArray[Any], combine: np.ufunc = np.add) -> NDArray[Any]:
         """… × columns, summed or otherwise combined into … × placements."""
         parts = [combine.reduce(values[..., columns], -1) for columns in self.columns_by_placement]
         return np.stack(parts, axis=-1)

@@ -132,3 +132,10 @@ def chance_best(gain: Floats, loss: Floats, var: Floats) -> Floats:
         below, now = now, below
     chances /= chances.sum()
     return chances
+
+
+def gain_from_choosing(mean: Floats, rival: Floats, b: Floats) -> Floats:
+    """E[max(θ', rival)] − max(θ, rival), exactly."""
+    cdf, rival = np.vectorize(NormalDist().cdf), np.maximum(rival, 1e-300)
+    d = np.log(mean / rival) / b + b / 2
+    return np.asarray(mean * cdf(d) - rival * cdf(d - b) - np.maximum(mean - rival, 0)).clip(0)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.histories.calendar import RECENT, on_calendar
+from adsel.histories.calendar import RECENT, on_calendar, period_of
 from adsel.histories.events import event_counts, is_whole
 from adsel.histories.history import History
 from adsel.playing.adapters import as_joint, checked_split
@@ -39,6 +39,7 @@ def play_splits(
     expected = traffic * expected_traffic(train, test)
     given = np.vstack([train.exposures * traffic, np.zeros(test.exposures.shape)])
     shares, is_limited = np.zeros(test.exposures.shape), binds(policy.settings)
+    window = RECENT[period_of(train.dates)]
     for number, offered in enumerate(test.ran):
         for _ in range(skipped[number]):
             player.wait()
@@ -49,7 +50,7 @@ def play_splits(
         day = Day(offered.copy(), len(test) - number, number, seed, float(each.sum()), each)
         split, row = checked_split(player, day, test), len(train) + number
         if is_limited:
-            recent, estimate = given[max(row - RECENT, 0) : row].sum(axis=0), player.estimate()
+            recent, estimate = given[max(row - window, 0) : row].sum(axis=0), player.estimate()
             split = limited(split, policy.settings, test, offered, recent, estimate and estimate[0])
         after_split(player, day)
         shares[number], given[row] = split, split * log.traffic[number]
@@ -86,7 +87,7 @@ def expected_traffic(train: History, test: History) -> Floats:
     for placement, days in enumerate(totals.T):
         ran = np.flatnonzero(days)
         sums, past = np.append(0.0, days[ran].cumsum()), ran.searchsorted(_rows(train, test))
-        taken = np.minimum(past, RECENT)
+        taken = np.minimum(past, RECENT[period_of(train.dates)])
         expected[:, placement] = (sums[past] - sums[past - taken] + (past == 0)) / taken.clip(1)
     return expected
 

@@ -1,6 +1,7 @@
 """What the split policies that hold a belief over rates share."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
@@ -24,21 +25,24 @@ class RatePolicy(SplitPolicy):
 
     def start(self, train: History) -> None:
         self.belief = rate_belief(train, self.settings.correlated, self.model)
-        self._columns = train.columns_by_placement
+        self._columns, self._placement = train.columns_by_placement, train.placement_of
 
     @abstractmethod
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
         """The shares of two or more ads that compete for one placement's traffic."""
 
-    def split(self, day: Day) -> Floats:
-        shares = np.zeros(len(day.offered))
+    def choices(self, day: Day) -> Iterator[tuple[Ints, float]]:
+        """The ads on offer and the traffic, in each placement where the belief can choose."""
         traffics = [day.traffic] if day.placement_traffic is None else day.placement_traffic
         for columns, traffic in zip(self._columns, traffics, strict=True):
-            ads = columns[day.offered[columns]]
-            if len(ads) < 2 or self.belief.is_blank:
-                shares[ads] = 1 / max(len(ads), 1)
-            else:
-                shares[ads] = self.among(ads, traffic, day.days_left)
+            if len(ads := columns[day.offered[columns]]) > 1 and not self.belief.is_blank:
+                yield ads, traffic
+
+    def split(self, day: Day) -> Floats:
+        rivals = np.bincount(self._placement, day.offered)[self._placement]
+        shares: Floats = day.offered / np.maximum(rivals, 1)
+        for ads, traffic in self.choices(day):
+            shares[ads] = self.among(ads, traffic, day.days_left)
         return shares
 
     def observe(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:

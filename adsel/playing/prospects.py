@@ -1,0 +1,52 @@
+"""Ads that would probably do better than a placement's best, but do not run there."""
+
+import numpy as np
+
+from adsel.basics.arrays import Bools, Floats
+from adsel.beliefs.rates import RateBelief
+from adsel.histories.history import History
+
+_MOST_CONSIDERED, _MOST_TOLD = 10, 3
+_PROBABLY = 0.84  # standard deviations: a chance of 80%
+
+
+def promising_ads(history: History, running: Bools) -> list[str]:
+    """The running ads that paid most, against what their placements pay on average.
+
+    Only these get a column in every placement, so that the work grows with the pairs that ran.
+    """
+    if len(history.placement_names) == 1:
+        return []
+    paid, given = history.payoffs.sum(axis=0), history.exposures.sum(axis=0)
+    average = history.by_placement(np.abs(paid)) / history.by_placement(given).clip(1e-300)
+    actual = np.bincount(history.ad_of, paid)
+    usual = np.bincount(history.ad_of, given * average[history.placement_of])
+    merit = (actual - usual) / (usual + usual.mean() / 10).clip(1e-300)  # shrunk for small ads
+    runs = np.bincount(history.ad_of, running) > 0
+    names = list(dict.fromkeys(history.ads))
+    return [names[ad] for ad in np.argsort(-merit, kind="stable") if runs[ad]][:_MOST_CONSIDERED]
+
+
+def better_elsewhere(
+    history: History, belief: RateBelief, offered: Bools, traffic: Floats
+) -> list[str]:
+    """A sentence for each of the moves that would earn most."""
+    runs = np.bincount(history.ad_of, offered)[history.ad_of] > 0
+    mean, scale, moves = belief.mean, history.measure.scale, []
+    for placement, columns in enumerate(history.columns_by_placement):
+        here, absent = columns[offered[columns]], columns[~offered[columns] & runs[columns]]
+        if belief.is_blank or not (len(here) and len(absent)):
+            continue
+        best, ad = here[mean[here].argmax()], absent[mean[absent].argmax()]
+        if mean[ad] <= max(mean[best], 0):
+            continue
+        lead = np.log(belief.gain[ad] / belief.gain[best])
+        lead -= (belief.doubt[ad] - belief.doubt[best]) / 2
+        if lead > _PROBABLY * np.sqrt(belief.doubt[ad] + belief.doubt[best]):
+            sentence = (
+                f"{history.ads[ad]} does not run in {history.placement_names[placement]}, where it "
+                f"would probably beat {history.ads[best]}: about {scale * mean[ad]:,.4g} against "
+                f"{scale * mean[best]:,.4g}."
+            )
+            moves.append((traffic[placement] * (mean[ad] - mean[best]), sentence))
+    return [sentence for _, sentence in sorted(moves, reverse=True)[:_MOST_TOLD]]
