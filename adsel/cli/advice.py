@@ -24,7 +24,11 @@ _CLEAR = 0.7  # a chance of being best
 
 def print_json(advice: Advice, policy: str) -> None:
     figures = advice.ads.reset_index().astype(object)
-    answer = {"ad": advice.ad, "policy": policy, "per": advice.measure.per if advice.measure else "day"}
+    answer = {
+        "ad": advice.ad,
+        "policy": policy,
+        "per": advice.measure.per if advice.measure else "day",
+    }
     lists = {"idle": advice.idle, "ads": figures.where(figures.notna(), None).to_dict("records")}
     print(json.dumps(answer | lists, indent=2))
 
@@ -99,7 +103,9 @@ def _by_placement(advice: Advice) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def _rows(ads: pd.DataFrame, scale: int, most: int) -> Iterator[list[str]]:
-    weight = np.maximum.reduce([ads[name].to_numpy() for name in ("share", "recent_share", "chance_best")])
+    weight = np.maximum.reduce(
+        [ads[name].to_numpy() for name in ("share", "recent_share", "chance_best")]
+    )
     shown = np.argsort(np.argsort(-weight - ads["share"].to_numpy(), kind="stable")) < most
     shown &= (weight >= _MATTERS) | (len(ads) <= most) | (weight.max() < _MATTERS)
     number = _formatter(scale * float(ads["expected"].abs().to_numpy()[shown].max()), digits=3)
@@ -108,8 +114,17 @@ def _rows(ads: pd.DataFrame, scale: int, most: int) -> Iterator[list[str]]:
         shares = _percent(one["recent_share"]), _percent(one["share"])
         yield [ad, *shares, rate, f"{low} to {high}", _chance(one["chance_best"])]
     if not shown.all():
-        recent, share, chance = ads[["recent_share", "share", "chance_best"]].to_numpy()[~shown].sum(axis=0)
-        yield [f"{(~shown).sum():,} more", _percent(recent), _percent(share), "", "", _chance(chance)]
+        recent, share, chance = (
+            ads[["recent_share", "share", "chance_best"]].to_numpy()[~shown].sum(axis=0)
+        )
+        yield [
+            f"{(~shown).sum():,} more",
+            _percent(recent),
+            _percent(share),
+            "",
+            "",
+            _chance(chance),
+        ]
 
 
 def _doubt(ads: pd.DataFrame) -> list[str]:

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import json
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from adsel.basics.errors import InputError, at
-from adsel.basics.text import printable
 from adsel.cli.file_options import FileOptions, with_file_options
-from adsel.cli.printing import print_table
 
 if TYPE_CHECKING:
-    from adsel.playing.advice import Advice
     from adsel.policies import AnyPolicy
 
 _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python is 200 times slower
@@ -39,10 +34,12 @@ def next_(
         int, Option(min=1, metavar="N", help="Days to go, the coming one included.")
     ] = 365,
     offer: Annotated[
-        list[str] | None, Option(metavar="AD", help="An ad to choose among. Repeatable. [default: those that run]")
+        list[str] | None,
+        Option(metavar="AD", help="An ad to choose among. Repeatable. [default: those that run]"),
     ] = None,
     new: Annotated[
-        list[str] | None, Option(metavar="AD", help="One more ad, with or without a history. Repeatable.")
+        list[str] | None,
+        Option(metavar="AD", help="One more ad, with or without a history. Repeatable."),
     ] = None,
     train_days: Annotated[
         int | None,
@@ -130,5 +127,3 @@ def _skip_compiling_if_small(policy: AnyPolicy, ads: int) -> None:
         cost.check_size(*size)
         if cost.decision_seconds(*size) < _QUICKER_UNCOMPILED:
             compiling.interpret()
-
-

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,12 +9,13 @@ import pandas as pd
 from adsel.basics.arrays import Bools
 from adsel.basics.compiling import as_numpy
 from adsel.basics.errors import InputError, check_whole
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
 from adsel.playing.next_pick import next_pick
 from adsel.playing.next_split import next_split
 from adsel.playing.question import Advice, Question
 from adsel.playing.replay import seed_words
 from adsel.policies import AnyPolicy, Policy, make_policy
+from adsel.policies.splitting import NEEDS_EXPOSURES
 from adsel.reading import Reading, read_table
 
 Source = str | os.PathLike[str] | pd.DataFrame | History | Reading
@@ -52,10 +52,8 @@ def next_ad(
         if isinstance(days, History):
             return next_split(days, policy, question, limits)
         if limits or not isinstance(policy, Policy):
-            raise InputError(
-                f"{'a limit on shares' if limits else 'a split policy'} needs exposures. Export the "
-                "report with impressions or cost, or name their column with --per."
-            )
+            who = "a limit on shares" if limits else "a split policy"
+            raise InputError(f"{who} {NEEDS_EXPOSURES}")
         return next_pick(days, seen, policy, question)
 
 

@@ -52,7 +52,11 @@ def next_split(
     shares = limited(wanted, limits, history, offered, recent, belief.mean)
 
     low, high = belief.interval(recent / history.ran[rows].sum(axis=0).clip(1))
-    figures = {"expected": belief.mean, "uncertainty": belief.sd, "exploration": player.bonus(day())}
+    figures = {
+        "expected": belief.mean,
+        "uncertainty": belief.sd,
+        "exploration": player.bonus(day()),
+    }
     figures |= {"share": shares, "chance_best": _chances(belief, history, offered)}
     totals = history.by_placement(recent)[history.placement_of]
     figures |= {"low": low, "high": high, "recent_share": recent / np.where(totals, totals, 1.0)}
@@ -150,6 +154,6 @@ def _steep_growth(ads: pd.DataFrame) -> list[str]:
     if not (growth > _STEEP_GROWTH).any():
         return []
     return [
-        f"{growth.idxmax()} gets {growth.max():,.0f} times its recent share. That supposes that its "
-        "rate holds at such volume; --max-growth 2 moves in smaller steps."
+        f"{growth.idxmax()} gets {growth.max():,.0f} times its recent share. That supposes that "
+        "its rate holds at such volume; --max-growth 2 moves in smaller steps."
     ]

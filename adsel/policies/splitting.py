@@ -9,6 +9,10 @@ from adsel.basics.arrays import Floats
 from adsel.histories.history import History
 from adsel.policies.base import AnyPolicy, Day, Settings
 
+NEEDS_EXPOSURES = (
+    "needs exposures. Export the report with impressions or cost, or name their column with --per."
+)
+
 
 class Limits(Settings):
     min_share: Annotated[float, Field(ge=0, le=1)] = 0.0

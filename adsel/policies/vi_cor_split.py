@@ -1,7 +1,8 @@
+import numpy as np
+
 from adsel.basics.arrays import Floats, Ints
 from adsel.planner.splits import best_split, gain_from_choosing
 from adsel.policies.base import Day
-import numpy as np
 from adsel.policies.rating import RatePolicy
 
 
@@ -16,7 +17,7 @@ class ViCorSplit(RatePolicy):
         return (1 - floor) * shares + floor / len(ads)
 
     def bonus(self, day: Day) -> Floats:
-        """The knowledge gradient of giving each ad the whole day, with its best rival held still."""
+        """The knowledge gradient of giving each ad the whole day, its best rival held still."""
         belief, bonus = self.belief, np.zeros(len(day.offered))
         for ads, traffic in self.choices(day):
             gain, mean, var = belief.gain[ads], belief.mean[ads], belief.doubt[ads]

@@ -14,7 +14,7 @@ from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.playing.limits import binds, check_limits
 from adsel.policies import AnyPolicy, SplitPolicy, policy_class
 from adsel.policies.logged import LOGGED
-from adsel.policies.splitting import Limits
+from adsel.policies.splitting import NEEDS_EXPOSURES, Limits
 from adsel.sweep.runs import LOGGED_SETTING, Run, Setting, Sweep
 from adsel.sweep.spec.grid import expand
 from adsel.sweep.spec.model import WITHOUT_SHARING, Spec, load_spec, place_of
@@ -23,9 +23,6 @@ from adsel.sweep.spec.sources import load_datasets
 _START_SECONDS = 3e-3  # the prior of one chunk
 _DAY_SECONDS = 5e-6  # the replay's own share of a day
 _SPLIT_SECONDS = 3e-5  # and of a placement's split
-_NEEDS_EXPOSURES = (
-    "needs exposures. Export the report with impressions or cost, or name their column with --per."
-)
 
 
 class Prepared(NamedTuple):
@@ -93,7 +90,7 @@ def _settings(spec: Spec, datasets: list[Dataset]) -> list[Setting]:
     if any(dataset.has_exposures for dataset in datasets):
         return [*settings, LOGGED_SETTING]
     if spec.protocol.traffic != [1.0] or not settings:
-        raise InputError(f"{'protocol.traffic' if settings else LOGGED} {_NEEDS_EXPOSURES}")
+        raise InputError(f"{'protocol.traffic' if settings else LOGGED} {NEEDS_EXPOSURES}")
     return settings
 
 
@@ -112,7 +109,7 @@ def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
     """The seconds of a chunk's start and of a day. Refuses what the policy cannot play."""
     if not isinstance(dataset, TrafficDataset):
         if isinstance(policy, SplitPolicy):
-            raise InputError(f"a split policy {_NEEDS_EXPOSURES}")
+            raise InputError(f"a split policy {NEEDS_EXPOSURES}")
         return _START_SECONDS, _DAY_SECONDS + policy.decision_seconds(len(dataset.ads))
     history = dataset.history
     if binds(policy.settings):
