@@ -30,9 +30,9 @@ def promising_ads(history: History, running: Bools) -> list[str]:
 def better_elsewhere(
     history: History, belief: RateBelief, offered: Bools, traffic: Floats
 ) -> list[str]:
-    """A sentence for each of the moves that would earn most."""
+    """A sentence for each of the ads whose move would earn most."""
     runs = np.bincount(history.ad_of, offered)[history.ad_of] > 0
-    mean, scale, moves = belief.mean, history.measure.scale, []
+    mean, moves = belief.mean, []
     for placement, columns in enumerate(history.columns_by_placement):
         here, absent = columns[offered[columns]], columns[~offered[columns] & runs[columns]]
         if belief.is_blank or not (len(here) and len(absent)):
@@ -43,10 +43,12 @@ def better_elsewhere(
         lead = np.log(belief.gain[ad] / belief.gain[best])
         lead -= (belief.doubt[ad] - belief.doubt[best]) / 2
         if lead > _PROBABLY * np.sqrt(belief.doubt[ad] + belief.doubt[best]):
-            sentence = (
-                f"{history.ads[ad]} does not run in {history.placement_names[placement]}, where it "
-                f"would probably beat {history.ads[best]}: about {scale * mean[ad]:,.4g} against "
-                f"{scale * mean[best]:,.4g}."
-            )
-            moves.append((traffic[placement] * (mean[ad] - mean[best]), sentence))
-    return [sentence for _, sentence in sorted(moves, reverse=True)[:_MOST_TOLD]]
+            moves.append((traffic[placement] * (mean[ad] - mean[best]), ad, best))
+    told: dict[str, str] = {}
+    for _, ad, best in sorted(moves, reverse=True):
+        told.setdefault(
+            history.ads[ad],
+            f"{history.ads[ad]} does not run in {history.placement_names[history.placement_of[ad]]}"
+            f", where it would probably beat {history.ads[best]}, judging by its other placements.",
+        )
+    return list(told.values())[:_MOST_TOLD]

@@ -169,7 +169,8 @@ class RateBelief:
         sharing.fit_population(self._population, blended, self._placement, self.model.spread)
         self._prior = prior = self._population.take(self._placement, axis=1)
         if self._shares:
-            sharing.share(prior, blended, self._placement, self._ad, self._offsets, self._variances)
+            pairs = self._bank.levels[0], self._placement, self._ad
+            sharing.share(prior, blended, *pairs, self._offsets, self._variances)
         weekday = self._day % filters.WEEK, self._weekday_var
         figures = filters.forecast(self._bank, prior, blended, self._placement, *weekday)
         self.gain, self.doubt, self.daily_noise, self._shock_var = figures

@@ -16,7 +16,7 @@ from adsel.basics.compiling import each, vectorised
 
 WEEK = 7
 _DEGREES = 8.0  # of Student's t, so that one spike does not choose the pace
-_OUTLIER = 3.0  # standard deviations
+_SPIKE = 4.0  # standard deviations, and at least e times what was expected
 _MEMORY = 0.98  # a day, of the evidence for a pace and for the size of shocks
 _WEEKDAY_MEMORY = 0.93  # a week
 _LARGEST_SHOCK = 4.0  # its variance
@@ -37,8 +37,8 @@ class Bank(NamedTuple):
     """[weekday, π or η, column]"""
     dispersion: Floats
     """[sum, weight or their ratio, column]: squared errors, relative to those of a count."""
-    outlier: Floats
-    """[column]: the sign of its last error, if that was an outlier."""
+    spiked: Floats
+    """[column]: 1 if its last day was a spike."""
     levels: Floats
     """[mean, variance, sum of squared shocks or their number, placement]"""
 
@@ -47,8 +47,8 @@ class Bank(NamedTuple):
         precision, weighted, fit = np.zeros((3, paces, columns))
         dispersion = np.array([[0.0], [0.0], [1.0]]).repeat(columns, axis=1)
         levels = np.array([[0.0], [shock], [3 * shock], [3.0]]).repeat(placements, axis=1)
-        weekdays, outlier = np.zeros((WEEK, 2, columns)), np.zeros(columns)
-        return cls(precision, weighted, fit, np.zeros(paces), weekdays, dispersion, outlier, levels)
+        weekdays, spiked = np.zeros((WEEK, 2, columns)), np.zeros(columns)
+        return cls(precision, weighted, fit, np.zeros(paces), weekdays, dispersion, spiked, levels)
 
 
 @vectorised
@@ -130,13 +130,13 @@ def correct(
     for k in each(0, count):
         i, foreseen, total = seen[k], expected[k] * np.exp(shock[k]), var[k] + shock_var[k]
         error, noise = _surprise(events[k], foreseen, total)
-        # An outlier, such as one large sale, is noise. A second one on the same side is a change.
+        # A spike, such as one large sale, is noise. A second one in a row is a change.
         misfit, _ = _misfit(events[k], foreseen, total)
         gap = np.log((events[k] + 0.5) / (foreseen + 0.5))
-        excess = gap**2 * np.maximum(1 - _OUTLIER**2 / (misfit + 1e-9), 0.0)
-        lasting[k] = excess * (bank.outlier[i] * error > 0)
+        excess = (gap > 1) * gap**2 * np.maximum(1 - _SPIKE**2 / (misfit + 1e-9), 0.0)
+        lasting[k] = excess * bank.spiked[i]
         passing[k] = shock_var[k] + excess - lasting[k]
-        bank.outlier[i] = np.sign(error * excess)
+        bank.spiked[i] = np.sign(excess)
         _learn_weekday(bank.weekdays[weekday], i, weekday_var, error, total + noise + excess)
         _learn_dispersion(bank.dispersion, i, events[k], foreseen, total)
     fits = np.empty(count)

@@ -25,7 +25,7 @@ class Model(NamedTuple):
     """The variance of the ads' effects, before any is known."""
     shock: float = 0.01
     """The variance of a placement's daily shock, before any is known."""
-    weekday: float = 0.006
+    weekday: float = 0.002
     """The variance of an ad's weekday effects."""
     tail_days: float = 4.0
     """For how many days the planner counts what a share teaches."""

@@ -15,6 +15,9 @@ from adsel.basics.compiling import each, vectorised
 _PRIOR_ADS = 3.0  # how many ads the first guess at a variance is worth
 _SWEEPS = 3  # a day. Each starts where the day before ended.
 _MOST_SHARED = 0.97
+# A log rate past the best that any pair has shown. An ad that tops a poor placement tenfold will
+# not do so in a rich one.
+_MOST_EXTRAPOLATED = 0.4
 
 
 @vectorised
@@ -45,12 +48,17 @@ def fit_population(population: Floats, blended: Floats, placement: Ints, spread:
 
 @vectorised
 def share(
-    prior: Floats, blended: Floats, placement: Ints, ad: Ints, offsets: Floats, variances: Floats
-) -> Floats:
+    prior: Floats,
+    blended: Floats,
+    levels: Floats,
+    placement: Ints,
+    ad: Ints,
+    offsets: Floats,
+    variances: Floats,
+) -> None:
     """Move each column's prior by how its ad did in other placements.
 
     Fits the placements' `offsets`, and the `variances` of an ad's own effect and of the whole.
-    Gives [mean, variance] of each ad's own effect.
     """
     columns, ads = len(ad), ad.max() + 1
     weight, pull, effects = np.empty(columns), np.empty(columns), np.zeros((2, ads))
@@ -80,15 +88,20 @@ def share(
         for g in each(0, len(offsets)):
             offsets[g] += moves[g] / (by_placement[g] + 0.01) + common * (by_placement[g] > 0)
 
+    proven = np.empty(columns)
+    for i in each(0, columns):
+        left = prior[1, i] / (1 + prior[1, i] * blended[0, i])
+        mean = prior[0, i] + left * (blended[1, i] - blended[0, i] * prior[0, i])
+        proven[i] = levels[placement[i]] + mean - np.sqrt(left)
+    ceiling = proven.max() + _MOST_EXTRAPOLATED
     for i in each(0, columns):
         others = np.maximum(by_ad[ad[i]] - weight[i], 0.0)
         doubt = shared / (1 + shared * others)
         explained = (shared - doubt) / variances[1]
-        elsewhere = doubt * (pulls[ad[i]] - pull[i])
-        prior[0, i] += elsewhere + explained * (offsets[placement[i]] - prior[0, i])
+        move = doubt * (pulls[ad[i]] - pull[i]) + explained * (offsets[placement[i]] - prior[0, i])
+        prior[0, i] += np.minimum(move, np.maximum(ceiling - levels[placement[i]] - prior[0, i], 0.0))
         narrowed = np.minimum(peculiar + doubt, prior[1, i])
         prior[1, i] = np.maximum(narrowed, (1 - explained) * prior[1, i])
-    return effects
 
 
 @vectorised

@@ -1,0 +1,78 @@
+"""What an ad's results in one placement are worth in the others.
+
+python -m benchmarks.revenue.placements
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import adsel
+from adsel.beliefs.rates import rate_belief
+from adsel.histories.market import Market
+from benchmarks.support import cases
+from benchmarks.support.measuring import show
+from benchmarks.support.traffic_cases import history
+
+TRAFFICS = 0.3, 0.03, 0.003
+_FOLDS, _WINDOW = 10, 28
+POLICIES = {
+    "With sharing": adsel.make_policy("vi-cor-split"),
+    "Without": adsel.make_policy("vi-cor-split", correlated=False),
+}
+
+
+def hidden_pair_errors(days: adsel.History) -> tuple[float, float]:
+    """The RMS error in a hidden pair's log rate: from the belief, and from its placement's mean.
+
+    In each window of four weeks, the pairs with 1,000 impressions and a payoff in its last week are
+    hidden a tenth at a time, and their rates of that week predicted.
+    """
+    errors = []
+    for stop in range(_WINDOW, len(days) + 1, 14):
+        window = days[stop - _WINDOW : stop]
+        paid, given = window.payoffs[-7:].sum(axis=0), window.exposures[-7:].sum(axis=0)
+        known = (paid > 0) & (given >= 1000)
+        truth = np.log(np.where(known, paid, 1) / given.clip(1))
+        fold = np.random.default_rng(stop).permutation(len(known)) % _FOLDS
+        for hidden in (known & (fold == number) for number in range(_FOLDS)):
+            rest = window.replace(**{name: one * ~hidden for name, one in window.tables.items()})
+            belief, others = rate_belief(rest), (known & ~hidden).astype(float)
+            count = window.by_placement(others)[window.placement_of]
+            mean = window.by_placement(truth * others)[window.placement_of] / count.clip(1)
+            ours = np.log(belief.gain) - (belief.doubt + belief.daily_noise) / 2
+            errors.append((np.array([ours, mean]) - truth)[:, hidden & (count > 0)])
+    return tuple(np.sqrt((np.hstack(errors) ** 2).mean(axis=1)))
+
+
+def error_rows() -> Iterator[list[str]]:
+    for payoff in ("revenue", "clicks"):
+        ours, plain = hidden_pair_errors(history("publisher_traffic", payoff))
+        yield [payoff, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.2f}"]
+
+
+def sharing_cases() -> list[cases.Case]:
+    played = [
+        (f"Publisher, {payoff}", history("publisher_traffic", payoff))
+        for payoff in ("revenue", "clicks")
+    ] * 3
+    settings = {"ads": 14, "days": 120, "spread": 0.5, "drift": 0.3, "lifetime": 40}
+    settings |= {"impressions": 100_000, "placements": 6, "position_bias": 0.8}
+    for link in (0.9, 0.0):
+        markets = (Market(**settings, link=link, seed=seed) for seed in range(12))
+        played += [(f"Synthetic, link {link:g}", market.history()) for market in markets]
+    return [
+        cases.Case(f"{name}, traffic {traffic}", days[:24], days[24:], traffic)
+        for traffic in TRAFFICS
+        for name, days in played
+    ]
+
+
+def main() -> None:
+    show("A hidden pair's log rate", ["", "Error", "The placement's mean", "Ratio"], error_rows())
+    scores = cases.by_table(cases.league(POLICIES, sharing_cases())).T.drop("mean").sort_index()
+    cases.show_scores("Scores", scores.assign(Gain=scores["With sharing"] - scores["Without"]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,167 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import adsel
+from adsel.basics.compiling import as_numpy
+from adsel.beliefs.rates import Model, filters, rate_belief
+from adsel.histories.market import Market
+from benchmarks.revenue import calibration, placements
+from benchmarks.support import cases, traffic_cases
+
+needs_real_tables = pytest.mark.skipif(
+    not cases.DATA.exists(), reason="the real tables are not in ADSEL_DATA"
+)
+
+
+def counted(rates, days=30, exposure=10_000, worth=1.0, seed=0):
+    exposures = np.broadcast_to(exposure, (days, np.shape(rates)[-1])).astype(float)
+    events = np.random.default_rng(seed).poisson(exposures * rates).astype(float)
+    return adsel.History(worth * events, exposures, events)
+
+
+def test_the_compiled_belief_equals_plain_numpys():
+    history = Market(ads=6, days=40, drift=0.4, impressions=900, placements=3, lifetime=20).history()
+    with as_numpy():
+        plain = rate_belief(history)
+    compiled = rate_belief(history)
+    np.testing.assert_allclose([compiled.mean, compiled.sd], [plain.mean, plain.sd], rtol=1e-9)
+
+
+def test_a_day_passing_is_the_textbook_ar1():
+    bank, (mean, spread, step) = filters.Bank.empty(1, 1, 1, 0.01), (0.3, 0.5, 0.04)
+    bank.precision[:], bank.weighted[:] = 20.0, 24.0
+    before, var = 1 / (20 + 1 / spread) * np.array([24 + mean / spread, 1])
+    filters.predict(bank, np.array([[step], [0.0]]), np.array([[mean], [spread]]), np.zeros(1, int))
+    kept = spread / (spread + step)
+    expected = mean + kept**0.5 * (before - mean), kept * var + (1 - kept) * spread
+    with as_numpy():
+        found = filters.posterior(bank.precision[0, 0], bank.weighted[0, 0], mean, spread)
+    assert found == pytest.approx(expected)
+
+
+def test_with_no_drift_it_is_the_gamma_poisson_posterior():
+    history = counted([0.01, 0.02, 0.03], exposure=[100, 1000, 10_000])
+    still = Model(steps=(1e-12,), noises=(1e-9,), shock=1e-9, weekday=0.0)
+    belief, events = rate_belief(history, model=still), history.events.sum(axis=0)
+    np.testing.assert_allclose(belief.mean, events / history.exposures.sum(axis=0), rtol=0.06)
+    np.testing.assert_allclose(belief.doubt, 1 / events, rtol=0.3)
+
+
+def test_an_update_leaves_the_old_belief_as_it_was():
+    belief, day = rate_belief(counted([0.01, 0.02])), np.array([[500.0, 1], [1e4, 1e4], [500, 1]])
+    first = belief.update(*day).mean
+    assert (belief.update(*day).mean == first).all()
+
+
+def test_rates_that_are_mostly_zero_are_told_apart():
+    history = counted([0.001, 0.004], days=200, exposure=50)
+    belief = rate_belief(history)
+    assert (history.payoffs == 0).mean() > 0.85
+    assert belief.mean[1] > 2 * belief.mean[0]
+    assert belief.interval(np.full(2, 50.0))[0].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("has_events", [True, False])
+@pytest.mark.parametrize("rate", [0.0001, 0.01])
+def test_one_large_sale_does_not_make_an_ad_best(rate, has_events):
+    history = counted([rate, 2.5 * rate], days=60, worth=20.5)
+    history.payoffs[-1, 0] += 50 * history.payoffs[:, 0].mean()
+    history.events[-1, 0] += 1
+    belief = rate_belief(history if has_events else history.replace(events=None))
+    assert belief.mean[0] < belief.mean[1]
+
+
+def test_a_lasting_change_is_followed_within_days():
+    rates = np.where(np.arange(33)[:, None] < 30, [0.01, 0.03, 0.05], [0.1, 0.03, 0.002])
+    assert rate_belief(counted(rates, days=33)).mean.argsort().tolist() == [2, 1, 0]
+
+
+def test_a_dip_that_hits_all_ads_counts_against_none():
+    belief, rates = rate_belief(counted([0.03, 0.02, 0.02, 0.02])), np.array([0.03, 0.02, 0.02, 0.02])
+    exposures = np.array([9e4, 5e3, 5e3, 0])
+    for _ in range(3):
+        belief = belief.update(rates / 5 * exposures, exposures, rates / 5 * exposures)
+    assert belief.mean[0] / belief.mean[3] == pytest.approx(1.5, rel=0.15)
+
+
+def test_a_new_ad_is_like_the_others_and_an_unseen_one_becomes_so():
+    history = counted([0.01, 0.02, 0.04, 0.02], exposure=[1e4, 1e4, 1e4, 0])
+    belief = rate_belief(history)
+    assert belief.mean[3] == pytest.approx(0.07 / 3, rel=0.2)
+    assert belief.sd[3] > 5 * belief.sd[1]
+    exposures, highest = np.array([0, 1e4, 1e4, 0]), 0.0
+    for day in range(800):
+        events = exposures * [0, 0.02, 0.04, 0]
+        belief = belief.update(events, exposures, events)
+        highest = max(highest, belief.mean[0])
+        if day == 400:
+            assert belief.mean[0] < 0.7 * belief.mean[3]
+    assert highest < 0.03
+
+
+def test_weekdays_follow_the_dates():
+    dates = pd.date_range("2025-01-06", "2025-06-27")  # ends on a Friday
+    rates = np.where((dates.weekday >= 5)[:, None], [0.01, 0.013], [0.013, 0.01])
+    history, kept = counted(rates, len(dates), 1e6), np.random.default_rng(0).random(len(dates)) > 0.2
+    kept[-2:] = True
+    history = adsel.History(*(pd.DataFrame(one, dates)[kept] for one in history.tables.values()))
+    friday, saturday = (rate_belief(days).mean for days in (history[:-1], history))
+    assert saturday[1] / saturday[0] > 1.1 * friday[1] / friday[0]
+
+
+def slots(exposures, seed=0):
+    """Six ads, the later the better, in three slots that each pay half of the one before."""
+    rates = np.outer([1, 0.5, 0.25], 0.01 * 1.2 ** np.arange(6)).ravel()
+    history = counted(rates, exposure=np.ravel(exposures), seed=seed)
+    names = {"ads": list("abcdef") * 3, "placements": np.repeat(list("123"), 6).tolist()}
+    return history.replace(**names), rates
+
+
+def test_an_ad_that_mostly_ran_in_the_top_slot_does_not_look_better_for_it():
+    history, rates = slots([[9e4, 9e4, 9e3, 30, 30, 0], [3e3] * 6, [0, 30, 30, 9e3, 9e4, 9e4]])
+    belief = rate_belief(history)
+    overall = (history.payoffs.sum(axis=0) @ np.tile(np.eye(6), (3, 1))) / (
+        history.exposures.sum(axis=0) @ np.tile(np.eye(6), (3, 1))
+    )
+    assert overall[1] > overall[5]
+    assert belief.mean.reshape(3, 6).argmax(axis=1).tolist() == [5, 5, 5]
+    np.testing.assert_allclose(belief.levels / belief.levels[0], [1, 0.5, 0.25], rtol=0.15)
+    np.testing.assert_allclose(belief.mean, rates, rtol=0.3)
+    assert rate_belief(history, correlated=False).mean[5] < 0.6 * rates[5]
+
+
+def test_a_new_placement_starts_from_what_is_known_elsewhere():
+    belief = rate_belief(slots([[1e4] * 6, [1e4] * 6, [0] * 6])[0])
+    assert belief.mean[12:].argsort().tolist() == list(range(6))
+
+
+def test_where_placements_are_unrelated_next_to_nothing_is_shared():
+    settings = {"ads": 30, "days": 20, "spread": 0.5, "correlation": 0, "placements": 6}
+    history = Market(**settings, link=0, impressions=10**6).history()
+    shown = np.arange(180) % 7 > 0
+    history = history.replace(**{name: table * shown for name, table in history.tables.items()})
+    shared, alone = (rate_belief(history, correlated).mean for correlated in (True, False))
+    np.testing.assert_allclose(shared, alone, rtol=0.15)
+
+
+def test_the_interval_holds_nine_days_in_ten():
+    history = Market(ads=20, days=80, spread=0.5, drift=0.3, impressions=50_000, skew=2).history()
+    cells = calibration.forecasts(history)
+    held = cells["rate"].between(cells["low"], cells["high"])
+    assert held.groupby(cells["usual"] > cells["usual"].median()).mean().between(0.85, 0.95).all()
+
+
+@needs_real_tables
+def test_the_benchmarks_score():
+    played = traffic_cases.benchmark()
+    scores = {name: cases.scores(adsel.make_policy(name), played) for name in ("vi-cor-split", "logged")}
+    planned, logged = cases.by_table(pd.DataFrame(scores))["mean"]
+    assert planned >= 77.2  # one seed; the mean of several is in docs/splits.md
+    assert logged == pytest.approx(49.1, abs=0.05)
+
+
+@needs_real_tables
+def test_a_hidden_pair_is_predicted_from_its_other_placements():
+    ours, plain = placements.hidden_pair_errors(traffic_cases.history("publisher_traffic", "revenue"))
+    assert ours < 0.7 * plain

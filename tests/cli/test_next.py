@@ -1,0 +1,158 @@
+"""`adsel next` on reports as platforms save them."""
+
+import csv
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import adsel
+from adsel.cli import app
+from adsel.histories.market import Market
+from tests.sweeping import ROOT
+
+REPORTS = ROOT / "tests/reading/reports"
+
+
+@pytest.fixture(autouse=True)
+def _keep_compiling(monkeypatch):
+    monkeypatch.setattr("adsel.basics.compiling.interpret", lambda: None)
+
+
+def ask(path, *options):
+    arguments = ["next", str(REPORTS / path), *map(str, options)]
+    return CliRunner().invoke(app, arguments, catch_exceptions=False)
+
+
+def answer(path, *options):
+    return json.loads(ask(path, "--json", *options).stdout)
+
+
+def shares(path, *options):
+    return {row["ad"]: row["share"] for row in answer(path, *options)["ads"]}
+
+
+def saved(tmp_path, history, step=1):
+    day, column = history.ran.nonzero()
+    rows = {"date": history.dates[0] + step * day, "line item": np.take(history.ads, column)}
+    rows |= {"ad unit": np.take(history.placements, column)} if history.placements else {}
+    names = {"payoffs": "revenue", "exposures": "impressions", "events": "clicks"}
+    rows |= {names[name]: table[day, column] for name, table in history.tables.items()}
+    pd.DataFrame(rows).to_csv(tmp_path / "report.csv", index=False)
+    return tmp_path / "report.csv"
+
+
+def without(history, days, columns):
+    ran = np.ones(history.payoffs.shape)
+    ran[days, columns] = 0
+    return history.replace(**{name: table * ran for name, table in history.tables.items()})
+
+
+@pytest.mark.parametrize(
+    ("report", "best", "per"),
+    [
+        ("traffic_not_rate.csv", "Premium", "impressions"),
+        ("ended_ad.csv", "Evergreen A", "day"),
+        ("blank_is_zero.csv", "Seller", "cost"),
+        ("spend_only.csv", "Thrifty", "cost"),
+        ("loses_money.csv", "tight", "cost"),
+        ("unit_vs_line_item.csv", "Network Y", "impressions"),
+        ("associates_fees.csv", "Face cream", "day"),
+        ("pinterest_names.csv", "Pin A", "cost"),
+        ("ja_all_conv_value.csv", "春", "cost"),
+        ("naver.csv", "가", "cost"),
+    ],
+)
+def test_the_best_ad(report, best, per):
+    found = answer(report)
+    assert (found["ad"], found["per"]) == (best, per)
+    for row in found["ads"]:
+        assert 0 <= row["low"] <= row["expected"] <= row["high"]
+        assert (row["chance_best"] > 0.5) == (row["ad"] == best)
+
+
+def test_daily_totals_are_the_way_back():
+    assert answer("traffic_not_rate.csv", "--per", "day")["ad"] == "Filler"
+
+
+def test_an_idle_ad_is_listed_and_can_be_brought_back():
+    assert answer("ended_ad.csv")["idle"] == answer("ended_ad.csv", "--missing", "zero")["idle"]
+    assert "Left out as idle: Spring promo." in ask("ended_ad.csv").stdout
+    back = answer("ended_ad.csv", "--offer", "Spring promo", "--offer", "Evergreen B")
+    assert ([row["ad"] for row in back["ads"]], back["idle"]) == (["Evergreen B", "Spring promo"], [])
+    assert len(answer("ended_ad.csv", "--new", "Spring promo")["ads"]) == 3
+
+
+@pytest.mark.parametrize(("step", "away", "idle"), [(1, 6, 0), (1, 7, 1), (7, 1, 0), (7, 2, 1)])
+def test_idleness_goes_by_the_files_period(tmp_path, step, away, idle):
+    history = without(Market(ads=3, days=20, impressions=9000).history(), slice(-away, None), 0)
+    assert answer(saved(tmp_path, history, step))["idle"] == ["ad-1"] * idle
+
+
+def test_weights_sum_to_100_in_each_placement(tmp_path):
+    path = saved(tmp_path, Market(ads=7, days=9, impressions=900, placements=3).history())
+    rows = pd.DataFrame(csv.DictReader(ask(path, "--csv").stdout.splitlines()))
+    assert list(rows) == ["placement", "ad", "weight"]
+    totals = rows["weight"].astype(float).groupby(rows["placement"]).sum()
+    assert totals.tolist() == pytest.approx([100] * 3)
+
+
+def test_spend_at_most_doubles_unless_told_otherwise():
+    recent = {row["ad"]: row["recent_share"] for row in answer("loses_money.csv")["ads"]}
+    assert shares("loses_money.csv")["tight"] == pytest.approx(2 * recent["tight"])
+    assert "No share more than doubles" in ask("loses_money.csv").stdout
+    assert shares("loses_money.csv", "--max-growth", "inf")["tight"] > 0.99
+
+
+def test_what_a_limit_takes_goes_to_the_next_best(tmp_path):
+    exposures = pd.DataFrame(1e5, pd.date_range("2025-01-01", periods=9), list("abcd"))
+    advice = adsel.next_ad(
+        adsel.History(exposures * [1, 4, 2, 3] / 100, exposures), min_share=0.05, max_share=0.6
+    )
+    assert advice.ad == "b"
+    assert advice.ads["share"].tolist() == pytest.approx([0.05, 0.6, 0.05, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("report", "options", "message"),
+    [
+        ("traffic_not_rate.csv", "--min-share 0.6", "for 2 ads is more than all of the traffic"),
+        ("traffic_not_rate.csv", "--max-share 0.4", "for 2 ads leaves traffic unused"),
+        ("traffic_not_rate.csv", "--max-share 0.6 --max-growth 2", "places only 64%"),
+        ("traffic_not_rate.csv", "--min-share 0.3 --max-growth 2", "keeps Premium under 0.039"),
+        ("traffic_not_rate.csv", "--max-growth 0.5", "max_growth is 0.5"),
+        ("traffic_not_rate.csv", "--policy logged", "no policy"),
+        ("ended_ad.csv", "--max-share 0.5", "a limit on shares needs exposures"),
+        ("ended_ad.csv", "--policy even", "a split policy needs exposures"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(report, options, message):
+    with pytest.raises(adsel.InputError, match=message):
+        ask(report, *options.split())
+
+
+def test_one_day_is_enough_for_an_honest_answer(tmp_path):
+    path = tmp_path / "day.csv"
+    path.write_text("date,ad,impressions,clicks\n2025-03-01,a,500,5\n2025-03-01,b,500,6\n")
+    assert "The data cannot tell b and a apart yet." in ask(path).stdout
+    assert min(shares(path).values()) > 0.2
+
+
+def test_a_long_list_shows_the_ads_that_matter(tmp_path):
+    path = saved(tmp_path, Market(ads=200, days=5, spread=0.5, impressions=10**7).history())
+    lines = ask(path).stdout.splitlines()
+    assert len(lines) < 25
+    assert any(line.split()[1:2] == ["more"] for line in lines)
+
+
+def test_an_ad_is_offered_where_it_runs_and_pointed_out_where_it_would_win(tmp_path):
+    market = Market(ads=6, days=20, spread=0.6, link=1, impressions=10**6, placements=4, skew=0)
+    best = int(market.true_rates()[:, :6].mean(axis=0).argmax())
+    path, name = saved(tmp_path, without(market.history(), slice(None), 6 + best)), f"ad-{best + 1}"
+    assert len(answer(path)["ads"]) == 23
+    assert f"{name} does not run in slot-2, where it would probably beat" in ask(path).stdout
+    rows = pd.DataFrame(answer(path, "--new", name, "--new", "fresh")["ads"])
+    assert (rows["ad"] == "fresh").sum() == 4
+    assert set(rows.loc[rows.groupby("placement")["expected"].idxmax(), "ad"]) == {name}

@@ -1,0 +1,72 @@
+"""Sweeps on datasets with exposures."""
+
+import json
+
+import pytest
+
+import adsel
+from adsel.driver import rebuild
+from adsel.histories.market import Market
+from adsel.sweep.spec.preparing import prepare
+from adsel.tracking.location import Location
+from tests.policies.test_split_contract import SPLITTERS
+from tests.sweeping import keyed_runs, run_ids, spec
+
+MARKET = {"ads": 4, "days": 30, "spread": 0.4, "impressions": 5000, "placements": 2, "lifetime": 20}
+TRAFFIC, TOTALS = {"synthetic": MARKET}, {"synthetic": {"ads": 3, "days": 30}}
+
+
+def test_splits_are_the_replays_on_any_cpus_and_resume(sweep, out):
+    keys = {"datasets": [TRAFFIC], "protocol": {"chunks": 2, "traffic": [1, 0.1]}, "seeds": [0, 1]}
+    keys["policies"] = [*SPLITTERS, {"name": "vi-cor", "horizon": 2}]
+    results = sweep(cpus=2, **keys)
+    assert len(results) == 2 * (len(SPLITTERS) + 2) * 2 * 2
+    history = Market(**MARKET).history()
+    for row in results.itertuples():
+        days, policy = history[10 * row.chunk :][:20], adsel.make_policy(row.policy, **json.loads(row.params))
+        replayed = adsel.replay(policy, days[:4], days[4:], [row.seed, row.chunk], row.traffic)
+        assert (row.score, row.golden) == pytest.approx((replayed.score, replayed.golden))
+        if row.policy == "logged":
+            assert row.payoff == pytest.approx(row.traffic * days[4:].payoffs.sum())
+
+    recorded = run_ids(out)
+    assert {run.data.params["traffic"] for run in keyed_runs(out)} == {"1", "0.1"}
+    assert sweep(**keys).equals(results)
+    assert run_ids(out) == recorded
+    assert rebuild(Location.of(out, None), "small").frame.equals(results)
+    sweep(name="alone", cpus=1, **keys)
+    assert (out / "alone/results.csv").read_bytes() == (out / "small/results.csv").read_bytes()
+
+
+def test_only_a_dataset_with_exposures_has_a_logged_split():
+    runs = prepare(spec(datasets=[TRAFFIC, TOTALS], policies=["ucb1"]), print).sweep.runs
+    assert [run.setting.policy for run in runs] == ["ucb1", "logged", "ucb1"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "splits"),
+    [([], 4), (["synthetic.placements=1"], 3), (["synthetic={ads: 3}"], 0)],
+)
+def test_the_default_grid_fits_the_data(changes, splits):
+    settings = prepare(None, print, assignments=changes).sweep.settings
+    assert sum(setting.policy in SPLITTERS for setting in settings) == splits
+
+
+def test_groups_keep_each_ads_placements():
+    datasets = prepare(spec(datasets=[{**TRAFFIC, "ads": ["ad-1", "ad-2"], "group_size": 2}]), print).sweep.datasets
+    assert [dataset.history.ads for dataset in datasets] == [["ad-1", "ad-2"] * 2]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"policies": ["even"]}, "even on synthetic: a split policy needs exposures"),
+        ({"protocol": {"traffic": 0.5}}, "protocol.traffic needs exposures"),
+        ({"protocol": {"traffic": [1, 0]}}, r"protocol.traffic\[1\] is 0"),
+        ({"datasets": [{"synthetic": {"placements": 2}}]}, "placements needs impressions"),
+        ({"datasets": [TRAFFIC], "policies": [{"name": "even", "min_share": 0.6}]}, "more than all"),
+    ],
+)
+def test_what_cannot_be_played_is_refused(keys, message):
+    with pytest.raises(adsel.InputError, match=message):
+        prepare(spec(**keys), print)
