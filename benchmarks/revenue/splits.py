@@ -53,7 +53,9 @@ def case_sets() -> dict[str, list[cases.Case]]:
     return {"Benchmark": traffic_cases.benchmark(), "Other windows": traffic_cases.further(40, 1)}
 
 
-def best_of(rivals: dict[str, dict[str, adsel.SplitPolicy]], played: list[cases.Case]) -> pd.DataFrame:
+def best_of(
+    rivals: dict[str, dict[str, adsel.SplitPolicy]], played: list[cases.Case]
+) -> pd.DataFrame:
     rows = {}
     for rival, grid in rivals.items():
         scores = cases.by_table(cases.league(grid, played))
@@ -96,7 +98,10 @@ def parts() -> None:
         "Without the floor": Variant(floor=0.0),
     }
     means = pd.DataFrame(
-        {k: cases.by_table(cases.league(policies, one, 2))["mean"] for k, one in case_sets().items()}
+        {
+            k: cases.by_table(cases.league(policies, one, 2))["mean"]
+            for k, one in case_sets().items()
+        }
     )
     cases.show_scores("Change in the mean score", means[1:] - means.iloc[0], sign="+")
 
@@ -105,14 +110,17 @@ def held_out() -> None:
     """Constants chosen on all cases of three tables, and scored on the fourth's benchmark cases."""
     grid = [dict(zip(CONSTANTS, one, strict=True)) for one in product(*CONSTANTS.values())]
     policies = {str(constants): Variant(**constants) for constants in grid}
-    benchmark, others = (cases.by_table(cases.league(policies, one, 2)) for one in case_sets().values())
+    benchmark, others = (
+        cases.by_table(cases.league(policies, one, 2)) for one in case_sets().values()
+    )
     both = (benchmark + others).drop(columns="mean") / 2
     chosen = {table: both.drop(columns=table).mean(axis=1).idxmax() for table in both}
     scores = [benchmark.loc[name, table] for table, name in chosen.items()]
     rows = [[*pair, f"{score:.1f}"] for pair, score in zip(chosen.items(), scores, strict=True)]
     rows.append(["mean", f"on all four: {both.mean(axis=1).idxmax()}", f"{np.mean(scores):.1f}"])
     show("Constants chosen on the other three tables", ["Table", "Chosen", "Score"], rows)
-    print(f"\nThe {len(grid)} settings score {benchmark['mean'].min():.1f} to {benchmark['mean'].max():.1f}.")
+    means = benchmark["mean"]
+    print(f"\nThe {len(grid)} settings score from {means.min():.1f} to {means.max():.1f}.")
 
 
 def one_ad() -> None:

@@ -40,7 +40,10 @@ def cost(*arguments: object) -> tuple[float, float]:
     """The seconds and the peak megabytes of a command: the best of three."""
     costs = []
     for _ in range(3):
-        began, quiet = time.perf_counter(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        began, quiet = (
+            time.perf_counter(),
+            {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL},
+        )
         process = subprocess.Popen([sys.executable, "-m", "adsel", *map(str, arguments)], **quiet)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
@@ -54,7 +57,13 @@ def rows(path: Path) -> Iterator[list[str]]:
         count = write(path, placements, ads, days)
         (data, _), (advice, memory) = cost("data", path), cost("next", path)
         sizes = (f"{one:,}" for one in (placements, ads, count))
-        yield [*sizes, duration(data), duration(advice), f"{advice / data:.1f}", f"{memory:,.0f} MB"]
+        yield [
+            *sizes,
+            duration(data),
+            duration(advice),
+            f"{advice / data:.1f}",
+            f"{memory:,.0f} MB",
+        ]
 
 
 def main() -> None:

@@ -39,7 +39,9 @@ def main() -> None:
     times = race(*replays)
     day = [(whole - start) / DAYS for whole, start in zip(times[::2], times[1::2], strict=True)]
     bases = [day[0]] * 2 + [day[2]] * 5
-    rows = ([k, duration(t), f"{t / base:.1f}"] for k, t, base in zip(played, day, bases, strict=True))
+    rows = (
+        [k, duration(t), f"{t / base:.1f}"] for k, t, base in zip(played, day, bases, strict=True)
+    )
     show("A day", ["", "Time", "Against the first with as many ads"], rows)
 
 

@@ -111,7 +111,9 @@ class PyBandits(Counting):
 
         _, exposures, events = self.sums.round().astype(int).tolist()
         actions = {
-            str(ad): Beta(n_successes=1 + events[ad], n_failures=1 + max(exposures[ad] - events[ad], 0))
+            str(ad): Beta(
+                n_successes=1 + events[ad], n_failures=1 + max(exposures[ad] - events[ad], 0)
+            )
             for ad in ads
         }
         self.agent = SmabBernoulli(actions=actions, random_seed=int(rng.integers(2**31)))
@@ -166,6 +168,8 @@ def rules() -> dict[str, dict[str, adsel.SplitPolicy]]:
 
 def libraries() -> dict[str, dict[str, adsel.SplitPolicy]]:
     return {
-        "bayesianbandits": {f"decay {one}": BayesianBandits(one) for one in (0.98, 0.95, 0.9, 0.85)},
+        "bayesianbandits": {
+            f"decay {one}": BayesianBandits(one) for one in (0.98, 0.95, 0.9, 0.85)
+        },
         "pybandits": {f"decay {one}": PyBandits(one) for one in (0.98, 0.95, 0.9)},
     }

@@ -32,7 +32,9 @@ def benchmark() -> list[Case]:
         whole = history(case["table"], case["payoff"])
         first = int(whole.dates.searchsorted(np.datetime64(case["first_date"])))
         days = whole[first : first + case["days"]]
-        days = _of_ads(days, case["ads"]) if "ads" in case else _of_placement(days, case["placement"])
+        days = (
+            _of_ads(days, case["ads"]) if "ads" in case else _of_placement(days, case["placement"])
+        )
         parts = days[: case["train_days"]], days[case["train_days"] :]
         cases += [Case(TABLES[case["table"]], *parts, traffic) for traffic in TRAFFICS]
     return cases
@@ -62,7 +64,9 @@ def best_ranking(cases: list[Case]) -> pd.Series:
         totals, rates = test.exposures.sum(axis=1), np.nan_to_num(test.rates)
         merit = totals @ rates / (totals @ test.ran).clip(1e-300)
         picks = np.where(test.ran, merit, -1).argmax(axis=1)
-        scores.append(100 * totals @ rates[np.arange(len(test)), picks] / (totals @ rates.max(axis=1)))
+        scores.append(
+            100 * totals @ rates[np.arange(len(test)), picks] / (totals @ rates.max(axis=1))
+        )
     return pd.Series(scores, [case.table for case in cases])
 
 

@@ -81,7 +81,10 @@ def test_an_idle_ad_is_listed_and_can_be_brought_back():
     assert answer("ended_ad.csv")["idle"] == answer("ended_ad.csv", "--missing", "zero")["idle"]
     assert "Left out as idle: Spring promo." in ask("ended_ad.csv").stdout
     back = answer("ended_ad.csv", "--offer", "Spring promo", "--offer", "Evergreen B")
-    assert ([row["ad"] for row in back["ads"]], back["idle"]) == (["Evergreen B", "Spring promo"], [])
+    assert ([row["ad"] for row in back["ads"]], back["idle"]) == (
+        ["Evergreen B", "Spring promo"],
+        [],
+    )
     assert len(answer("ended_ad.csv", "--new", "Spring promo")["ads"]) == 3
 
 
@@ -149,8 +152,9 @@ def test_a_long_list_shows_the_ads_that_matter(tmp_path):
 
 def test_an_ad_is_offered_where_it_runs_and_pointed_out_where_it_would_win(tmp_path):
     market = Market(ads=6, days=20, spread=0.6, link=1, impressions=10**6, placements=4, skew=0)
-    best = int(market.true_rates()[:, :6].mean(axis=0).argmax())
-    path, name = saved(tmp_path, without(market.history(), slice(None), 6 + best)), f"ad-{best + 1}"
+    history, name = market.history(), "ad-3"
+    history = history.replace(payoffs=history.payoffs * np.tile([1, 1, 2, 1, 1, 1], 4))
+    path = saved(tmp_path, without(history, slice(None), 6 + 2))
     assert len(answer(path)["ads"]) == 23
     assert f"{name} does not run in slot-2, where it would probably beat" in ask(path).stdout
     rows = pd.DataFrame(answer(path, "--new", name, "--new", "fresh")["ads"])

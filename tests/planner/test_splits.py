@@ -22,7 +22,10 @@ def plain_q(shares, gain, loss, var, noise, counting, tail):
     with np.errstate(divide="ignore"):
         b = var / np.sqrt(var + noise + counting / shares)
     moved = np.exp(b * NORMAL)
-    return shares @ (gain - loss) + tail * (gain * moved / moved.mean(axis=0) - loss).max(axis=1).mean()
+    return (
+        shares @ (gain - loss)
+        + tail * (gain * moved / moved.mean(axis=0) - loss).max(axis=1).mean()
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

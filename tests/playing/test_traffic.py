@@ -92,7 +92,9 @@ def test_limits_hold_on_every_day():
     shares = adsel.replay(policy, TWO[:7], TWO[7:60]).shares
     assert shares[0].tolist() == pytest.approx([0.8, 0.2])
     assert shares[-1].tolist() == pytest.approx([0.2, 0.8])
-    assert all(shares[day, 1] <= 1.5 * shares[day - 7 : day, 1].mean() + 1e-9 for day in range(7, 53))
+    assert all(
+        shares[day, 1] <= 1.5 * shares[day - 7 : day, 1].mean() + 1e-9 for day in range(7, 53)
+    )
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,9 @@ def test_the_same_seed_gives_the_same_shares(policy):
 
 @pytest.mark.parametrize("events", [HISTORY.events, None], ids=["events", "no events"])
 def test_the_unit_changes_no_share(policy, events):
-    small, large = (HISTORY.replace(payoffs=k * HISTORY.payoffs, events=events) for k in (7e-4, 31.7))
+    small, large = (
+        HISTORY.replace(payoffs=k * HISTORY.payoffs, events=events) for k in (7e-4, 31.7)
+    )
     np.testing.assert_allclose(*(shares(policy, h[:10], h[10:]) for h in (small, large)), atol=1e-6)
 
 

@@ -23,7 +23,10 @@ def test_splits_are_the_replays_on_any_cpus_and_resume(sweep, out):
     assert len(results) == 2 * (len(SPLITTERS) + 2) * 2 * 2
     history = Market(**MARKET).history()
     for row in results.itertuples():
-        days, policy = history[10 * row.chunk :][:20], adsel.make_policy(row.policy, **json.loads(row.params))
+        days, policy = (
+            history[10 * row.chunk :][:20],
+            adsel.make_policy(row.policy, **json.loads(row.params)),
+        )
         replayed = adsel.replay(policy, days[:4], days[4:], [row.seed, row.chunk], row.traffic)
         assert (row.score, row.golden) == pytest.approx((replayed.score, replayed.golden))
         if row.policy == "logged":
@@ -53,7 +56,9 @@ def test_the_default_grid_fits_the_data(changes, splits):
 
 
 def test_groups_keep_each_ads_placements():
-    datasets = prepare(spec(datasets=[{**TRAFFIC, "ads": ["ad-1", "ad-2"], "group_size": 2}]), print).sweep.datasets
+    datasets = prepare(
+        spec(datasets=[{**TRAFFIC, "ads": ["ad-1", "ad-2"], "group_size": 2}]), print
+    ).sweep.datasets
     assert [dataset.history.ads for dataset in datasets] == [["ad-1", "ad-2"] * 2]
 
 
@@ -64,7 +69,10 @@ def test_groups_keep_each_ads_placements():
         ({"protocol": {"traffic": 0.5}}, "protocol.traffic needs exposures"),
         ({"protocol": {"traffic": [1, 0]}}, r"protocol.traffic\[1\] is 0"),
         ({"datasets": [{"synthetic": {"placements": 2}}]}, "placements needs impressions"),
-        ({"datasets": [TRAFFIC], "policies": [{"name": "even", "min_share": 0.6}]}, "more than all"),
+        (
+            {"datasets": [TRAFFIC], "policies": [{"name": "even", "min_share": 0.6}]},
+            "more than all",
+        ),
     ],
 )
 def test_what_cannot_be_played_is_refused(keys, message):

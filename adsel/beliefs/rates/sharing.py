@@ -99,7 +99,9 @@ def share(
         doubt = shared / (1 + shared * others)
         explained = (shared - doubt) / variances[1]
         move = doubt * (pulls[ad[i]] - pull[i]) + explained * (offsets[placement[i]] - prior[0, i])
-        prior[0, i] += np.minimum(move, np.maximum(ceiling - levels[placement[i]] - prior[0, i], 0.0))
+        prior[0, i] += np.minimum(
+            move, np.maximum(ceiling - levels[placement[i]] - prior[0, i], 0.0)
+        )
         narrowed = np.minimum(peculiar + doubt, prior[1, i])
         prior[1, i] = np.maximum(narrowed, (1 - explained) * prior[1, i])
 
