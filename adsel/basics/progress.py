@@ -1,8 +1,11 @@
 """Progress and notes, on standard error."""
 
 import sys
+import threading
+import time
+from importlib import import_module
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 from rich import progress
 from rich.console import Console
@@ -10,6 +13,7 @@ from rich.console import Console
 from adsel.basics.text import printable
 
 _MOST_FAILURES_TOLD = 10
+_FRAMES_A_SECOND = 4
 
 
 def say(message: str) -> None:
@@ -17,7 +21,7 @@ def say(message: str) -> None:
 
 
 class Bar:
-    """A bar on a terminal; in a log, a line for every tenth of the runs."""
+    """A bar on a terminal or in a notebook; in a log, a line for every tenth of the runs."""
 
     def __init__(self, runs: int) -> None:
         self._runs, self._recorded, self._failed = runs, 0, 0
@@ -27,18 +31,24 @@ class Bar:
             progress.TextColumn("{task.description}"),
             progress.TimeElapsedColumn(),
             console=Console(stderr=True),
-            refresh_per_second=4,
+            refresh_per_second=_FRAMES_A_SECOND,
         )
         self._task = self._bar.add_task(self._count(), total=runs)
+        self._cell: Any = None
+        """The bar's place in a notebook, where Rich would need ipywidgets to move it."""
+        self._drawn, self._drawing = 0.0, threading.Lock()
 
     def advance(self, runs: float) -> None:
         self._bar.advance(self._task, runs)
+        self._draw_in_notebook()
 
     def recorded(self) -> None:
         self._recorded += 1
         self._bar.update(self._task, description=self._count())
+        self._draw_in_notebook()
         new_tenth = 10 * self._recorded // self._runs > 10 * (self._recorded - 1) // self._runs
-        if new_tenth and self._recorded < self._runs and not self._bar.console.is_terminal:
+        is_log = self._cell is None and not self._bar.console.is_terminal
+        if new_tenth and self._recorded < self._runs and is_log:
             say(self._count())
 
     def failed(self, run: str, traceback: str) -> None:
@@ -49,11 +59,27 @@ class Bar:
     def _count(self) -> str:
         return f"{self._recorded:,}/{self._runs:,} runs recorded"
 
+    def _draw_in_notebook(self, at_once: bool = False) -> None:
+        with self._drawing:
+            if self._cell and (at_once or time.monotonic() - self._drawn > 1 / _FRAMES_A_SECOND):
+                self._cell.update(self._picture(), raw=True)
+                self._drawn = time.monotonic()
+
+    def _picture(self) -> dict[str, str]:
+        bar = f'<progress value="{self._bar.tasks[0].completed:g}" max="{self._runs}"></progress>'
+        return {"text/html": f"{bar} {self._count()}", "text/plain": self._count()}
+
     def __enter__(self) -> Self:
-        self._bar.start()
+        if self._bar.console.is_jupyter:
+            display = import_module("IPython.display").display
+            self._cell = display(self._picture(), raw=True, display_id=True)
+        else:
+            self._bar.start()
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        self._bar.stop()
+        if self._cell is None:
+            self._bar.stop()
+        self._draw_in_notebook(at_once=True)

@@ -46,13 +46,14 @@ def digest(kind: type) -> str:
         modules = own_modules(kind) or [home]
         contents = [Path(str(module.__file__)).read_bytes() for module in modules]
         now = sha256(b"\0".join(contents)).hexdigest(), loaded.hash
-        edited = [module.__name__ for module in modules if _edited_since_import(module)]
-        if not edited and _first_seen.setdefault(kind, now) == now:
+        edited = any(map(_edited_since_import, modules))
+        first = None if edited else _first_seen.setdefault(kind, now)
+        if first == now:
             return now[0]
-        for name in edited:
+        if first is None or first[1] == loaded.hash:
             warnings.warn(
-                f"{name} was edited after it was imported, and the sweep runs it as it was. "
-                "Reload it, or restart Python.",
+                f"the code of {kind.__name__} was edited after it was imported, and the sweep "
+                "runs it as it was. Reload its modules, or restart Python.",
                 RuntimeWarning,
                 2,
             )

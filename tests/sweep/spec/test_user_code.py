@@ -170,10 +170,21 @@ def test_old_code_is_not_recorded_under_the_key_of_an_edited_file(files):
     mine = importlib.import_module("mine")
     (files / "limits.py").write_text("MOST = 22\n")
     os.utime(files / "limits.py", (time.time() + 2,) * 2)
-    with pytest.warns(RuntimeWarning, match="limits was edited after it was imported"):
+    with pytest.warns(RuntimeWarning, match="Mine was edited after it was imported"):
         stale = digest(mine.Mine)
     importlib.reload(mine.limits)
     assert digest(mine.Mine) != stale
+
+
+def test_an_edit_between_two_sweeps_is_told_where_no_bytecode_is_cached(files, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    kind = importlib.import_module("mine").Mine
+    digest(kind)
+    (files / "limits.py").write_text("MOST = 22\n")
+    with pytest.warns(RuntimeWarning, match="Mine was edited after it was imported"):
+        stale = digest(kind)
+    importlib.reload(sys.modules["limits"])
+    assert digest(kind) != stale
 
 
 def test_a_notebooks_policy_takes_along_the_files_that_it_uses(files, monkeypatch):
