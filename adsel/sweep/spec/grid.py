@@ -10,6 +10,7 @@ from typing import Any
 from adsel.basics.errors import InputError, at, check_whole
 from adsel.basics.validation import validated
 from adsel.policies import POLICIES, policy_class
+from adsel.policies.believing import belief_version
 from adsel.sweep.runs import Setting
 from adsel.sweep.spec import user_code
 from adsel.sweep.spec.axes import axis
@@ -84,6 +85,7 @@ class _Grid:
         params = checked.model_dump(mode="json", exclude=unused)
         changed = checked.model_dump(mode="json", exclude=unused, exclude_defaults=True)
         params = {key: one for key, one in params.items() if one is not None or key in changed}
+        version = version + belief_version(checked)
         return Setting(
             policy=self.name,
             params=params,

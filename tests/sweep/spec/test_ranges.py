@@ -122,3 +122,10 @@ def test_a_bad_range_or_sample_gets_the_place_and_the_cause(keys, message):
     with pytest.raises(adsel.InputError, match=r"^spec: policies\[0\]") as caught:
         settings({"name": "vi-cor", **keys})
     assert message in str(caught.value)
+
+
+def test_only_a_drifting_belief_adds_its_version_to_a_key(monkeypatch):
+    grid = {"name": "thompson", "belief": ["static", "drift"]}
+    static, drifting = identities(grid)
+    monkeypatch.setattr("adsel.beliefs.drift.VERSION", 99)
+    assert static == identities(grid)[0] != identities(grid)[1] != drifting
