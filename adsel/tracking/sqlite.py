@@ -1,5 +1,6 @@
 """What an SQLite store needs to survive a kill while it is made, and a move afterwards."""
 
+import logging
 import os
 import sqlite3
 import uuid
@@ -29,9 +30,12 @@ def create(database: Path, artifacts: Path) -> None:
             connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
 
     event.listen(Engine, "connect", hurry)
+    disabled = logging.root.manager.disable
+    logging.disable(max(disabled, logging.INFO))  # older versions tell of each step
     try:
         SqlAlchemyStore(uri, artifacts.as_uri()).engine.dispose()
     finally:
+        logging.disable(disabled)
         event.remove(Engine, "connect", hurry)
     with draft.open("rb+") as file:
         os.fsync(file.fileno())

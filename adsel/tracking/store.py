@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlsplit
 
@@ -30,6 +31,7 @@ STARTED_TAG = "adsel.started"
 PAGE = 500
 
 _LOCAL_ATTEMPTS, _REMOTE_ATTEMPTS = 5, 8  # 3 and 25 seconds in all
+_TALKATIVE = ("alembic.runtime.migration", "mlflow.tracking._tracking_service.client")
 _DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
 
 
@@ -45,7 +47,11 @@ class Store:
 
     def connect(self, create: bool) -> None:
         _get_ready(self.location, create)
+        stray = None if Path("mlruns").exists() else Path("mlruns")
         self.client = MlflowClient(self.location.uri)
+        if stray:
+            with suppress(OSError):
+                stray.rmdir()  # older versions make it as they open a database, and leave it empty
         self._once(self._ping)
         self.pacer.patient = True
 
@@ -160,8 +166,8 @@ def opened(location: Location, say: Callable[[str], None], create: bool = False)
 
         set_telemetry_client()  # off, even if a sweep script imported MLflow before adsel
     logging.getLogger("mlflow.store.db.utils").setLevel(logging.CRITICAL)
-    # A filter, since older versions reset the levels of loggers as they make a store.
-    logging.getLogger("alembic.runtime.migration").addFilter(_is_warning)
+    for name in _TALKATIVE:  # a filter, since making a store can reset the loggers' levels
+        logging.getLogger(name).addFilter(_is_warning)
     store = Store(location, say)
     with pacing(store.pacer) if location.is_server else nullcontext():
         try:

@@ -1,5 +1,6 @@
 """Sweeps on a shared tracking server."""
 
+import json
 import shutil
 import socket
 
@@ -150,15 +151,15 @@ def test_retry_after_is_honoured(remote, proxy, status):
 
 
 @pytest.mark.parametrize("status", [500, 503])
-def test_a_failing_upload_is_repeated_and_not_its_run(remote, proxy, direct, name, status):
+def test_a_failing_upload_is_repeated_and_not_its_run(remote, proxy, folder, direct, name, status):
     proxy.rule = for_a_while(1, (status, {}), is_runs_upload, lambda one: one.method == "PUT")
     results = remote(3)
     assert (proxy.count("runs/create"), proxy.count("log-batch")) == (3 + 1, 3)
     assert len(proxy.stopped) > 1
     assert_each_key_finished_once(direct, 3, name)
-    [run, *_] = keyed_runs(direct, name)
-    sizes = [one.file_size for one in client(proxy.uri).list_artifacts(run.info.run_id)]
-    assert (len(sizes), min(sizes) > 0, len(results)) == (3, True, 9)
+    files = folder.glob(f"served/{keyed_runs(direct, name)[0].info.experiment_id}/*/*/belief.json")
+    assert ["ads" in json.loads(file.read_text()) for file in files] == [True] * 3
+    assert len(results) == 9
 
 
 def test_requests_whose_answers_are_lost_leave_no_second_copies(remote, proxy, direct, name):
