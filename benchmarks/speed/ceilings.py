@@ -3,7 +3,8 @@
     python -m benchmarks.speed.ceilings
 
 All passes through one driver. If each run costs it d seconds, C cores stay busy only with runs of
-at least C · d seconds of computing. The market is synthetic.
+at least C · d seconds of computing, and runs of t seconds keep at most t / d cores busy. The
+driver's steps share one interpreter, so their CPU times add up. The market is synthetic.
 """
 
 import os
@@ -12,8 +13,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -24,12 +26,13 @@ from adsel.sweep.backlog import Backlog
 from adsel.sweep.engine import Pool, connected
 from adsel.sweep.runs import Finished
 from adsel.tracking import ui, writer
-from adsel.tracking.record import Record
+from adsel.tracking.record import SERVER_THREADS, Record
 from benchmarks.support.measuring import duration, race, show
 from benchmarks.support.sweeping import cheap, new_record, ready
 
 RUNS = 100
 CHUNKS = 8
+RUN_SECONDS = (1, 10, 100)
 
 
 def dispatch_costs() -> tuple[list[Finished], float, float]:
@@ -55,6 +58,25 @@ def writing(record: Record, finished: list[Finished]) -> tuple[float, float]:
     return tuple(([time.perf_counter(), time.process_time()] - began) / len(finished))
 
 
+def clients_share(record: Record, finished: list[Finished]) -> dict[str, float]:
+    """The share of recording's CPU time that each call of MLflow's client takes."""
+    spent = dict.fromkeys(("create_run", "log_batch", "set_terminated"), 0.0)
+
+    def timed(name: str, call: Callable[..., object], *given: object, **named: object) -> object:
+        began = time.thread_time()
+        result = call(*given, **named)
+        spent[name] += time.thread_time() - began
+        return result
+
+    client = record.store.client
+    calls = {name: partial(timed, name, getattr(client, name)) for name in spent}
+    with patch.multiple(client, **calls):
+        began = time.thread_time()
+        for ended in finished:
+            record.write(ended, [0])
+        return {name: part / (time.thread_time() - began) for name, part in spent.items()}
+
+
 @contextmanager
 def server(workers: int) -> Iterator[str]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -76,7 +98,8 @@ def server(workers: int) -> Iterator[str]:
 def main() -> None:
     finished, piece, table = dispatch_costs()
     with new_record() as record:
-        direct, _ = writing(record, finished)
+        direct, direct_cpu = writing(record, finished)
+        shares = clients_share(record, finished[: RUNS // 4])
     with server(workers=2) as uri, new_record(uri) as record:
         together, own_share = writing(record, finished)
         with patch.object(writer, "SERVER_THREADS", 1):
@@ -84,7 +107,7 @@ def main() -> None:
     costs = {
         "Recording in SQLite": direct,
         "Recording on a server of 2 workers, one run at a time": in_turn,
-        f"The same, {writer.SERVER_THREADS} runs at a time": together,
+        f"The same, {SERVER_THREADS} runs at a time": together,
         "The driver's own share of that": own_share,
         f"Sending and collecting {CHUNKS} pieces": CHUNKS * piece,
     }
@@ -93,7 +116,21 @@ def main() -> None:
         ["Step", "Measured, a run", "Model, 100 cores", "Model, 1,000 cores"],
         ([name, *(duration(n * cost) for n in (1, 100, 1000))] for name, cost in costs.items()),
     )
-    print(f"\nA table of 1,200 days × 3,100 ads goes into the object store in {duration(table)}.")
+    drivers = {
+        "SQLite": max(direct, direct_cpu + CHUNKS * piece),
+        "A server with cores of its own": own_share + CHUNKS * piece,
+    }
+    show(
+        "One driver, as a model",
+        ["Store", "Runs a second", *(f"Cores kept busy by runs of {t} s" for t in RUN_SECONDS)],
+        (
+            [name, f"{1 / cost:.0f}", *(f"{t / cost:,.0f}" for t in RUN_SECONDS)]
+            for name, cost in drivers.items()
+        ),
+    )
+    calls = ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
+    print(f"\nMLflow's client takes {sum(shares.values()):.0%} of recording in SQLite: {calls}.")
+    print(f"A table of 1,200 days × 3,100 ads goes into the object store in {duration(table)}.")
 
 
 if __name__ == "__main__":
