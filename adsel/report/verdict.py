@@ -85,15 +85,18 @@ class Verdict:
             source = f"of your own split, both at {dataset.traffic:g} times the logged traffic,"
         relative = f", or {gain.relative(change)}" if gain.baseline.sum() > 0 else ""
         interval = f" (95% interval: {gain.interval})" if gain.interval else ""
+        side = "less" if change < 0 else "more"
+        difference = f"{gain.text(abs(gain.rounded))} {side}{relative}{interval}"
         return (
             f"{earned}, against the {gain.text(gain.baseline.sum())} {source} over "
-            f"{self._period(dataset)}. That is {gain.text(abs(gain.rounded))} "
-            f"{'less' if change < 0 else 'more'}{relative}{interval}."
+            f"{self._period(dataset)}. That is {difference if any(gain.estimate) else 'the same'}."
         )
 
     def _period(self, dataset: Dataset) -> str:
         rows = np.unique(self._comparison.rows(dataset))
         span = f"from {dataset.dates[rows[0]]} to {dataset.dates[rows[-1]]}"
+        if len(rows) <= rows[-1] - rows[0]:  # the chunks leave gaps
+            return f"{len(rows):,} of the {_row_name(dataset)}s {span}"
         return f"{counted(len(rows), _row_name(dataset))} {span}"
 
     def _warnings(self) -> list[str]:
