@@ -31,7 +31,8 @@ def noise(canvas: Canvas) -> Figure | None:
             values, label = [one.params[axis] for one in settings], canvas.lettering(policy)
             panel.plot(values, scores, "o-", ms=4, color=canvas.colour[policy], label=label)
         _ticks(panel, (one.params[axis] for line in slices.values() for one in line), log=True)
-        panel.set(xlabel=_NOISE_AXES[axis], ylabel="score")
+        panel.set_xlabel(_NOISE_AXES[axis])
+        _score_axis(panel)
         panel.legend()
     return figure
 
@@ -55,7 +56,8 @@ def horizon(canvas: Canvas) -> Figure | None:
         for panel in (above, below):
             values = [one.params[axis] for line in lines.values() for one in line]
             _ticks(panel, values, log=axis == "samples")
-        above.set(ylabel="score", title=canvas.lettering(policy))
+        above.set_title(canvas.lettering(policy))
+        _score_axis(above)
         above.legend()
         below.set(xlabel=f"{axis} ({_PLAN_AXES[axis]})", ylabel="seconds a run", yscale="log")
         low, high = below.get_ylim()
@@ -97,6 +99,13 @@ def _plan_lines(settings: list[Setting], axis: str) -> dict[str, list[Setting]]:
         label = f"{_PLAN_AXES[other]} = {setting.params[other]}, {setting.params.get('sampler')}"
         lines.setdefault(label, list(exact) if axis == "horizon" else []).append(setting)
     return lines or ({"exact": exact} if axis == "horizon" else {})
+
+
+def _score_axis(panel: Axes) -> None:
+    """At least a point high, so that a difference of nothing does not look like a slope."""
+    low, high = panel.get_ylim()
+    room = max(1 - (high - low), 0) / 2
+    panel.set(ylabel="score", ylim=(low - room, high + room))
 
 
 def _ticks(panel: Axes, values: Iterable[Any], log: bool) -> None:

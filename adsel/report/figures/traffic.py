@@ -175,10 +175,14 @@ def _rate_grid(canvas: Canvas, view: CloseUp) -> tuple[Floats, Floats, list[str]
     ratio = np.log2((rate / np.where(levels[places] > 0, levels[places], np.inf)).clip(0.25, 4))
     ratio[:, levels[places] <= 0] *= 0  # no multiple of such a level means anything
     order = np.argsort(-np.nanmean(ratio, axis=1), kind="stable")
+    running = view.by_ad(history.exposures[_LATELY]).any(axis=0)
     return (
         rate[order] * view.scale,
         ratio[order],
-        [canvas.lettering(view.dataset.ads[ad]) for ad in ads[order]],
+        [
+            canvas.lettering(view.dataset.ads[ad]) + " (ended)" * int(not running[ad])
+            for ad in ads[order]
+        ],
         [canvas.lettering(history.placement_names[one], 22) for one in places],
     )
 
