@@ -9,6 +9,7 @@ import numpy as np
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
 from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.playing.advice import default_policy
 from adsel.playing.traffic import earnings
 from adsel.policies import policy_class
 from adsel.report import statistics
@@ -16,7 +17,7 @@ from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import LEVEL, Difference, Estimate
 from adsel.sweep.runs import Setting, SplitOutcome, chunk_scores
 
-DEFAULT_FOR_SPLITS, DEFAULT_FOR_PICKS = "vi-cor-split", "vi-cor-drift"
+DEFAULT_FOR_SPLITS = default_policy(has_exposures=True)
 NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
 LEAST_LEAD = 1.0
 """Points. A default spends up to this much on exploring, which steady data never repays."""
@@ -72,8 +73,7 @@ class Comparison:
             setting: self._by_case([result.scores for result in self.of_setting(setting)])
             for setting in self._complete_settings(results)
         }
-        splits = all(dataset.has_exposures for dataset in self.datasets)
-        self.default_policy = DEFAULT_FOR_SPLITS if splits else DEFAULT_FOR_PICKS
+        self.default_policy = default_policy(all(one.has_exposures for one in self.datasets))
         self.default = next(filter(self._is_default, self.scores), None)
         window = {one: index for index, one in enumerate(results.windows)}
         windows = {one: windows_of(one) for one in self.datasets}

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.text import counted
-from adsel.histories.calendar import RECENT, period_of
+from adsel.histories.calendar import period_of
 from adsel.histories.datasets import TrafficDataset
 from adsel.report import amounts
 from adsel.report.closeups import MOST_DETAILED, CloseUp, distinct
@@ -26,7 +26,6 @@ from adsel.report.figures.style import DARK_GREY, GREY, MID_GREY, Canvas, date_a
 from adsel.report.gains import gain_over_log
 
 _MOST_RATES, _MOST_ADS, _MOST_PLACEMENTS, _MOST_NUMBERED = 14, 16, 14, 80
-_LATELY = slice(-RECENT, None)
 
 
 def gain(canvas: Canvas) -> Figure | None:
@@ -93,7 +92,7 @@ def rates(canvas: Canvas) -> Figure | None:
         x, y = corner.x1 * WIDTH + 0.3, corner.y0 * figure.get_size_inches()[1]
         beside = place(figure, x, y, WIDTH - x - 0.2, height)
         _draw_moves(beside, view, columns, colours)
-        lately = counted(len(view.rows[_LATELY]), period_of(view.past.dates))
+        lately = counted(len(view.rows[view.lately]), period_of(view.past.dates))
         policy = canvas.lettering(view.standing.policy, 20)
         beside.set_title(f"share in the last {lately}: logged → {policy}")
         for one in (panel, beside):
@@ -103,7 +102,7 @@ def rates(canvas: Canvas) -> Figure | None:
 
 def _running(view: CloseUp) -> Ints:
     """The columns that matter most lately, by placement and then by rate."""
-    importance, history = view.importance(_LATELY), view.history
+    importance, history = view.importance(view.lately), view.history
     columns = np.argsort(-importance, kind="stable")[:_MOST_RATES]
     columns = columns[importance[columns] > 0]
     weight = history.by_placement(importance)[places := history.placement_of[columns]]
@@ -123,10 +122,10 @@ def _draw_rates(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> N
 
 
 def _draw_moves(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> None:
-    (logged, given), rows = np.array(view.moves(_LATELY))[:, columns], np.arange(len(columns))
+    (logged, given), rows = np.array(view.moves(view.lately))[:, columns], np.arange(len(columns))
     panel.hlines(rows - 0.2, 0, logged, colors=GREY, linewidth=5)
     panel.hlines(rows + 0.16, 0, given, colors=colours.tolist(), linewidth=7)
-    exposures = view.history.exposures[_LATELY, columns].sum(axis=0)
+    exposures = view.history.exposures[view.lately, columns].sum(axis=0)
     for row, (before, after, exposure) in enumerate(zip(logged, given, exposures, strict=True)):
         amount = short_number(float(f"{exposure:.3g}"))
         text = f"{amounts.share(before)} ({amount}) → {amounts.share(after)}"
@@ -175,7 +174,7 @@ def _rate_grid(canvas: Canvas, view: CloseUp) -> tuple[Floats, Floats, list[str]
     ratio = np.log2((rate / np.where(levels[places] > 0, levels[places], np.inf)).clip(0.25, 4))
     ratio[:, levels[places] <= 0] *= 0  # no multiple of such a level means anything
     order = np.argsort(-np.nanmean(ratio, axis=1), kind="stable")
-    running = view.by_ad(history.exposures[_LATELY]).any(axis=0)
+    running = view.by_ad(history.exposures[view.lately].sum(axis=0)) > 0
     return (
         rate[order] * view.scale,
         ratio[order],
