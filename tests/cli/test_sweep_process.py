@@ -73,6 +73,7 @@ def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path
         assert [one for one in processes if "dashboard.py" in " ".join(one.cmdline())] == []
         [settings] = [one.environ() for one in processes if one.name() == "gcs_server"]
         assert Path(settings["HOME"], "ray_bootstrap_config.yaml").exists()
+        assert Path(settings["HOME"]).stat().st_mode & 0o077 == 0
         assert settings["RAY_USAGE_STATS_ENABLED"] == "0"
         assert settings["RAY_USAGE_STATS_REPORT_URL"].startswith("http://127.0.0.1:")
         assert settings["MLFLOW_DISABLE_TELEMETRY"] == "true"
@@ -188,13 +189,12 @@ class Telling(Random):
 def start_a_child():
     while not ray.is_initialized():
         time.sleep(0.01)
-    children.append(subprocess.Popen(["sleep", "300"]))
+    children.append(subprocess.Popen(["cat"], stdin=subprocess.PIPE))
 
 adsel.report.figures.draw, children = lambda *_: {{}}, []
 threading.Thread(target=start_a_child, daemon=True).start()
 print([len(adsel.run_sweep(one, {str(out)!r}, cpus=1)) for one in {sweeps}])
 print(children[0].poll(), signal.getsignal(signal.SIGTERM).name)
-children[0].kill()
 """)
     run = [uv.find_uv_bin(), "run", "--offline", "--no-project", "--python", sys.executable]
     stdout, stderr = start([*run, "script.py"], cwd=tmp_path).communicate(timeout=300)

@@ -22,11 +22,13 @@ from adsel.basics.errors import InputError
 from adsel.sweep.engine.stall import Stall
 
 ADDRESS_FILE = "address"
+RAY_FOLDER = "ray"
+"""Inside the head's own folder, which keeps other users out: Ray opens this one to everybody."""
 
 _OBJECT_STORE_BYTES = 2 * 2**30  # reserved, not used: room for the largest table that can be read
 _LEAST_OBJECT_STORE_BYTES = 80 * 2**20  # Ray refuses a smaller one
 _LONGEST_SOCKET_PATH = 107 if sys.platform == "linux" else 103
-_SOCKET = "adsel-12345678/session_2026-12-31_23-59-59_999999_4194304/sockets/plasma_store"
+_SOCKET = "adsel-12345678/ray/session_2026-12-31_23-59-59_999999_4194304/sockets/plasma_store"
 _OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH")
 
 
@@ -55,7 +57,7 @@ class Head:
     def __init__(self, cpus: int | None, say: Callable[[str], None]) -> None:
         self.folder = _short_folder()
         """Its HOME, and Ray's sockets and logs."""
-        self._stall = Stall(self.folder / "session_latest" / "logs", say)
+        self._stall = Stall(self.folder / RAY_FOLDER / "session_latest" / "logs", say)
         settings = {k: v for k, v in os.environ.items() if k not in _OF_ANOTHER_CLUSTER}
         settings |= quiet_settings(self.folder) | {
             "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),

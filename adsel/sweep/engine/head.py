@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from adsel.sweep.engine.embedded import ADDRESS_FILE, end_all
+from adsel.sweep.engine.embedded import ADDRESS_FILE, RAY_FOLDER, end_all
 
 
 def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
@@ -26,7 +26,7 @@ def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
         object_store_memory=object_store_bytes,
         logging_level=logging.ERROR,
         log_to_driver=False,
-        _temp_dir=str(folder),
+        _temp_dir=str(folder / RAY_FOLDER),
     )
     draft = folder / f"{ADDRESS_FILE}.draft"
     draft.write_text(ray.get_runtime_context().gcs_address)
