@@ -4,6 +4,7 @@ python -m benchmarks.revenue.placements
 """
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -22,11 +23,12 @@ POLICIES = {
 }
 
 
-def hidden_pair_errors(days: adsel.History) -> tuple[float, float]:
+def hidden_pair_errors(days: adsel.History, linked: bool = False) -> tuple[float, float]:
     """The RMS error in a hidden pair's log rate: from the belief, and from its placement's mean.
 
     In each window of four weeks, the pairs with 1,000 impressions and a payoff in its last week are
-    hidden a tenth at a time, and their rates of that week predicted.
+    hidden a tenth at a time, and their rates of that week predicted. `linked` keeps only the
+    pairs whose ad is known in another placement.
     """
     errors = []
     for stop in range(_WINDOW, len(days) + 1, 14):
@@ -41,14 +43,17 @@ def hidden_pair_errors(days: adsel.History) -> tuple[float, float]:
             count = window.by_placement(others)[window.placement_of]
             mean = window.by_placement(truth * others)[window.placement_of] / count.clip(1)
             ours = np.log(belief.gain) - (belief.doubt + belief.daily_noise) / 2
-            errors.append((np.array([ours, mean]) - truth)[:, hidden & (count > 0)])
+            elsewhere = np.bincount(window.ad_of, others)[window.ad_of]
+            judged = hidden & (count > 0) & (elsewhere >= linked)
+            errors.append((np.array([ours, mean]) - truth)[:, judged])
     return tuple(np.sqrt((np.hstack(errors) ** 2).mean(axis=1)))
 
 
 def error_rows() -> Iterator[list[str]]:
-    for payoff in ("revenue", "clicks"):
-        ours, plain = hidden_pair_errors(history("publisher_traffic", payoff))
-        yield [payoff, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.2f}"]
+    for payoff, linked in product(("revenue", "clicks"), (False, True)):
+        ours, plain = hidden_pair_errors(history("publisher_traffic", payoff), linked)
+        name = f"{payoff}, {'ads known elsewhere' if linked else 'all pairs'}"
+        yield [name, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.2f}"]
 
 
 def sharing_cases() -> list[cases.Case]:

@@ -107,7 +107,7 @@ def test_a_new_ad_is_like_the_others_and_an_unseen_one_becomes_so():
 
 def test_weekdays_follow_the_dates():
     dates = pd.date_range("2025-01-06", "2025-06-27")  # ends on a Friday
-    rates = np.where((dates.weekday >= 5)[:, None], [0.01, 0.013], [0.013, 0.01])
+    rates = np.where((dates.day_of_week >= 5)[:, None], [0.01, 0.013], [0.013, 0.01])
     history, kept = (
         counted(rates, len(dates), 1e6),
         np.random.default_rng(0).random(len(dates)) > 0.2,

@@ -60,7 +60,6 @@ class RateBelief:
         self.loss = np.zeros(columns)
         self._unpaid: Floats | None = np.zeros(columns)  # the exposure before any payoff
         self._unseen: Ints = np.arange(placements)
-        self._prior = self._population.take(self._placement, axis=1)
         self._look_ahead()
 
     def update(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> Self:
@@ -165,7 +164,8 @@ class RateBelief:
         np.divide(lost, given, out=self.loss, where=given > 0)
 
     def _look_ahead(self) -> None:
-        self._blended = blended = filters.blend(self._bank, self._paces, self._prior)
+        prior = self._population.take(self._placement, axis=1)
+        self._blended = blended = filters.blend(self._bank, self._paces, prior)
         sharing.fit_population(self._population, blended, self._placement, self.model.spread)
         self._prior = prior = self._population.take(self._placement, axis=1)
         if self._shares:

@@ -17,6 +17,7 @@ from adsel.basics.compiling import each, vectorised
 WEEK = 7
 _DEGREES = 8.0  # of Student's t, so that one spike does not choose the pace
 _SPIKE = 4.0  # standard deviations, and at least e times what was expected
+_FURTHEST = 5.0  # that a likelihood's peak may lie from the posterior's
 _MEMORY = 0.98  # a day, of the evidence for a pace and for the size of shocks
 _WEEKDAY_MEMORY = 0.93  # a week
 _LARGEST_SHOCK = 4.0  # its variance
@@ -72,9 +73,10 @@ def blend(bank: Bank, paces: Floats, prior: Floats) -> Floats:
     blended = np.empty((3, columns))
     for i in each(0, columns):
         moved = sums[1, i] / sums[0, i]
-        var = np.minimum(sums[2, i] / sums[0, i] - moved**2, prior[1, i])
-        blended[0, i] = 1 / var - 1 / prior[1, i]
-        blended[1, i] = moved / var + blended[0, i] * prior[0, i]
+        precision = 1 / (sums[2, i] / sums[0, i] - moved**2) - 1 / prior[1, i]
+        # Filters that disagree leave little precision, but what moved the mean must have had some.
+        blended[0, i] = np.maximum(precision, np.abs(moved) / prior[1, i] / _FURTHEST)
+        blended[1, i] = moved / prior[1, i] + blended[0, i] * (prior[0, i] + moved)
         blended[2, i] = sums[3, i] / sums[0, i]
     return blended
 
