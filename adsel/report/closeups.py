@@ -9,7 +9,7 @@ import pandas as pd
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.compiling import as_numpy
 from adsel.beliefs.rates import RateBelief, rate_belief
-from adsel.histories.calendar import RECENT, period_of
+from adsel.histories.calendar import recent_rows
 from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.histories.history import History, Measure
 from adsel.playing.traffic import logged_shares
@@ -40,7 +40,7 @@ class CloseUp:
             whole = whole.replace(ads=dataset.ads, measure=Measure(per="day"))
         self.past = whole[: self.rows[-1] + 1]
         self.history = history = self.past[self.rows[0] :]
-        self.lately = slice(-RECENT[period_of(self.past.dates)], None)
+        self.lately = slice(-int(recent_rows(self.past.dates, len(self.past)).sum()), None)
         self.logged = logged_shares(history)
         self.traffic = history.by_placement(history.exposures)[:, history.placement_of]
         self.ad_of: Ints = dataset.table.columns.get_indexer(pd.Index(history.ads))

@@ -3,7 +3,7 @@
 import shlex
 from typing import NamedTuple
 
-from adsel.histories.calendar import RECENT, period_of
+from adsel.histories.calendar import recent_rows
 from adsel.policies.logged import LOGGED
 from adsel.report.comparison import Comparison, Standing
 from adsel.report.statistics import LEVEL
@@ -60,8 +60,8 @@ def next_command(comparison: Comparison, recommendation: Recommendation) -> str:
     for option, value in origin.options.items():
         words += [f"--{option.replace('_', '-')}", value]
     if origin.path and len(dataset.ads) < min(origin.ads, _MOST_ADS_IN_A_COMMAND + 1):
-        lately = RECENT[period_of(dataset.table.index.to_numpy("datetime64[D]"))]
-        running = dataset.table.tail(lately).dropna(axis=1, how="all").columns
+        lately = recent_rows(dataset.table.index.to_numpy("datetime64[D]"), len(dataset.table))
+        running = dataset.table[lately].dropna(axis=1, how="all").columns
         for ad in list(running) or dataset.ads:  # an offer would bring an ended ad back
             words += ["--offer", ad]
     return shlex.join(words)

@@ -138,7 +138,8 @@ class Verdict:
             )
         if any(gain.dataset.history.measure.is_spend for gain in self.gains):
             caveats.append(
-                "Money has diminishing returns, so the cautious figure is the safer one."
+                "Money has diminishing returns, so by default `adsel next` lets no share more than "
+                "double in a day."
             )
         if any(synthetic := [one.origin.synthetic for one in self._comparison.datasets]):
             part = "This" if all(synthetic) else "Part of this"

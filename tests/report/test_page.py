@@ -1,5 +1,6 @@
 import csv
 import html
+import json
 import re
 import shlex
 
@@ -8,11 +9,14 @@ import pytest
 import adsel
 from adsel.driver import rebuild
 from adsel.histories.market import Market
+from adsel.report.comparison import Comparison
 from adsel.report.figures.lettering import Lettering
 from adsel.report.page import FIGURES
 from adsel.report.verdict import Verdict
+from adsel.sweep.spec.preparing import prepare
 from adsel.tracking.location import Location
 from tests import sweeping
+from tests.report.made_up import played
 
 NAMES = ["<script>alert(1)</script>", "$5 ^_{ & $6", "=cmd()", "../../x", "广告 إعلان", "_hidden"]
 
@@ -54,6 +58,19 @@ def test_a_whole_report_keeps_names_as_text(shared_ray, out, tmp_path):
     advice = sweeping.adsel(*shlex.split(Verdict(published.comparison).command)[1:])
     assert advice.stdout.splitlines()[0].removeprefix("Show ") in NAMES
     assert "<i>left" not in advice.stdout
+
+
+def test_the_command_gives_a_split_of_the_ads_that_were_swept(tmp_path):
+    days = [f"{day:02}/01/2025" for day in range(1, 13)]
+    rows = [f"{day},{ad},{paid}0,1000,7" for day in days for paid, ad in enumerate("abc", 1)]
+    (data := tmp_path / "report.csv").write_text("\n".join(["day,ad,won,seen,lost", *rows]))
+    options = {"payoff": "won", "per": "seen", "date_order": "dmy", "missing": "zero"}
+    datasets = [{"path": data, "ads": ["a", "b"], **options}]
+    sweep = prepare(sweeping.spec(datasets=datasets, policies=["even"]), print).sweep
+    command = Verdict(Comparison(played(sweep.datasets, sweep.settings))).command
+    advice = json.loads(sweeping.adsel(*shlex.split(command)[1:], "--json").stdout)
+    assert (advice["policy"], advice["ad"]) == ("vi-cor-split", "b")
+    assert {one["ad"] for one in advice["ads"]} == {"a", "b"}
 
 
 def test_a_letter_that_no_font_has_is_spelled_out():
