@@ -96,7 +96,7 @@ def test_a_deeper_plan_does_not_put_off_exploring():
         policy = adsel.make_policy("vi-cor-drift", horizon=horizon, samples=8)
         return np.count_nonzero(np.diff(adsel.replay(policy, payoffs[:30], payoffs[30:]).picks))
 
-    assert min(looks(2), looks(3)) > 2 * looks(1)
+    assert looks(3) > 0.8 * looks(2) > 2 * looks(1)
 
 
 def test_a_large_ad_that_is_not_on_offer_does_not_make_the_others_explore():

@@ -148,7 +148,7 @@ def _judge(
     paces, ads = fit.shape
     seen, judged, value = np.empty(ads), np.empty(ads), np.empty(ads)
     for ad in each(first, stop):
-        seen[ad] = payoffs[ad] == payoffs[ad]
+        seen[ad] = np.isfinite(payoffs[ad])
         judged[ad] = seen[ad] * known[ad]
         amount = np.fmax(np.abs(payoffs[ad]), 0.0)
         value[ad] = np.copysign(np.sqrt(amount), payoffs[ad])  # a loss has a negative root
@@ -165,10 +165,9 @@ def _judge(
             surprise = judged[ad] * e * e / (v * noise[pace, ad])
             misfit = np.log(v * noise[pace, ad]) + (_DEGREES + 1) * np.log1p(surprise / _DEGREES)
             fit[pace, ad] -= judged[ad] * misfit / 2
-            lone, excess = (
-                stray[pace, ad] * e <= 0,
-                np.maximum(np.sqrt(surprise) / outlier - 1, 0.0),
-            )
+
+            lone = stray[pace, ad] * e <= 0
+            excess = np.maximum(np.sqrt(surprise) / outlier - 1, 0.0)
             stray[pace, ad] += judged[ad] * ((excess > 0) * e - stray[pace, ad])
             limit = _LARGEST_SURPRISE * (1 + noise[pace, ad] / (m * m)) / lone
             squares[pace, ad] *= 1 - (1 - _NOISE_MEMORY) * judged[ad]

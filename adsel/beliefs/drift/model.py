@@ -24,7 +24,7 @@ class Model:
     pooling: float = 4.0
     """How many of an ad's own days the other ads' noise is worth."""
     outlier: float = 2.0
-    """A lone error of more standard deviations than this moves the level no further (Huber)."""
+    """A lone error of more standard deviations than this counts as this many (Huber)."""
     own_fit: float = 1.0
     """The extra weight of an ad's own errors in choosing its pace."""
     secant: bool = True
@@ -35,8 +35,8 @@ class Model:
     def spans(self, horizon: int, days_left: int | None) -> tuple[int, ...]:
         """How many days each level of the look-ahead stands for: today, then equal parts of a tail.
 
-        With the whole tail on the last level, a plan of three levels would always rather explore
-        tomorrow than today, and so never explore.
+        With the whole tail on the last level, a plan of three levels can learn as much tomorrow as
+        today, and so keeps putting off exploring.
         """
         later = horizon - 1
         days = later if days_left is None else max(min(days_left - 1, self.tail_days), later)
