@@ -107,7 +107,7 @@ def leaving_one_source_out(played: list[cases.Case]) -> None:
 def forecasts(played: list[cases.Case]) -> None:
     """The day after each case's training days, and the day after a long spell unseen."""
     rows = []
-    for table, train, test in played:
+    for table, train, test, _ in played:
         belief, size = drift_prior(train), train.mean(axis=0)
         low, high = belief.interval()
         row = {

@@ -57,22 +57,23 @@ TABLES = {
 
 class Case(NamedTuple):
     table: str
-    train: Floats
-    test: Floats
+    train: Floats | adsel.History
+    test: Floats | adsel.History
+    traffic: float = 1.0
 
 
 def scores(policy: adsel.Policy, cases: list[Case], seeds: int = 1) -> pd.Series:
     """Each case's score, averaged over the seeds and indexed by its table."""
     runs = [
-        [adsel.replay(policy, train, test, (seed, number)).score for seed in range(seeds)]
-        for number, (_, train, test) in enumerate(cases)
+        [adsel.replay(policy, train, test, (seed, number), traffic).score for seed in range(seeds)]
+        for number, (_, train, test, traffic) in enumerate(cases)
     ]
     return pd.Series(np.mean(runs, axis=1), [case.table for case in cases])
 
 
 def best_fixed(cases: list[Case]) -> pd.Series:
     """`scores` for always showing the ad that turns out best."""
-    fixed = [100 * test.sum(axis=0).max() / test.max(axis=1).sum() for _, _, test in cases]
+    fixed = [100 * test.sum(axis=0).max() / test.max(axis=1).sum() for _, _, test, _ in cases]
     return pd.Series(fixed, [case.table for case in cases])
 
 
