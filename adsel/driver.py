@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -115,10 +116,14 @@ def _begun(prepared: Prepared, location: Location) -> Iterator[Record]:
 def _compute(prepared: Prepared, runs: list[Run], record: Record, cluster: engine.Cluster) -> None:
     from adsel.tracking.writer import Writer
 
+    def idle() -> None:
+        writer.check()
+        import_module("adsel.report.page")  # Matplotlib, which the report would wait for
+
     with Bar(len(runs)) as bar, Writer(record, prepared.sweep.seeds, bar.recorded) as writer:
         with cluster.joined():
             pool = engine.Pool(prepared, Backlog(prepared, runs, bar.advance), cluster.cpus, say)
-            with closing(pool.results(writer.check)) as results:
+            with closing(pool.results(idle)) as results:
                 for ended in results:
                     writer.put(ended)
                     if isinstance(ended, Failed):

@@ -30,6 +30,11 @@ _LEAST_OBJECT_STORE_BYTES = 80 * 2**20  # Ray refuses a smaller one
 _LONGEST_SOCKET_PATH = 107 if sys.platform == "linux" else 103
 _SOCKET = "adsel-12345678/ray/session_2026-12-31_23-59-59_999999_4194304/sockets/plasma_store"
 _OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH")
+_NO_REPORTS = {  # for a dashboard that is not there
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_event_stats": "0",
+}
 
 
 def quiet_settings(home: Path) -> dict[str, str]:
@@ -62,14 +67,12 @@ class Head:
         settings |= quiet_settings(self.folder) | {
             "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-            "RAY_enable_metrics_collection": "0",
+            **_NO_REPORTS,
             "RAY_preload_python_modules": "adsel.sweep.engine.actor",
         }
         if _address_space():  # glibc reserves 64 MB for each thread, and Ray has dozens
             settings.setdefault("MALLOC_ARENA_MAX", "2")
-        self.driver_settings = {
-            name: settings[name] for name in ("RAY_AUTH_TOKEN", "RAY_enable_metrics_collection")
-        }
+        self.driver_settings = {"RAY_AUTH_TOKEN": settings["RAY_AUTH_TOKEN"], **_NO_REPORTS}
         arguments = map(str, (self.folder, cpus or 0, _object_store_bytes()))
         with (self.folder / "head.log").open("wb") as log:
             self._process = subprocess.Popen(

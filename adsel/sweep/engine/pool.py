@@ -67,16 +67,15 @@ class Pool:
         self.lost_a_run = False
         """Whether a run failed because its actors died, which only Ray's logs can explain."""
 
-    def results(self, check: Callable[[], None] = lambda: None) -> Generator[Finished | Failed]:
+    def results(self, idle: Callable[[], None] = lambda: None) -> Generator[Finished | Failed]:
         """Each run as it ends. While the caller holds one, no new work goes out.
 
-        `check` is called about once a second, and may raise to stop the pool.
+        `idle` is called whenever nothing has come for a moment, and may raise to stop the pool.
         """
         resized = -math.inf
         try:
             while self._backlog or any(not call.job.abandoned for call in self._busy.values()):
                 if time.monotonic() - resized > _RESIZE_EVERY:
-                    check()
                     self._look_at_calls()
                     self._resize()
                     self._look_at_stall()
@@ -86,7 +85,9 @@ class Pool:
                 awaited = [*self._busy, *self._starting]
                 if not awaited:
                     resized = -math.inf
-                for answer in ray.wait(awaited, timeout=0.2)[0]:
+                if not (ready := ray.wait(awaited, timeout=0.2)[0]):
+                    idle()
+                for answer in ready:
                     if answer in self._starting:
                         self._admit(answer)
                     elif ended := self._collect(answer):

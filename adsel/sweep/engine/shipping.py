@@ -7,6 +7,7 @@ from pathlib import Path
 from ray import cloudpickle
 
 import adsel
+from adsel.basics.errors import InputError
 from adsel.policies import AnyPolicy
 from adsel.sweep.spec.user_code import own_modules
 
@@ -32,6 +33,11 @@ def packed(kind: type[AnyPolicy]) -> bytes:
         cloudpickle.register_pickle_by_value(module)
     try:
         return bytes(cloudpickle.dumps(kind))
+    except Exception as error:
+        raise InputError(
+            f"{kind.__qualname__} cannot be sent to Ray's workers: {error}. Make such an object in "
+            "the policy's `start`, and not at the top of its module."
+        ) from None
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)

@@ -134,6 +134,16 @@ def test_a_users_policy_travels_with_the_modules_beside_it(sweep, tmp_path, monk
     assert payoff == pytest.approx(Market(ads=3, days=30, drift=0.3).table()["ad-3"][2:8].sum())
 
 
+def test_a_policy_that_cannot_travel_is_a_clear_error(sweep, tmp_path, monkeypatch):
+    (tmp_path / "locked.py").write_text(
+        "import threading\nfrom adsel.policies.random import Random\n"
+        "class Locked(Random):\n    lock = threading.Lock()\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(adsel.InputError, match=r"Locked cannot be sent .*_thread.lock"):
+        sweep(policies=["locked:Locked"])
+
+
 def test_ads_that_start_late_or_stop_early_go_through(sweep, tmp_path):
     table = Market(ads=3, days=30).table()
     table.iloc[:12, 0] = table.iloc[20:, 1] = table.iloc[15] = np.nan
