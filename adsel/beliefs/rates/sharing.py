@@ -14,7 +14,7 @@ from adsel.basics.compiling import each, vectorised
 
 _PRIOR_ADS = 3.0  # how many ads the first guess at a variance is worth
 _SWEEPS = 3  # a day. Each starts where the day before ended.
-_MOST_SHARED = 0.95
+_MOST_SHARED = 0.85  # of the variance. The fit errs high, as it takes a pair's own drift for noise.
 _REACH = 1.5  # from a column's estimate: the Gaussian stand-in for a few events holds no further
 _NEGLIGIBLE = 1.5  # how far below its placement's mean a log rate starts to count less
 _EXCEPTION = 2.0  # standard deviations from what its other placements say
