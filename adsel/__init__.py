@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from adsel.policies import Day, Policy, Settings, SplitPolicy, make_policy
     from adsel.reading import read_history, read_payoffs
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Belief",
     "Day",

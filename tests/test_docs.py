@@ -1,10 +1,13 @@
 """The docs' examples run, and their tables hold what the code has."""
 
+import io
 import json
 import re
 import shlex
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 import typer
 from typer.testing import CliRunner
@@ -14,11 +17,12 @@ from adsel.cli import app
 from adsel.histories.chunks import Protocol
 from adsel.histories.market import Market
 from adsel.policies import POLICIES
-from adsel.sweep.spec.model import DatasetSpec, Spec
+from adsel.sweep.spec.model import SAMPLE_DATASET, DatasetSpec, Spec
 from adsel.sweep.spec.preparing import prepare
 from tests.sweeping import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+REPORT = ROOT / "sweeps/synthetic_report.csv"
 TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 
 
@@ -38,16 +42,41 @@ COMMANDS = {
 def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sweeps", tmp_path / "sweeps")
     Market(days=160).table().to_csv(tmp_path / "payoffs.csv")
+    shutil.copy(REPORT, tmp_path / "report.csv")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
 @pytest.mark.parametrize("command", sorted(COMMANDS))
 def test_a_command_runs(folder, command):
-    words = shlex.split(command)[1:]
+    words = shlex.split(command.partition(" '>' ")[0])[1:]
     done = CliRunner().invoke(app, words + ["--dry-run"] * (words[0] == "sweep"))
     assert (done.exit_code, done.exception) == (0, None)
     assert done.stdout
+
+
+def test_the_walk_through_runs(folder, sweep, out):
+    out.rename(folder / "adsel-out")
+    for line in "".join(blocks("sh", TEXT["walkthrough.md"])).splitlines():
+        command, _, saved = line.partition(" > ")
+        done = CliRunner().invoke(app, shlex.split(command, comments=True)[1:])
+        assert (done.exit_code, done.exception) == (0, None), line
+        if saved:
+            weights = pd.read_csv(io.StringIO(done.stdout)).groupby("placement")["weight"].sum()
+        printed = " ".join(done.stdout.split())
+        if command.startswith("adsel sweep"):  # the README quotes the demo, whose report this is
+            assert "really earned" in printed
+            assert re.search(r"[-+]\d+% \(95% interval", TEXT["README.md"])[0].split()[0] in printed
+    assert weights.tolist() == pytest.approx([100] * 3)
+    assert (folder / "adsel-out/report/report.html").exists()
+
+
+def test_the_readme_quotes_the_demo():
+    demo, report = Market(**SAMPLE_DATASET["synthetic"]).history(), adsel.read_history(REPORT)
+    np.testing.assert_allclose(report.payoffs, demo.payoffs, atol=0.005)
+    printed = CliRunner().invoke(app, ["next", str(REPORT)]).stdout.splitlines()
+    quoted = blocks("text", TEXT["README.md"])[0].splitlines()
+    assert {line.strip() for line in quoted} <= {line.strip() for line in printed}
 
 
 def test_the_python_examples_run(folder, sweep, out):

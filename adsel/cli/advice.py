@@ -48,7 +48,7 @@ def print_pick(advice: Advice) -> None:
     ads = advice.ads[["expected", "uncertainty", "exploration"]]
     merit = (ads["expected"] + ads["exploration"]).mask(ads.index == advice.ad, np.inf)
     ranked = ads.loc[merit.sort_values(ascending=False, kind="stable").index]
-    number = _formatter(float(ranked.abs().fillna(0).to_numpy().max()))
+    number = _formatter(float(ranked["expected"].abs().fillna(0).max()))
     print(f"Show {printable(advice.ad)}\n")
     rows = [[ad, *map(number, figures)] for ad, *figures in ranked[:_MOST_ADS].itertuples()]
     if len(ranked) > _MOST_ADS:
@@ -58,7 +58,8 @@ def print_pick(advice: Advice) -> None:
 
 
 def print_split(advice: Advice, measure: Measure, when: str) -> None:
-    print(printable(f"Split of the {measure.per} for {when}. Rates are {measure.rate}."))
+    divided = "spend" if measure.is_spend else measure.per
+    print(printable(f"Split of the {divided} for {when}. Rates are {measure.rate}."))
     placements = list(_by_placement(advice))
     choices = [(name, ads) for name, ads in placements if len(ads) > 1 or len(placements) == 1]
     most = _MOST_ADS if len(choices) == 1 else _MOST_ADS_IN_A_PLACEMENT
@@ -108,6 +109,7 @@ def _rows(ads: pd.DataFrame, scale: int, most: int) -> Iterator[list[str]]:
     )
     shown = np.argsort(np.argsort(-weight - ads["share"].to_numpy(), kind="stable")) < most
     shown &= (weight >= _MATTERS) | (len(ads) <= most) | (weight.max() < _MATTERS)
+    shown |= (~shown).sum() == 1  # it would take the same line to count it
     number = _formatter(scale * float(ads["expected"].abs().to_numpy()[shown].max()), digits=3)
     for ad, one in zip(ads.index[shown], ads[shown].to_dict("records"), strict=True):
         rate, low, high = (number(scale * one[name]) for name in ("expected", "low", "high"))
@@ -149,7 +151,7 @@ def _formatter(largest: float, digits: int = 4) -> Callable[[float], str]:
 
 
 def _percent(share: float) -> str:
-    return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
+    return "<0.1%" if 0 < share < 0.0005 else f"{round(100 * share, 6):.1f}%"  # ties to even
 
 
 def _chance(chance: float) -> str:

@@ -9,7 +9,7 @@ from adsel.histories.calendar import calendar_rows, recent_rows, with_gaps
 from adsel.playing.adapters import checked_choice
 from adsel.playing.question import Advice, Question, side_by_side
 from adsel.policies import Day, Policy
-from adsel.policies.vi_cor_drift import ViCorDrift
+from adsel.policies.vi_cor_drift import has_drift
 
 _Z_95 = 1.6449
 _DRAWS = 2000
@@ -26,7 +26,8 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     table = _with_new_ads(table, question.new)
     payoffs, offered = table.to_numpy(float), table.columns.isin(on_offer)
     train_days = question.training_days((~np.isnan(payoffs)).sum(axis=1) > 1, picks_one=True)
-    _live_through(policy, payoffs, train_days, dates if _counts_days(policy) else None)
+    # To a policy with no drift or weekdays, a skipped date is no day at all.
+    _live_through(policy, payoffs, train_days, dates if has_drift(policy.settings) else None)
 
     def day() -> Day:  # afresh, so that the bonus shown is the one drawn for the choice
         return Day(offered.copy(), question.days_left, len(table) - train_days, question.seed)
@@ -45,11 +46,6 @@ def _with_new_ads(table: pd.DataFrame, new: list[str]) -> pd.DataFrame:
     """A long file's ads are in order of name, so a new ad goes where it will be once it is seen."""
     ads = [*table.columns, *(ad for ad in new if ad not in table)]
     return table.reindex(columns=sorted(ads) if table.columns.is_monotonic_increasing else ads)
-
-
-def _counts_days(policy: Policy) -> bool:
-    """Whether it has weekdays and drift. For the others, a skipped date is no day at all."""
-    return isinstance(policy, ViCorDrift) or getattr(policy.settings, "belief", None) == "drift"
 
 
 def _live_through(policy: Policy, payoffs: Floats, train_days: int, dates: Dates | None) -> None:

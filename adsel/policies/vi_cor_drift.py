@@ -3,6 +3,8 @@ from pydantic import PositiveInt
 from adsel.basics.arrays import Bools, Floats
 from adsel.beliefs.drift import VERSION, DriftBelief, drift_prior
 from adsel.beliefs.outlook import Outlook
+from adsel.policies import base
+from adsel.policies.believing import belief_version
 from adsel.policies.planning import PlannerSettings, PlanningPolicy
 
 
@@ -31,3 +33,8 @@ class ViCorDrift(PlanningPolicy):
 
     def _outlook(self, horizon: int, days_left: int | None, offered: Bools) -> Outlook:
         return self.belief.outlook(horizon, days_left, offered)
+
+
+def has_drift(settings: base.Settings) -> bool:
+    """Whether a policy with these settings holds the drifting belief."""
+    return isinstance(settings, ViCorDrift.Settings) or bool(belief_version(settings))

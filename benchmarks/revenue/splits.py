@@ -22,9 +22,9 @@ from benchmarks.support.measuring import show
 
 SEEDS = 5
 CONSTANTS = {
-    "steps": [(0.0003, 0.003, 0.02), (0.001, 0.005, 0.025)],
-    "spread": [0.25, 0.5],
-    "tail_days": [2.0, 4.0, 8.0],
+    "noises": [(0.003, 0.05), (0.001, 0.04)],
+    "shock": [0.003, 0.01],
+    "tail_days": [3.0, 4.0, 6.0],
 }
 
 
@@ -111,8 +111,9 @@ def held_out() -> None:
     grid = [dict(zip(CONSTANTS, one, strict=True)) for one in product(*CONSTANTS.values())]
     policies = {str(constants): Variant(**constants) for constants in grid}
     benchmark, others = (
-        cases.by_table(cases.league(policies, one, 2)) for one in case_sets().values()
+        cases.by_table(cases.league(policies, one, 3)) for one in case_sets().values()
     )
+    cases.show_scores("Benchmark", benchmark.assign(others=others["mean"]))
     both = (benchmark + others).drop(columns="mean") / 2
     chosen = {table: both.drop(columns=table).mean(axis=1).idxmax() for table in both}
     scores = [benchmark.loc[name, table] for table, name in chosen.items()]
