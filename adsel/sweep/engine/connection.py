@@ -19,6 +19,9 @@ from adsel.sweep.engine.stall import PATIENCE, Stall
 _PING_SECONDS = 4  # Ray itself would go on trying for minutes
 _CLIENT, _CLIENT_PORT = "ray://", 10001
 
+# Imported in a notebook, Ray asks for ipywidgets, for displays that a sweep never shows.
+logging.getLogger("ray.widgets.util").setLevel(logging.WARNING)
+
 
 class Cluster:
     """Entering it sets an embedded Ray starting, if one is needed. Only `joined` waits for that."""
