@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -73,9 +74,12 @@ def next_(
 
     if as_csv and as_json:
         raise InputError("give --csv or --json, not both.")
+    settings = _settings(assignments or [])
+    policy = policy or _implied_by(settings)
+    chooser = policy and _policy(policy, settings)  # a wrong name is refused before a long read
     reading = read_table(path, ReadOptions.model_validate(file_options))
     policy = policy or default_policy(reading.history is not None)
-    chooser = _policy(policy, assignments or [])
+    chooser = chooser or _policy(policy, settings)
     _skip_compiling_if_small(chooser, reading.table.shape[1] + len(new or []))
     advice = next_ad(
         reading,
@@ -103,16 +107,31 @@ def next_(
     show.print_remarks(advice, aside=as_json or as_csv)
 
 
-def _policy(name: str, assignments: list[str]) -> AnyPolicy:
-    from adsel.policies import make_policy
+def _settings(assignments: list[str]) -> dict[str, Any]:
     from adsel.sweep.spec.overrides import split_assignment
-    from adsel.sweep.spec.preparing import importing_from
 
     settings = {}
     for assignment in assignments:
         with at(f"--set {assignment}"):
             key, value = split_assignment(assignment)
         settings[key] = value
+    return settings
+
+
+def _implied_by(settings: dict[str, Any]) -> str | None:
+    """The default one-ad policy, if a setting is, or looks like, one that only it has."""
+    from adsel.playing.advice import default_policy
+    from adsel.policies import POLICIES
+
+    picks, splits = (POLICIES[default_policy(one)].Settings.model_fields for one in (False, True))
+    meant = {near for key in settings for near in get_close_matches(key, [*picks, *splits], n=1)}
+    return default_policy(False) if meant - splits.keys() else None
+
+
+def _policy(name: str, settings: dict[str, Any]) -> AnyPolicy:
+    from adsel.policies import make_policy
+    from adsel.sweep.spec.preparing import importing_from
+
     with importing_from(Path()):
         return make_policy(name, **settings)
 

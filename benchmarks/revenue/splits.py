@@ -113,7 +113,6 @@ def held_out() -> None:
     benchmark, others = (
         cases.by_table(cases.league(policies, one, 3)) for one in case_sets().values()
     )
-    cases.show_scores("Benchmark", benchmark.assign(others=others["mean"]))
     both = (benchmark + others).drop(columns="mean") / 2
     chosen = {table: both.drop(columns=table).mean(axis=1).idxmax() for table in both}
     scores = [benchmark.loc[name, table] for table, name in chosen.items()]

@@ -77,6 +77,11 @@ def test_daily_totals_are_the_way_back():
     assert answer("traffic_not_rate.csv", "--per", "day")["ad"] == "Filler"
 
 
+def test_a_setting_of_the_one_ad_default_still_selects_it():
+    found = answer("traffic_not_rate.csv", "--set", "horizon=3")
+    assert (found["policy"], found["ad"]) == ("vi-cor-drift", "Premium")
+
+
 def test_an_idle_ad_is_listed_and_can_be_brought_back():
     assert answer("ended_ad.csv")["idle"] == answer("ended_ad.csv", "--missing", "zero")["idle"]
     assert "Left out as idle: Spring promo." in ask("ended_ad.csv").stdout

@@ -19,7 +19,7 @@ class Model(NamedTuple):
 
     steps: tuple[float, ...] = (0.0003, 0.003, 0.02)
     """Guesses at the variance of an effect's daily step."""
-    noises: tuple[float, ...] = (0.003, 0.05)
+    noises: tuple[float, ...] = (0.001, 0.04)
     """Guesses at the variance of the daily noise that no exposure averages away."""
     spread: float = 0.5
     """The variance of the ads' effects, before any is known."""
@@ -27,7 +27,7 @@ class Model(NamedTuple):
     """The variance of a placement's daily shock, before any is known."""
     weekday: float = 0.002
     """The variance of an ad's weekday effects."""
-    tail_days: float = 4.0
+    tail_days: float = 3.0
     """For how many days the planner counts what a share teaches."""
     floor: float = 0.005
     """The share that is spread evenly, in case the model is wrong."""

@@ -41,10 +41,11 @@ def test_settings_that_cannot_differ_are_dropped():
     ]
 
 
-def test_the_default_grid_has_the_papers_policies_and_the_drifting_one():
+def test_the_default_grid_has_the_papers_policies_and_adsels_own():
     sweep = prepared().sweep
+    splits = {"even", "thompson-split", "vi-cor-split", "logged"}
     paper = {"random", "myopic", "ucb1", "ucb1-normal", "ucb1-normal-cor", "vi-cor"}
-    assert {setting.policy for setting in sweep.settings} == paper | {"vi-cor-drift"}
+    assert {setting.policy for setting in sweep.settings} == paper | splits | {"vi-cor-drift"}
     assert [dataset.name for dataset in sweep.datasets] == ["synthetic"]
 
 
