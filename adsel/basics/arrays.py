@@ -29,6 +29,8 @@ def first_best(values: Floats, among: Bools | None = None) -> int:
 def days_by_ads(name: str, table: ArrayLike) -> Floats:
     """A caller's table, checked."""
     try:
+        if hasattr(table, "to_numpy"):  # pandas' NA is no float
+            table = table.to_numpy(float, na_value=np.nan)
         days = np.asarray(table, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers only: {error}") from None

@@ -61,7 +61,7 @@ def print_split(advice: Advice, measure: Measure, when: str) -> None:
     divided = "spend" if measure.is_spend else measure.per
     print(printable(f"Split of the {divided} for {when}. Rates are {measure.rate}."))
     placements = list(_by_placement(advice))
-    choices = [(name, ads) for name, ads in placements if len(ads) > 1 or len(placements) == 1]
+    choices = [(name, ads) for name, ads in placements if len(ads) > 1] or placements
     most = _MOST_ADS if len(choices) == 1 else _MOST_ADS_IN_A_PLACEMENT
     for name, ads in choices[:_MOST_PLACEMENTS]:
         print()

@@ -94,7 +94,7 @@ def next_(
         max_growth=max_growth,
     )
     say(reading.summary())
-    if advice.measure is None or advice.train_days < len(reading.table):
+    if advice.measure is None:
         say(f"{policy} trained on the first {advice.train_days:,} of {len(reading.table):,} days.")
     if as_json:
         show.print_json(advice, policy)

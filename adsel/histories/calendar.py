@@ -19,9 +19,13 @@ def period_of(dates: Dates | None) -> Period:
     if dates is None or len(dates) < 2:
         return "day"
     steps = _days_between(dates)
+    starts_month = (dates[1:] == dates[1:].astype("datetime64[M]")).all()
+    if starts_month and (len(dates) > 2 or steps[0] >= 28):
+        return "month"
     if ((steps >= 28) & (steps <= 31)).mean() > 0.5 and (steps != 28).any():
         return "month"
-    return "week" if (steps % 7 == 0).all() and steps.min() == 7 else "day"
+    whole = steps[1:] if len(steps) > 2 else steps  # a report's first week may be cut short
+    return "week" if (whole % 7 == 0).all() and whole.min() == 7 else "day"
 
 
 def calendar_rows(dates: Dates) -> Ints:

@@ -1,5 +1,6 @@
 """A history: what each ad paid on each day, and on how much exposure."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -196,12 +197,22 @@ def _labels(tables: list[Any], width: int) -> dict[str, Any]:
         raise InputError("payoffs, exposures and events must have the same index and columns")
     if columns.nlevels > 2 or not columns.is_unique:
         raise InputError("the columns must be different ads, or pairs of placement and ad")
-    dates = None
-    if index.dtype.kind == "M":
-        dates = np.asarray(index.tz_localize(None), "datetime64[D]")
-        if not (np.diff(dates) > np.timedelta64(0)).all():
-            raise InputError("the dates must rise, with one row for each. Sort the index.")
+    dates = _dates(index)
+    if dates is not None and not (np.diff(dates) > np.timedelta64(0)).all():
+        raise InputError("the dates must rise, with one row for each. Sort the index.")
     *placements, ads = ([*map(str, columns.get_level_values(n))] for n in range(columns.nlevels))
     if columns.names[0] == "ad" and placements:
         ads, placements = placements[0], [ads]
     return {"ads": ads, "placements": placements[0] if placements else None, "dates": dates}
+
+
+def _dates(index: Any) -> Dates | None:
+    """An index of timestamps, dates, periods or ISO dates. Any other only counts the rows."""
+    if hasattr(index, "to_timestamp"):
+        index = index.to_timestamp()
+    if index.dtype.kind == "M":
+        return np.asarray(index.tz_localize(None), "datetime64[D]")
+    texts = [str(label) for label in index]
+    if texts and all(re.fullmatch(r"\d{4}-\d\d-\d\d", text) for text in texts):
+        return np.array(texts, "datetime64[D]")
+    return None

@@ -1,7 +1,8 @@
 """The daily question: given the history so far, what next?"""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from adsel.basics.arrays import Bools
 from adsel.basics.compiling import as_numpy
 from adsel.basics.errors import InputError, check_whole
+from adsel.basics.validation import validated
 from adsel.histories.history import History
 from adsel.playing.next_pick import next_pick
 from adsel.playing.next_split import next_split
@@ -16,7 +18,7 @@ from adsel.playing.question import Advice, Question
 from adsel.playing.replay import seed_words
 from adsel.policies import AnyPolicy, Policy, make_policy
 from adsel.policies.splitting import NEEDS_EXPOSURES
-from adsel.reading import Reading, read_table
+from adsel.reading import Reading, ReadOptions, read_table
 
 Source = str | os.PathLike[str] | pd.DataFrame | History | Reading
 
@@ -33,15 +35,17 @@ def next_ad(
     min_share: float | None = None,
     max_share: float | None = None,
     max_growth: float | None = None,
+    **options: Any,
 ) -> Advice:
     """What `replay` would do on the day after `history`: a split if it has exposures, else a pick.
 
     The days up to the last one that holds several ads train the policy, unless `train_days` says
     otherwise. `days_left` counts the coming day. `offer` names all the ads to choose among, in
     place of those that still run, and `new` adds to either. The limits override the policy's.
+    The other options say how to read a file, as for `read_history`.
     """
     check_whole("days_left", days_left, 1)
-    days, seen = _days(history)
+    days, seen = _days(history, options)
     policy = policy or default_policy(isinstance(days, History))
     policy = make_policy(policy) if isinstance(policy, str) else policy
     offer = None if offer is None else _names(offer)
@@ -61,18 +65,21 @@ def default_policy(has_exposures: bool) -> str:
     return "vi-cor-split" if has_exposures else "vi-cor-drift"
 
 
-def _days(source: Source) -> tuple[History | pd.DataFrame, Bools]:
+def _days(source: Source, options: Mapping[str, Any]) -> tuple[History | pd.DataFrame, Bools]:
     """The days, and which cells the source holds. A table of days × ads is taken as it is."""
+    checked = validated(ReadOptions, options, role="an option of next_ad")
+    if options and isinstance(source, History):
+        raise InputError(f"{next(iter(options))} is for reading a file, and this is a History")
     if isinstance(source, History):
         return source, source.ran
-    if isinstance(source, pd.DataFrame) and _is_table(source):
+    if isinstance(source, pd.DataFrame) and _is_table(source) and not options:
         if np.isinf(source.to_numpy(float)).any():
             raise InputError("the history holds an infinite payoff")
         table = source.sort_index().rename(columns=str)
         return table, table.notna().to_numpy()
-    reading = source if isinstance(source, Reading) else read_table(source)
+    reading = source if isinstance(source, Reading) else read_table(source, checked)
     if reading.history is not None:
-        return _days(reading.history)
+        return _days(reading.history, {})
     return reading.table, ~reading.absent.to_numpy()
 
 

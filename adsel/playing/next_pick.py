@@ -7,7 +7,7 @@ from adsel.basics.arrays import Bools, Dates, Floats
 from adsel.beliefs.drift import DriftBelief
 from adsel.histories.calendar import calendar_rows, recent_rows, with_gaps
 from adsel.playing.adapters import checked_choice
-from adsel.playing.question import Advice, Question, side_by_side
+from adsel.playing.question import Advice, Question
 from adsel.policies import Day, Policy
 from adsel.policies.vi_cor_drift import has_drift
 
@@ -19,7 +19,8 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     question.check_offer(table.columns)
     dates = table.index.to_numpy("datetime64[D]") if table.index.dtype.kind == "M" else None
     recent = seen[recent_rows(dates, len(table))]
-    idle = table.columns[~recent.any(axis=0) & seen.any(axis=0) & side_by_side(recent)]
+    away = table.columns[~recent.any(axis=0) & seen.any(axis=0)]
+    idle = away if _side_by_side(recent) else away[:0]
     running = table.columns.difference(idle) if question.offer is None else question.offer
     on_offer = [*running, *question.new]
 
@@ -39,7 +40,16 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     figures |= {"share": np.eye(1, len(offered), pick)[0], "chance_best": np.nan}
     ads = pd.DataFrame(figures | {"low": low, "high": high}, table.columns.rename("ad"))[offered]
     ads["chance_best"] = _chance_best(ads["expected"].to_numpy(), ads["uncertainty"].to_numpy())
-    return Advice(table.columns[pick], ads, train_days, list(idle.difference(on_offer)), [])
+    ad, notes = table.columns[pick], []
+    if ad in away and question.offer is None and _side_by_side(seen):
+        notes.append(f"{ad} has not run lately. If it has ended, name the others with --offer.")
+    return Advice(ad, ads, train_days, list(idle.difference(on_offer)), notes)
+
+
+def _side_by_side(ran: Bools) -> bool:
+    """Whether most of these days ran several ads. With one ad a day, absence is not idleness."""
+    counts = ran.sum(axis=1)
+    return bool(2 * np.sum(counts > 1) > np.sum(counts > 0))
 
 
 def _with_new_ads(table: pd.DataFrame, new: list[str]) -> pd.DataFrame:

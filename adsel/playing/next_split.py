@@ -1,6 +1,5 @@
 """The next day's split of each placement's traffic, from a history with exposures."""
 
-import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -16,7 +15,7 @@ from adsel.planner.splits import chance_best
 from adsel.playing import prospects
 from adsel.playing.adapters import as_joint, checked_split
 from adsel.playing.limits import check_limits, limited
-from adsel.playing.question import Advice, Question, side_by_side
+from adsel.playing.question import Advice, Question
 from adsel.playing.traffic import expected_traffic
 from adsel.policies import AnyPolicy, Day, Policy, SplitPolicy
 from adsel.policies.logged import Logged
@@ -24,7 +23,7 @@ from adsel.policies.rating import RatePolicy
 from adsel.policies.splitting import Limits
 
 _SPEND_GROWTH = 2.0
-_STEEP_GROWTH = 10.0
+_STEEP_GROWTH, _LARGE_SHARE, _MANY_EVENTS = 10.0, 0.1, 10.0
 
 
 def next_split(
@@ -45,7 +44,7 @@ def next_split(
         since = question.days_left, len(history) - train_days, question.seed
         return Day(offered.copy(), *since, float(traffic.sum()), traffic.copy())
 
-    rows = recent_rows(history.dates, len(history))
+    rows = _recent_rows(history)
     recent = history.exposures[rows].sum(axis=0) * offered
     wanted = checked_split(player, day(), history)
     limits, notes = _limits(policy, given, history, offered, recent)
@@ -63,7 +62,7 @@ def next_split(
     ads = pd.DataFrame(figures, pd.Index(history.ads, name="ad"))
     if history.placements:
         ads["placement"] = history.placements
-    notes += _steep_growth(ads[offered])
+    notes += _steep_growth(ads[offered]) + _stopped_paying(history, belief, shares)
     if question.offer is None:
         notes += prospects.better_elsewhere(history, belief, offered, traffic)
 
@@ -77,10 +76,10 @@ def next_split(
 def _offers(history: History, question: Question) -> tuple[History, Bools, list[str]]:
     """The history with a column for each ad that is or might be offered in each placement that
     runs, the columns on offer, and the ads that no longer run anywhere."""
-    rows = recent_rows(history.dates, len(history))
-    ever, lately = history.ran.any(axis=0), history.ran[rows].any(axis=0)
-    if not (side_by_side(history.ran) or side_by_side(history.ran[rows])) or not lately.any():
-        lately = ever
+    ever, lately = history.ran.any(axis=0), history.ran[_recent_rows(history)].any(axis=0)
+    for columns in history.columns_by_placement:
+        if _take_turns(history.ran[:, columns]) and lately[columns].any():
+            lately[columns] = ever[columns]
     is_new = ~history.by_placement(ever, np.logical_or)
     in_use = history.by_placement(lately, np.logical_or) | is_new
     placements = [name for name, used in zip(history.placement_names, in_use, strict=True) if used]
@@ -94,6 +93,20 @@ def _offers(history: History, question: Question) -> tuple[History, Bools, list[
     if question.offer is None:
         offered[: len(running)] |= running
     return wider, offered, sorted(map(str, stopped - set(named)))
+
+
+def _recent_rows(history: History) -> Bools:
+    """Up to the last day on which any ad ran."""
+    days = len(np.trim_zeros(history.ran.any(axis=1), "b"))
+    recent = recent_rows(None if history.dates is None else history.dates[:days], days)
+    return np.append(recent, np.zeros(len(history) - days, bool))
+
+
+def _take_turns(ran: Bools) -> bool:
+    """Whether one ad runs at a time and they alternate, so that absence is not idleness."""
+    several = np.flatnonzero(ran.sum(axis=1) > 1)
+    later = ran[several[-1] + 1 :] if len(several) else ran
+    return bool(later.any(axis=0).sum() > 1)
 
 
 def _live_through(policy: AnyPolicy, history: History, train_days: int) -> SplitPolicy:
@@ -115,9 +128,7 @@ def _limits(
     """The limits, checked, and a note on one that the user did not ask for."""
     own = policy.settings if isinstance(policy.settings, Limits) else Limits()
     values = {name: getattr(own, name) for name in Limits.model_fields} | dict(given)
-    is_default = values["max_growth"] is None and history.measure.is_spend
-    if values["max_growth"] == math.inf:
-        values["max_growth"] = None
+    is_default = history.measure.is_spend and values["max_growth"] is None
     limits = validated(Limits, values)
     doubling = limits.model_copy(update={"max_growth": _SPEND_GROWTH, "min_share": 0.0})
     for name, ads in _choices(history, offered):
@@ -126,9 +137,10 @@ def _limits(
                 check_limits(one, [history.ads[ad] for ad in ads], recent[ads])
     if not is_default:
         return limits, []
+    unless = ", except to reach --min-share" * (limits.min_share > 0)
     note = (
-        "No share more than doubles, since more spend on an ad usually earns less per unit. "
-        "--max-growth changes that."
+        f"No share more than doubles{unless}, since more spend on an ad usually earns less per "
+        "unit. --max-growth changes that."
     )
     return limits.model_copy(update={"max_growth": _SPEND_GROWTH}), [note]
 
@@ -144,16 +156,27 @@ def _choices(history: History, offered: Bools) -> Iterator[tuple[str, Ints]]:
 def _chances(belief: RateBelief, history: History, offered: Bools) -> Floats:
     chances = offered.astype(float)
     for _, ads in _choices(history, offered):
-        rates = belief.gain[ads], belief.loss[ads], belief.doubt[ads]
-        chances[ads] = 1 / len(ads) if belief.is_blank else chance_best(*rates)
+        chances[ads] = 1 / len(ads) if belief.is_blank else chance_best(*belief.among(ads))
     return chances
 
 
 def _steep_growth(ads: pd.DataFrame) -> list[str]:
-    growth = (ads["share"] / ads["recent_share"])[(ads["share"] > 0.2) & (ads["recent_share"] > 0)]
+    large = ads[(ads["share"] > _LARGE_SHARE) & (ads["recent_share"] > 0)]
+    growth = large["share"] / large["recent_share"]
     if not (growth > _STEEP_GROWTH).any():
         return []
     return [
         f"{growth.idxmax()} gets {growth.max():,.0f} times its recent share. That supposes that "
         "its rate holds at such volume; --max-growth 2 moves in smaller steps."
+    ]
+
+
+def _stopped_paying(history: History, belief: RateBelief, shares: Floats) -> list[str]:
+    due = history.exposures[-1:] > _MANY_EVENTS * belief.forecast.event_exposure
+    stopped = (due & (history.payoffs[-1:] == 0)).any(axis=0) & (shares > _LARGE_SHARE)
+    names = ", ".join(dict.fromkeys(np.compress(stopped, history.ads)))
+    if belief.is_blank or not names:
+        return []
+    return [
+        f"{names} paid nothing on the last day, which is unlikely to be chance. Check it first."
     ]

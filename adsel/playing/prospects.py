@@ -40,9 +40,9 @@ def better_elsewhere(
         best, ad = here[mean[here].argmax()], absent[mean[absent].argmax()]
         if mean[ad] <= max(mean[best], 0):
             continue
-        lead = np.log(belief.gain[ad] / belief.gain[best])
-        lead -= (belief.doubt[ad] - belief.doubt[best]) / 2
-        if lead > _PROBABLY * np.sqrt(belief.doubt[ad] + belief.doubt[best]):
+        rate, shift, doubt = belief.among(np.array([ad, best]))
+        lead = np.log(rate[0] / (mean[best] + shift[0])) - (doubt[0] - doubt[1]) / 2
+        if lead > _PROBABLY * np.sqrt(doubt.sum()):
             moves.append((traffic[placement] * (mean[ad] - mean[best]), ad, best))
     told: dict[str, str] = {}
     for _, ad, best in sorted(moves, reverse=True):

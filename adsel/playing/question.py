@@ -58,9 +58,3 @@ class Advice:
     notes: list[str]
     measure: Measure | None = None
     """What the rates are; None for daily totals."""
-
-
-def side_by_side(ran: Bools) -> bool:
-    """Whether most of these days ran several ads. With one ad a day, absence is not idleness."""
-    counts = ran.sum(axis=1)
-    return bool(2 * np.sum(counts > 1) > np.sum(counts > 0))

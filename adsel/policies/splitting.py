@@ -1,14 +1,16 @@
 """What every split policy is, and the limits that a user may put on its shares."""
 
+import math
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from adsel.basics.arrays import Floats
 from adsel.histories.history import History
 from adsel.policies.base import AnyPolicy, Day, Settings
 
+_UNLIMITED = 1e12
 NEEDS_EXPOSURES = (
     "needs exposures. Export the report with impressions or cost, or name their column with --per."
 )
@@ -21,6 +23,12 @@ class Limits(Settings):
     """The largest share of any ad."""
     max_growth: Annotated[float, Field(ge=1)] | None = None
     """The largest multiple of its recent share that an ad may get."""
+
+    @field_validator("max_growth", mode="before")
+    @classmethod
+    def _infinite_as_a_number(cls, growth: Any) -> Any:
+        """JSON, in which settings are recorded, has no infinity."""
+        return _UNLIMITED if growth in (math.inf, "inf") else growth
 
     @model_validator(mode="after")
     def _least_below_largest(self) -> Self:

@@ -7,5 +7,4 @@ class ThompsonSplit(RatePolicy):
     """Thompson weights: each ad's share is its chance of being best."""
 
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
-        belief = self.belief
-        return chance_best(belief.gain[ads], belief.loss[ads], belief.doubt[ads])
+        return chance_best(*self.belief.among(ads))

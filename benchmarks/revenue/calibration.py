@@ -79,7 +79,7 @@ def chance_rows(markets: int = 60) -> Iterator[list[str]]:
         truth = market.model_copy(update={"noise": 0.0}).true_rates()
         for day, belief in beliefs(market.history(), 1):
             if not belief.is_blank:
-                said += list(chance_best(belief.gain, belief.loss, belief.doubt))
+                said += list(chance_best(*belief.among(np.arange(market.ads))))
                 best += list(truth[day] == truth[day].max())
     bins = pd.cut(said, [0, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1], include_lowest=True)
     for _, cells in pd.DataFrame({"said": said, "best": best}).groupby(bins, observed=True):

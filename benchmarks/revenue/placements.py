@@ -42,7 +42,10 @@ def hidden_pair_errors(days: adsel.History, linked: bool = False) -> tuple[float
             belief, others = rate_belief(rest), (known & ~hidden).astype(float)
             count = window.by_placement(others)[window.placement_of]
             mean = window.by_placement(truth * others)[window.placement_of] / count.clip(1)
-            ours = np.log(belief.gain) - (belief.doubt + belief.daily_noise) / 2
+            ours = (
+                np.log(belief.forecast.rate)
+                - (belief.forecast.doubt + belief.forecast.daily_noise) / 2
+            )
             elsewhere = np.bincount(window.ad_of, others)[window.ad_of]
             judged = hidden & (count > 0) & (elsewhere >= linked)
             errors.append((np.array([ours, mean]) - truth)[:, judged])

@@ -47,7 +47,9 @@ def test_with_no_drift_it_is_the_gamma_poisson_posterior():
     still = Model(steps=(1e-12,), noises=(1e-9,), shock=1e-9, weekday=0.0)
     belief, events = rate_belief(history, model=still), history.events.sum(axis=0)
     np.testing.assert_allclose(belief.mean, events / history.exposures.sum(axis=0), rtol=0.06)
-    np.testing.assert_allclose(belief.doubt, 1 / events, rtol=0.4)  # the dispersion is fitted
+    np.testing.assert_allclose(
+        belief.forecast.doubt, 1 / events, rtol=0.4
+    )  # the dispersion is fitted
 
 
 def test_an_update_leaves_the_old_belief_as_it_was():
@@ -177,3 +179,43 @@ def test_a_hidden_pair_is_predicted_from_its_other_placements():
         traffic_cases.history("publisher_traffic", "revenue")
     )
     assert ours < 0.7 * plain
+
+
+def test_a_huge_sale_on_the_first_day_does_not_blind_it():
+    history = counted([0.05, 0.02, 0.03], exposure=100, worth=50.0)
+    history.payoffs[0, 1] += 50_000
+    history.events[0, 1] += 1
+    mean = rate_belief(history).mean
+    assert mean.argmax() == 0
+    np.testing.assert_allclose(mean[[0, 2]], [2.5, 1.5], rtol=0.3)
+
+
+@pytest.mark.parametrize("has_events", [True, False])
+@pytest.mark.parametrize("zeros", [slice(0, 27), slice(23, 30)], ids=["late start", "outage"])
+def test_days_on_which_nothing_was_tracked_say_nothing(zeros, has_events):
+    history = counted([0.01, 0.02], exposure=1e5, worth=0.3)
+    history.payoffs[zeros] = history.events[zeros] = 0
+    belief = rate_belief(history if has_events else history.replace(events=None))
+    np.testing.assert_allclose(belief.mean, [0.003, 0.006], rtol=0.15)
+
+
+def test_an_ad_that_stops_paying_is_doubted_and_then_dropped():
+    history = counted([0.01, 0.015], days=32, exposure=1e5)
+    history.payoffs[30:, 1] = history.events[30:, 1] = 0
+    first, second = rate_belief(history[:31]), rate_belief(history)
+    assert first.mean[1] < 0.012
+    assert first.sd[1] > 3 * first.sd[0]
+    assert second.mean[1] < 0.2 * second.mean[0]
+
+
+@pytest.mark.parametrize("mean", [-2.0, 0.0])
+def test_losses_are_uncertain_too(mean):
+    exposures = np.full((60, 8), 1000.0)
+    history = adsel.History(np.random.default_rng(0).normal(mean, 0.3, (60, 8)), exposures)
+    belief, held = rate_belief(history[:20]), []
+    for payoffs in history.payoffs[20:]:
+        low, high = belief.interval(exposures[0])
+        held.append((low <= payoffs / 1000) & (payoffs / 1000 <= high))
+        belief = belief.update(payoffs, exposures[0], None)
+    assert 0.75 < np.mean(held) < 0.99
+    np.testing.assert_allclose(1000 * belief.mean, mean, atol=0.25)

@@ -75,6 +75,7 @@ def test_the_best_ad(report, best, per):
 
 def test_daily_totals_are_the_way_back():
     assert answer("traffic_not_rate.csv", "--per", "day")["ad"] == "Filler"
+    assert adsel.next_ad(REPORTS / "traffic_not_rate.csv", per="day").ad == "Filler"
 
 
 def test_a_setting_of_the_one_ad_default_still_selects_it():
@@ -165,3 +166,28 @@ def test_an_ad_is_offered_where_it_runs_and_pointed_out_where_it_would_win(tmp_p
     rows = pd.DataFrame(answer(path, "--new", name, "--new", "fresh")["ads"])
     assert (rows["ad"] == "fresh").sum() == 4
     assert set(rows.loc[rows.groupby("placement")["expected"].idxmax(), "ad"]) == {name}
+
+
+def test_idleness_tells_ended_ads_from_ads_that_take_turns(tmp_path):
+    history = Market(ads=3, days=100, impressions=9000, placements=2).history()
+    ended = without(history, slice(21, None), [1, 2, 4, 5])
+    assert answer(saved(tmp_path, ended))["idle"] == ["ad-2", "ad-3"]
+    for ad in range(3):
+        history = without(history, np.ix_(np.arange(100) // 10 % 3 != ad)[0][:, None], [ad, ad + 3])
+    assert len(answer(saved(tmp_path, history))["ads"]) == 6
+
+
+def test_a_placement_that_is_listed_but_has_not_run_gets_a_split(tmp_path):
+    path = saved(
+        tmp_path, Market(ads=2, days=9, spread=1, link=1, impressions=10**5, placements=3).history()
+    )
+    path.write_text(path.read_text() + "2012-01-09,ad-1,new,0,0,0\n2012-01-09,ad-2,new,0,0,0\n")
+    rows = pd.DataFrame(answer(path)["ads"]).pivot_table("expected", "placement", "ad")
+    assert (len(rows), rows.idxmax(axis=1).nunique()) == (4, 1)
+
+
+def test_an_ad_that_paid_nothing_yesterday_is_pointed_out(tmp_path):
+    history = Market(ads=2, days=20, noise=0, spread=0, impressions=10**6, skew=0).history()
+    history.payoffs[:, 0] *= 4
+    history.payoffs[-1, 0] = history.events[-1, 0] = 0
+    assert "ad-1 paid nothing on the last day" in ask(saved(tmp_path, history)).stdout

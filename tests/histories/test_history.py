@@ -48,6 +48,7 @@ def test_bad_tables_are_refused(tables, message):
         ("2025-03-01 2025-03-02 2025-03-08", [0, 1, 7], 2, "2025-03-09"),
         ("2025-03-03 2025-03-10 2025-03-24", [0, 1, 3], 1, "the week from 2025-03-31"),
         ("2025-01-01 2025-02-01 2025-03-01", [0, 1, 2], 2, "2025-04"),
+        ("2025-02-01 2025-04-01 2025-05-01", [0, 2, 3], 2, "2025-06"),
         ("1925-03-03 2025-03-03 2025-03-04", [0, 370, 371], 2, "2025-03-05"),
     ],
 )
@@ -63,3 +64,18 @@ def test_the_worth_of_an_event_shows_in_how_noise_falls_with_exposure(drift):
     exposures = rng.lognormal(8, 1.5, 20) * np.ones((60, 1))
     events = rng.poisson(0.01 * exposures * rng.lognormal(0, drift, exposures.shape))
     assert event_worth(adsel.History(0.37 * events, exposures)) == pytest.approx(0.37, rel=0.25)
+
+
+def test_a_first_week_that_is_cut_short_is_still_a_week():
+    dates = np.array(["2026-01-04", "2026-01-08", "2026-01-15", "2026-01-22"], "datetime64[D]")
+    assert next_period(dates) == "the week from 2026-01-29"
+
+
+@pytest.mark.parametrize("index", [DATES.date, DATES.strftime("%F"), DATES.to_period()])
+def test_dates_and_blanks_come_in_any_of_pandas_forms(index):
+    frame = pd.DataFrame({"a": [1, None, 3]}, index, dtype="Int64")
+    history = adsel.History(frame, frame)
+    assert (history.dates.tolist(), history.payoffs.ravel().tolist()) == (
+        list(DATES.date),
+        [1, 0, 3],
+    )

@@ -6,23 +6,20 @@ from typing import Self
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.beliefs.rates import filters, sharing
-from adsel.beliefs.rates.intervals import count_interval, lognormal_interval
+from adsel.beliefs.rates.intervals import count_interval, lognormal_interval, normal_interval
 from adsel.beliefs.rates.model import Model
-from adsel.beliefs.rates.worth import learn_worth
-from adsel.histories.calendar import on_calendar, period_of
-from adsel.histories.events import event_worth, is_whole
+from adsel.beliefs.rates.tracker import Forecast, Tracker
+from adsel.histories.calendar import on_calendar
 from adsel.histories.history import History
 
 _DEFAULT = Model()
-_LOSS_MEMORY = 0.95  # a day on which the ad is seen
-_NEW_PLACEMENT_VAR = 1.0
+_MEMORY = 0.97  # a day, of the exposure that brought no loss
 
 
 def rate_belief(train: History, correlated: bool = True, model: Model = _DEFAULT) -> "RateBelief":
     """The belief on the day after `train`. If `correlated`, placements teach each other."""
     train, _ = on_calendar(train, train[:0])
-    belief = RateBelief(train, correlated, model)
+    belief = RateBelief(Tracker(train, correlated, model))
     for day in range(len(train)):
         events = None if train.events is None else train.events[day]
         belief._live(train.payoffs[day], train.exposures[day], events)
@@ -30,156 +27,91 @@ def rate_belief(train: History, correlated: bool = True, model: Model = _DEFAULT
 
 
 class RateBelief:
-    """Each figure is for the coming day, with one value for each column of a history."""
+    """Each figure is for the coming day, with one value for each column of a history.
 
-    gain: Floats
-    """The expected rate, before losses."""
-    loss: Floats
-    """The recent rate of negative payoffs, such as refunds."""
-    doubt: Floats
-    """The variance of the log rate, relative to the placement's other ads."""
-    daily_noise: Floats
-    """The variance of a day's log rate that no exposure averages away."""
-    event_exposure: Floats
-    """The exposure that brings one event. On n, counting adds this / n to the daily noise."""
+    A rate is `forecast.rate − shift`. The shift is 0 until a payoff is negative. From then on,
+    losses have a tracker of their own, and the forecast matches the moments of gains less losses.
+    """
 
-    def __init__(self, train: History, correlated: bool, model: Model) -> None:
-        self.model, self._paces = model, model.paces()
-        self._placement, self._ad = train.placement_of, train.ad_of
-        columns, placements = len(train.ads), len(train.placement_names)
-        self._shares = correlated and self._ad.max() + 1 < columns
-        self._weekday_var = model.weekday if period_of(train.dates) == "day" else 0.0
-        self._day = 0
-        self._event = None if train.events is not None else _payoff_of_an_event(train)
-
-        self._bank = filters.Bank.empty(self._paces.shape[1], columns, placements, model.shock)
-        self._population = np.array([[0.0], [model.spread]]).repeat(placements, axis=1)
-        self._offsets, self._variances = np.zeros(placements), np.array([0.0, model.spread])
-        self._worth_sums, self._worth = np.zeros((2, columns)), np.ones(columns)
-        self._losses: Floats | None = None  # [Σ loss, Σ exposure, column]
-        self.loss = np.zeros(columns)
-        self._unpaid: Floats | None = np.zeros(columns)  # the exposure before any payoff
-        self._unseen: Ints = np.arange(placements)
-        self._look_ahead()
+    def __init__(self, blank: Tracker) -> None:
+        self._blank, self._gains = blank, blank.copy()
+        self._losses: Tracker | None = None
+        self.forecast = blank.forecast
+        self.shift = self._lossless = np.zeros(len(blank.forecast.rate))
 
     def update(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> Self:
         """The belief one day later, after those payoffs on those exposures."""
         later = copy(self)
-        later._bank = filters.Bank(*map(np.ndarray.copy, self._bank))
-        for name in ("_population", "_offsets", "_variances", "_worth_sums"):
-            setattr(later, name, getattr(self, name).copy())
+        later._gains, later._losses = self._gains.copy(), self._losses and self._losses.copy()
         later._live(payoffs, exposures, events)
         return later
 
     def wait(self) -> Self:
         """The belief one day later, with nothing seen."""
-        nothing = np.zeros(len(self._ad))
+        nothing = np.zeros(len(self.shift))
         return self.update(nothing, nothing, nothing)
 
     @property
     def is_blank(self) -> bool:
-        """Whether nothing has paid yet, so that rates have no scale."""
-        return self._unpaid is not None
+        """Whether every payoff so far was 0."""
+        return self._gains.unpaid is not None and self._losses is None
 
     @property
     def mean(self) -> Floats:
-        return self.gain - self.loss
+        return self.forecast.rate - self.shift
 
     @property
     def sd(self) -> Floats:
         """The standard deviation of the true rate."""
-        return np.asarray(self.gain * np.sqrt(np.expm1(self.doubt + self._level_var)))
+        rate, doubt, _, level_var, *_ = self.forecast
+        return np.asarray(rate * np.sqrt(np.expm1(doubt + level_var)))
 
     @property
     def levels(self) -> Floats:
         """For each placement, the rate of a typical ad there."""
-        offsets = self._offsets if self._shares else self._population[0]
-        return np.asarray(np.exp(self._bank.levels[0] + offsets) * (not self.is_blank))
+        return self._gains.levels - (self._losses.levels if self._losses else 0.0)
+
+    def among(self, ads: Ints) -> tuple[Floats, Floats, Floats]:
+        """The forecast's rate, the shift and the doubt of some columns: all that ranks them."""
+        return self.forecast.rate[ads], self.shift[ads], self.forecast.doubt[ads]
 
     def true_interval(self) -> tuple[Floats, Floats]:
         """90%, for the true rate."""
-        low, high = lognormal_interval(self.gain, self.doubt + self._level_var)
-        return low - self.loss, high - self.loss
+        if self._losses:
+            return normal_interval(self.mean, self.sd)
+        return lognormal_interval(self.mean, self.forecast.doubt + self.forecast.level_var)
 
     def interval(self, exposures: Floats) -> tuple[Floats, Floats]:
-        """90%, for the rate that will be observed on those exposures. For 0, the true rate's."""
-        counts = np.where(exposures > 0, exposures / self.event_exposure, np.inf).clip(max=1e12)
-        low, high = count_interval(counts, self.doubt + self.daily_noise + self._shock_var)
-        least, most = self.true_interval()
-        low, high = (self.gain * end / counts - self.loss for end in (low, high))
-        return np.minimum(low, least), np.maximum(high, most)
-
-    @property
-    def _level_var(self) -> Floats:
-        variances = self._bank.levels[1].copy()
-        variances[self._unseen] = _NEW_PLACEMENT_VAR
-        return np.asarray(variances[self._placement])
+        """90%, for the rate that will be observed on those exposures. For 0, on very many."""
+        rate, *variances, event_exposure = self.forecast
+        counts = np.where(exposures > 0, exposures / event_exposure, np.inf).clip(max=1e12)
+        log_var = np.sum(variances, axis=0)
+        if self._losses:
+            return normal_interval(self.mean, rate * np.sqrt(np.expm1(log_var) + 1 / counts))
+        (low, high), (least, most) = count_interval(counts, log_var), self.true_interval()
+        return np.minimum(rate * low / counts, least), np.maximum(rate * high / counts, most)
 
     def _live(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:
-        if self._unpaid is not None:
-            exposures = exposures + self._unpaid
-            self._unpaid = None if payoffs.any() else exposures
-        if self._unpaid is None and len(seen := exposures.nonzero()[0]):
-            self._correct(payoffs, exposures, events, seen)
-        filters.predict(self._bank, self._paces, self._population, self._placement)
-        self._day += 1
-        self._look_ahead()
-
-    def _correct(
-        self, payoffs: Floats, exposures: Floats, events: Floats | None, seen: Ints
-    ) -> None:
-        if events is None:
-            self._event = self._event or float(np.abs(payoffs).max()) / 10
-            events = np.abs(payoffs) / self._event
-        self._worth = learn_worth(self._worth_sums, self._placement, payoffs, events)
-        if len(self._unseen):
-            self._start_levels(np.abs(payoffs), exposures)
-        if self._losses is not None or payoffs.min() < 0:
-            self._learn_losses(payoffs, exposures)
-            payoffs = payoffs.clip(min=0)
-        worth = (self._worth * self._bank.dispersion[2])[seen]
-        known = self._bank, self._paces, self._prior, self._blended, self._placement
-        counts = seen, payoffs[seen] / worth, exposures[seen] / worth
-        filters.correct(*known, self._day % filters.WEEK, self._weekday_var, *counts)
-
-    def _start_levels(self, payoffs: Floats, exposures: Floats) -> None:
-        """A placement's level starts from its first day's rate, and until then is the others'."""
-        levels, unseen = self._bank.levels[0], self._unseen
-        paid, given = (np.bincount(self._placement, one)[unseen] for one in (payoffs, exposures))
-        if len(unseen) == len(levels):
-            usual = paid.sum() / given.sum()
-        else:
-            usual = np.exp(np.delete(levels, unseen).mean())
-        half_event = self._worth.mean() / 2
-        levels[unseen] = np.log((paid + half_event) / (given + half_event / usual))
-        self._unseen = unseen[given == 0]
-
-    def _learn_losses(self, payoffs: Floats, exposures: Floats) -> None:
-        today = np.array([-payoffs.clip(max=0), exposures])
-        before = self._losses
-        if before is None:  # the days without a loss count too
-            before = np.array([0 * exposures, exposures * min(self._day, 1 / (1 - _LOSS_MEMORY))])
-        self._losses = lost, given = before * np.where(exposures > 0, _LOSS_MEMORY, 1.0) + today
-        self.loss = np.full(len(lost), lost.sum() / given.sum())
-        np.divide(lost, given, out=self.loss, where=given > 0)
-
-    def _look_ahead(self) -> None:
-        prior = self._population.take(self._placement, axis=1)
-        self._blended = blended = filters.blend(self._bank, self._paces, prior)
-        sharing.fit_population(self._population, blended, self._placement, self.model.spread)
-        self._prior = prior = self._population.take(self._placement, axis=1)
-        if self._shares:
-            pairs = self._bank.levels[0], self._placement, self._ad
-            sharing.share(prior, blended, *pairs, self._offsets, self._variances)
-        weekday = self._day % filters.WEEK, self._weekday_var
-        figures = filters.forecast(self._bank, prior, blended, self._placement, *weekday)
-        self.gain, self.doubt, self.daily_noise, self._shock_var = figures
-        self.event_exposure = self._worth * self._bank.dispersion[2] / self.gain
-        if self.is_blank:
-            self.gain = np.zeros(len(self.gain))
+        if self._losses is None and payoffs.min() < 0:
+            self._losses = self._blank.copy()
+            self._losses.day, self._losses.unpaid = self._gains.day, self._lossless
+            self._losses.may_start_late = False
+        if self._losses is None:
+            self._gains.live(payoffs, exposures, events)
+            self.forecast = self._gains.forecast
+            self._lossless = _MEMORY * self._lossless + exposures
+            return
+        self._gains.live(payoffs.clip(min=0), exposures, events)
+        # A refund has nothing to do with the day's other events.
+        self._losses.live((-payoffs).clip(min=0), exposures, None)
+        self.forecast = _summed(self._gains.forecast, self._losses.forecast)
+        self.shift = 2 * self._losses.forecast.rate
 
 
-def _payoff_of_an_event(train: History) -> float | None:
-    if not train.payoffs.any():
-        return None
-    return max(event_worth(train), 1.0 if is_whole(train.payoffs) else 0.0)
+def _summed(one: Forecast, other: Forecast) -> Forecast:
+    """The log-normal with the mean and the variances of their sum, as of their difference."""
+    rate = one.rate + other.rate
+    weights = (np.array([one.rate, other.rate]) / rate) ** 2
+    variances = np.log1p((weights[:, None] * np.expm1([one[1:-1], other[1:-1]])).sum(axis=0))
+    counting = (weights * [one.event_exposure, other.event_exposure]).sum(axis=0)
+    return Forecast._make((rate, *variances, counting))

@@ -16,7 +16,8 @@ from adsel.basics.compiling import each, vectorised
 
 WEEK = 7
 _DEGREES = 8.0  # of Student's t, so that one spike does not choose the pace
-_SPIKE = 4.0  # standard deviations, and at least e times what was expected
+_JUMP = 4.0  # standard deviations, and at least a factor of e from what was expected
+_COLLAPSE = 2.5  # the logarithm of such a factor
 _FURTHEST = 5.0  # that a likelihood's peak may lie from the posterior's
 _MEMORY = 0.98  # a day, of the evidence for a pace and for the size of shocks
 _WEEKDAY_MEMORY = 0.93  # a week
@@ -38,8 +39,8 @@ class Bank(NamedTuple):
     """[weekday, π or η, column]"""
     dispersion: Floats
     """[sum, weight or their ratio, column]: squared errors, relative to those of a count."""
-    spiked: Floats
-    """[column]: 1 if its last day was a spike."""
+    jumped: Floats
+    """[column]: the sign of its last day's jump, if that was one."""
     levels: Floats
     """[mean, variance, sum of squared shocks or their number, placement]"""
 
@@ -48,8 +49,8 @@ class Bank(NamedTuple):
         precision, weighted, fit = np.zeros((3, paces, columns))
         dispersion = np.array([[0.0], [0.0], [1.0]]).repeat(columns, axis=1)
         levels = np.array([[0.0], [shock], [3 * shock], [3.0]]).repeat(placements, axis=1)
-        weekdays, spiked = np.zeros((WEEK, 2, columns)), np.zeros(columns)
-        return cls(precision, weighted, fit, np.zeros(paces), weekdays, dispersion, spiked, levels)
+        weekdays, jumped = np.zeros((WEEK, 2, columns)), np.zeros(columns)
+        return cls(precision, weighted, fit, np.zeros(paces), weekdays, dispersion, jumped, levels)
 
 
 @vectorised
@@ -132,13 +133,16 @@ def correct(
     for k in each(0, count):
         i, foreseen, total = seen[k], expected[k] * np.exp(shock[k]), var[k] + shock_var[k]
         error, noise = _surprise(events[k], foreseen, total)
-        # A spike, such as one large sale, is noise. A second one in a row is a change.
         misfit, _ = _misfit(events[k], foreseen, total)
         gap = np.log((events[k] + 0.5) / (foreseen + 0.5))
-        excess = (gap > 1) * gap**2 * np.maximum(1 - _SPIKE**2 / (misfit + 1e-9), 0.0)
-        lasting[k] = excess * bank.spiked[i]
-        passing[k] = shock_var[k] + excess - lasting[k]
-        bank.spiked[i] = np.sign(excess)
+        is_far = (np.abs(gap) > 1) * np.maximum(1 - _JUMP**2 / (misfit + 1e-9), 0.0)
+        excess, again = is_far * gap**2, bank.jumped[i] * gap > 0
+        # A second jump in a row is a change. A first rise, such as one large sale, is noise. A
+        # first fall to almost nothing may be either: it lowers the rate, and leaves it in doubt.
+        falls = (gap < -_COLLAPSE) * is_far * (1 - again)
+        lasting[k] = np.minimum(excess * again + falls, prior[1, i])
+        passing[k] = shock_var[k] + excess * (1 - again) * (gap > 0) - gap / 3 * falls
+        bank.jumped[i] = np.sign(gap * is_far)
         _learn_weekday(bank.weekdays[weekday], i, weekday_var, error, total + noise + excess)
         _learn_dispersion(bank.dispersion, i, events[k], foreseen, total)
     fits = np.empty(count)
@@ -199,7 +203,11 @@ def _shocks(
         gain, ran = doubt / (daily + doubt), weights[g] > 0
         square = (1 - gain) ** 2 * (both**2 + left) + daily * gain
         levels[0, g] += gain * both
+        # A shock on which several ads agree may last. Tomorrow will tell.
+        all_ads = np.maximum(weights[g], 1e-12)
+        lasts = (pulls[g] / all_ads) ** 2 - (_DEGREES + 1) * (1 / all_ads + daily)
         levels[1, g] = doubt * (1 - gain) + gain**2 * left
+        levels[1, g] += np.minimum(np.maximum(lasts, 0.0), _LARGEST_SHOCK)
         levels[2, g] += ran * (np.minimum(square, _DEGREES * daily) - (1 - _MEMORY) * levels[2, g])
         levels[3, g] += ran * (1 - (1 - _MEMORY) * levels[3, g])
     return shock, shock_var
@@ -239,7 +247,9 @@ def predict(bank: Bank, paces: Floats, population: Floats, placement: Ints) -> N
             bank.weighted[pace, i] = away + bank.precision[pace, i] * mean
     for g in each(0, bank.levels.shape[1]):
         daily = bank.levels[2, g] / bank.levels[3, g]
-        bank.levels[1, g] = np.minimum(bank.levels[1, g] + _LEVEL_STEP * daily, 30 * daily)
+        bank.levels[1, g] = bank.levels[1, g] + _LEVEL_STEP * daily * (
+            bank.levels[1, g] < 30 * daily
+        )
     pooled = (bank.dispersion[0].sum() + _DISPERSION_PRIOR) / (
         bank.dispersion[1].sum() + _DISPERSION_PRIOR
     )
@@ -253,8 +263,8 @@ def predict(bank: Bank, paces: Floats, population: Floats, placement: Ints) -> N
 def forecast(
     bank: Bank, prior: Floats, blended: Floats, placement: Ints, weekday: int, weekday_var: float
 ) -> Floats:
-    """[expected rate, variance of the effect, of the daily noise or of the level, column]"""
-    figures = np.empty((4, len(placement)))
+    """[rate, or variance of the effect, the daily noise, the level or the shock; column]"""
+    figures = np.empty((5, len(placement)))
     for i in each(0, len(placement)):
         g = placement[i]
         mean, figures[1, i] = posterior(blended[0, i], blended[1, i], prior[0, i], prior[1, i])
@@ -262,7 +272,7 @@ def forecast(
             bank.weekdays[weekday, 0, i], bank.weekdays[weekday, 1, i], 0.0, weekday_var
         )
         figures[2, i] = blended[2, i]
-        figures[3, i] = bank.levels[1, g] + bank.levels[2, g] / bank.levels[3, g]
+        figures[3, i], figures[4, i] = bank.levels[1, g], bank.levels[2, g] / bank.levels[3, g]
         upside = (figures[1, i] + figures[2, i]) / 2
         figures[0, i] = np.exp(bank.levels[0, g] + mean + usual + upside)
     return figures

@@ -1,10 +1,14 @@
-"""90% intervals for a rate that cannot be negative."""
+"""90% intervals for a rate."""
 
 import numpy as np
 
 from adsel.basics.arrays import Floats
 
 _Z_95, _Z_90 = 1.6449, 1.2816
+
+
+def normal_interval(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
+    return mean - _Z_95 * sd, mean + _Z_95 * sd
 
 
 def lognormal_interval(mean: Floats, log_var: Floats) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """The worth c of an event, which sets how noisy a payoff is: its variance is c times its mean.
 
-c is the events' mean worth, each weighted by its own. So a large sale raises it, and counts as one
-event and not as many. A filter follows the rate itself, so a drift in the worth is followed too.
+c is the events' mean worth, each weighted by its own. A large sale counts as one event and not as
+many, and only a part of it is remembered. The filters follow the rate, whatever moves it.
 """
 
 import numpy as np
@@ -11,21 +11,31 @@ from adsel.basics.compiling import each, vectorised
 
 _MEMORY = 0.9  # a day on which the ad pays
 _EVENTLESS = 1000.0  # the events that a payoff without any stands for: it is paid by exposure
+_LARGE = 5.0  # times the usual worth
 
 
 @vectorised
 def learn_worth(sums: Floats, placement: Ints, payoffs: Floats, events: Floats) -> Floats:
-    """Add a day to the [Σ y, Σ y² / k] of each column, and give each column's c."""
-    for i in each(0, len(payoffs)):
-        size = np.abs(payoffs[i])
-        memory = 1 - (1 - _MEMORY) * (size > 0)
-        count = np.maximum(events[i], 1.0) + _EVENTLESS * (events[i] == 0)
-        sums[0, i] = memory * sums[0, i] + size
-        sums[1, i] = memory * sums[1, i] + size**2 / count
-    overall = sums[1].sum() / sums[0].sum()
-    sizes, squares = np.bincount(placement, sums[0]), np.bincount(placement, sums[1])
-    worth = np.empty(len(payoffs))
-    for i in each(0, len(payoffs)):  # each level is worth half an event of the next
-        local = (squares[placement[i]] + overall**2 / 2) / (sizes[placement[i]] + overall / 2)
-        worth[i] = (sums[1, i] + local**2 / 2) / (sums[0, i] + local / 2)
+    """Add a day to the [Σ y, Σ y² / k] of each column. Gives [today's c, the usual c] of each."""
+    columns = len(payoffs)
+    counts, paying, logs = np.empty(columns), np.empty(columns), np.empty(columns)
+    for i in each(0, columns):
+        counts[i] = np.maximum(events[i], 1.0) + _EVENTLESS * (events[i] == 0)
+        is_first = sums[0, i] == 0
+        paying[i] = sums[0, i] + payoffs[i] > 0
+        own = is_first * payoffs[i] / counts[i] + sums[1, i] / (sums[0, i] + is_first)
+        logs[i] = np.log(own + (1 - paying[i]))
+    overall = logs.sum() / paying.sum()  # geometric means, which one large sale cannot drag far
+    total, count = np.bincount(placement, logs), np.bincount(placement, paying)
+
+    worth = np.empty((2, columns))
+    for i in each(0, columns):
+        local = np.exp((total[placement[i]] + overall / 2) / (count[placement[i]] + 0.5))
+        usual = (sums[1, i] + local**2 / 2) / (sums[0, i] + local / 2)  # it is worth half an event
+        kept = np.minimum(payoffs[i], _LARGE * usual * counts[i])
+        memory = 1 - (1 - _MEMORY) * (kept > 0)
+        sums[0, i] = memory * sums[0, i] + kept
+        sums[1, i] = memory * sums[1, i] + kept**2 / counts[i]
+        worth[1, i] = (sums[1, i] + local**2 / 2) / (sums[0, i] + local / 2)
+        worth[0, i] = np.maximum(worth[1, i], (payoffs[i] - kept) / counts[i])
     return worth

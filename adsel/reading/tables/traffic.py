@@ -54,7 +54,8 @@ def build_history(
 
     exposures = summed(exposures)
     ran = exposures > 0
-    column, running = pd.factorize(pair[ran], sort=True)
+    running = np.union1d(pair[ran], _newly_placed(pairs, pair[ran], pair[day == days - 1]))
+    column = running.searchsorted(pair[ran])
     what = "cells of days × " + ("pairs of placement and ad" if pairs.placements else "ads")
     way_out = ", or pass --placement none" if pairs.placements else ""
     limits.check(source, days * len(running), limits.MAX_CELLS, what, way_out)
@@ -86,6 +87,15 @@ def build_history(
             "kept as reported"
         )
     return history
+
+
+def _newly_placed(pairs: Pairs, ran: Indices, listed_last: Indices) -> Indices:
+    """The pairs of known ads that the last day lists in a placement which has yet to run."""
+    if pairs.placements is None:
+        return listed_last[:0]
+    placement, ad = (pd.factorize(pd.Index(names))[0] for names in (pairs.placements, pairs.ads))
+    is_new = ~np.isin(placement[listed_last], placement[ran]) & np.isin(ad[listed_last], ad[ran])
+    return listed_last[is_new]
 
 
 def _credited_cells(pair: Indices, ran: Mask) -> Indices:

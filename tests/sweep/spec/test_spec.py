@@ -87,7 +87,7 @@ def test_set_reaches_policies(assignment, expected):
 
 
 def test_set_reaches_the_protocol_and_the_datasets():
-    assignments = ["protocol.chunks=2", "seeds=[3,1]", "group_size=3", "synthetic.ads=6"]
+    assignments = ["protocol.chunks=2", "seeds=[3,1]", "group_size=3", "synthetic={ads: 6}"]
     sweep = prepared(assignments=assignments).sweep
     assert [(len(one.chunks), len(one.ads)) for one in sweep.datasets] == [(2, 3)] * 2
     assert sweep.seeds == [1, 3]

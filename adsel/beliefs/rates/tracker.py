@@ -1,0 +1,153 @@
+"""One day's steps for rates that are never negative: from payoffs to counts, to the forecast."""
+
+from copy import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from adsel.basics.arrays import Floats, Ints
+from adsel.beliefs.rates import filters, sharing
+from adsel.beliefs.rates.model import Model
+from adsel.beliefs.rates.worth import learn_worth
+from adsel.histories.calendar import period_of
+from adsel.histories.events import event_worth, is_whole
+from adsel.histories.history import History
+
+_NEW_PLACEMENT_VAR = 1.0
+_MANY = 5.0  # events: so many that a day with none is no chance
+_LARGE = 5.0  # times the median rate
+
+
+class Forecast(NamedTuple):
+    """A log-normal rate for each column on the coming day. The variances are of its logarithm."""
+
+    rate: Floats
+    doubt: Floats
+    """The variance relative to the placement's other ads."""
+    daily_noise: Floats
+    """The variance of a day's rate that no exposure averages away."""
+    level_var: Floats
+    """The variance of the placement's level."""
+    shock_var: Floats
+    """That of the placement's daily shock."""
+    event_exposure: Floats
+    """The exposure that brings one event. On n, counting adds this / n to the daily noise."""
+
+
+class Tracker:
+    """It changes as it lives through days. `copy` keeps an earlier state."""
+
+    forecast: Forecast
+
+    def __init__(self, train: History, correlated: bool, model: Model) -> None:
+        self._model, self._paces = model, model.paces()
+        self._placement, self._ad = train.placement_of, train.ad_of
+        columns, placements = len(train.ads), len(train.placement_names)
+        self._shares = correlated and self._ad.max() + 1 < columns
+        self._weekday_var = model.weekday if period_of(train.dates) == "day" else 0.0
+        self._event = None if train.events is not None else _payoff_of_an_event(train)
+
+        self._bank = filters.Bank.empty(self._paces.shape[1], columns, placements, model.shock)
+        self._population = np.array([[0.0], [model.spread]]).repeat(placements, axis=1)
+        self._offsets, self._variances = np.zeros(placements), np.array([0.0, model.spread])
+        self._worth_sums, self._worth = np.zeros((2, columns)), np.ones(columns)
+        self._unseen: Ints = np.arange(placements)
+        self.day, self.may_start_late = 0, True
+        self.unpaid: Floats | None = np.zeros(columns)
+        """The exposure so far, while nothing has paid and so rates have no scale."""
+        self._look_ahead()
+
+    def copy(self) -> Self:
+        twin = copy(self)
+        twin._bank = filters.Bank(*map(np.ndarray.copy, self._bank))
+        twin._population, twin._worth_sums = self._population.copy(), self._worth_sums.copy()
+        twin._offsets, twin._variances = self._offsets.copy(), self._variances.copy()
+        return twin
+
+    @property
+    def levels(self) -> Floats:
+        offsets = self._offsets if self._shares else self._population[0]
+        return np.asarray(np.exp(self._bank.levels[0] + offsets) * (self.unpaid is None))
+
+    def live(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:
+        self.day += 1
+        if self.unpaid is not None:
+            if not payoffs.any():
+                self.unpaid = self.unpaid + exposures
+                return
+            # Zeros that many events follow were no bad luck: the payoff was not tracked yet.
+            paid = payoffs > 0
+            is_sudden = paid.sum() > 1 if events is None else events @ paid > 2 * _MANY
+            if not (is_sudden and self.may_start_late):
+                exposures = exposures + self.unpaid
+            self.unpaid = None
+        elif not np.bincount(self._placement, payoffs).all():
+            exposures = self._without_outages(payoffs, exposures)
+        if len(seen := exposures.nonzero()[0]):
+            self._correct(payoffs, exposures, events, seen)
+        filters.predict(self._bank, self._paces, self._population, self._placement)
+        self._look_ahead()
+
+    def _without_outages(self, payoffs: Floats, exposures: Floats) -> Floats:
+        """A placement in which two ads should have paid, and none did, says nothing of its ads."""
+        due = exposures > _MANY * self.forecast.event_exposure
+        is_out = (np.bincount(self._placement, due) > 1) & (
+            np.bincount(self._placement, payoffs) == 0
+        )
+        return np.asarray(exposures * ~is_out[self._placement])
+
+    def _correct(
+        self, payoffs: Floats, exposures: Floats, events: Floats | None, seen: Ints
+    ) -> None:
+        if events is None:
+            self._event = self._event or float(payoffs.max()) / 10
+            events = payoffs / self._event
+        today, self._worth = learn_worth(self._worth_sums, self._placement, payoffs, events)
+        if len(self._unseen):
+            self._start_levels(payoffs, exposures)
+        worth = (today * self._bank.dispersion[2])[seen]
+        known = self._bank, self._paces, self._prior, self._blended, self._placement
+        counts = seen, payoffs[seen] / worth, exposures[seen] / worth
+        filters.correct(*known, (self.day - 1) % filters.WEEK, self._weekday_var, *counts)
+
+    def _start_levels(self, payoffs: Floats, exposures: Floats) -> None:
+        """A placement's level starts from its first day's rate, and until then is the others'."""
+        levels, unseen = self._bank.levels[0], self._unseen
+        given = np.bincount(self._placement, exposures)[unseen]
+        if len(unseen) < len(levels) and not given.any():
+            return
+        paid = np.zeros(len(unseen))
+        for index in given.nonzero()[0]:
+            ads = np.flatnonzero((self._placement == unseen[index]) & (exposures > 0))
+            rates = payoffs[ads] / exposures[ads]
+            usual = np.sort(rates)[(len(ads) - 1) // 2]
+            paid[index] = exposures[ads] @ rates.clip(max=_LARGE * usual or None)
+        if len(unseen) == len(levels):
+            usual = paid.sum() / given.sum()
+        else:
+            usual = np.exp(np.delete(levels, unseen).mean())
+        half_event = np.median(self._worth) / 2
+        levels[unseen] = np.log((paid + half_event) / (given + half_event / usual))
+        self._unseen = unseen[given == 0]
+
+    def _look_ahead(self) -> None:
+        prior = self._population.take(self._placement, axis=1)
+        self._blended = blended = filters.blend(self._bank, self._paces, prior)
+        sharing.fit_population(self._population, blended, self._placement, self._model.spread)
+        self._prior = prior = self._population.take(self._placement, axis=1)
+        if self._shares:
+            pairs = self._bank.levels[0], self._placement, self._ad
+            sharing.share(prior, blended, *pairs, self._offsets, self._variances)
+        weekday = self.day % filters.WEEK, self._weekday_var
+        rate, *variances = filters.forecast(self._bank, prior, blended, self._placement, *weekday)
+        if len(self._unseen):
+            variances[2][np.isin(self._placement, self._unseen)] = _NEW_PLACEMENT_VAR
+        event_exposure = self._worth * self._bank.dispersion[2] / rate
+        rate = rate if self.unpaid is None else 0 * rate
+        self.forecast = Forecast._make((rate, *variances, event_exposure))
+
+
+def _payoff_of_an_event(train: History) -> float | None:
+    if not train.payoffs.any():
+        return None
+    return max(event_worth(train), 1.0 if is_whole(train.payoffs) else 0.0)
