@@ -43,9 +43,9 @@ def recent_rows(dates: Dates | None, length: int) -> Bools:
 
 def next_period(dates: Dates) -> str:
     """The period after the last, in words."""
-    last, period = np.datetime64(dates[-1], "D"), period_of(dates)
+    last, period = dates.astype("datetime64[D]")[-1], period_of(dates)
     if period == "month":
-        return str(np.datetime64(last, "M") + 1)
+        return str(last.astype("datetime64[M]") + 1)
     return f"the week from {last + 7}" if period == "week" else str(last + 1)
 
 

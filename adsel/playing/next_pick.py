@@ -19,7 +19,7 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     question.check_offer(table.columns)
     dates = table.index.to_numpy("datetime64[D]") if table.index.dtype.kind == "M" else None
     recent = seen[recent_rows(dates, len(table))]
-    away = table.columns[~recent.any(axis=0) & seen.any(axis=0)]
+    away = table.columns[np.flatnonzero(~recent.any(axis=0) & seen.any(axis=0))]
     idle = away if _side_by_side(recent) else away[:0]
     running = table.columns.difference(idle) if question.offer is None else question.offer
     on_offer = [*running, *question.new]
@@ -87,4 +87,6 @@ def _chance_best(mean: Floats, sd: Floats) -> Floats:
     normal = np.random.default_rng(0).standard_normal((_DRAWS, len(close)), np.float32)
     draws = mean[close] + sd[close] * normal
     best = draws == draws.max(axis=1, keepdims=True)
-    return np.bincount(close, (best / best.sum(axis=1, keepdims=True)).mean(axis=0), len(mean))
+    chances = np.zeros(len(mean))
+    chances[close] = (best / best.sum(axis=1, keepdims=True)).mean(axis=0)
+    return chances

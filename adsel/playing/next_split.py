@@ -34,7 +34,7 @@ def next_split(
         raise InputError("logged is the split that you ran, and no policy. Choose another.")
     question.check_offer(dict.fromkeys(history.ads))
     history, offered, idle = _offers(history, question)
-    several = (history.by_placement(history.ran.astype(np.int32)) > 1).any(axis=1)
+    several = history.by_placement(history.ran.astype(np.int32)).max(axis=1) > 1
     train_days = question.training_days(several, picks_one=isinstance(policy, Policy))
     player = _live_through(policy, history, train_days)
     belief = player.belief if isinstance(player, RatePolicy) else rate_belief(history)
@@ -67,7 +67,7 @@ def next_split(
         notes += prospects.better_elsewhere(history, belief, offered, traffic)
 
     by_ad = np.bincount(history.ad_of, wanted * traffic[history.placement_of])
-    leader = history.ads[int(np.argmax(history.ad_of == first_best(by_ad)))]
+    leader = history.ads[int(np.argmax(history.ad_of == first_best(by_ad.astype(float))))]
     busiest_first = np.argsort(-traffic[history.placement_of][offered], kind="stable")
     ads = ads[offered].iloc[busiest_first]
     return Advice(leader, ads, train_days, idle, notes, history.measure)
@@ -76,9 +76,10 @@ def next_split(
 def _offers(history: History, question: Question) -> tuple[History, Bools, list[str]]:
     """The history with a column for each ad that is or might be offered in each placement that
     runs, the columns on offer, and the ads that no longer run anywhere."""
-    ever, lately = history.ran.any(axis=0), history.ran[_recent_rows(history)].any(axis=0)
+    ran = history.ran
+    ever, lately = ran.sum(axis=0) > 0, ran[_recent_rows(history)].sum(axis=0) > 0
     for columns in history.columns_by_placement:
-        if _take_turns(history.ran[:, columns]) and lately[columns].any():
+        if _take_turns(ran[:, columns]) and lately[columns].any():
             lately[columns] = ever[columns]
     is_new = ~history.by_placement(ever, np.logical_or)
     in_use = history.by_placement(lately, np.logical_or) | is_new
@@ -97,7 +98,7 @@ def _offers(history: History, question: Question) -> tuple[History, Bools, list[
 
 def _recent_rows(history: History) -> Bools:
     """Up to the last day on which any ad ran."""
-    days = len(np.trim_zeros(history.ran.any(axis=1), "b"))
+    days = int(np.flatnonzero(history.exposures.sum(axis=1)).max(initial=-1)) + 1
     recent = recent_rows(None if history.dates is None else history.dates[:days], days)
     return np.append(recent, np.zeros(len(history) - days, bool))
 
@@ -113,7 +114,7 @@ def _live_through(policy: AnyPolicy, history: History, train_days: int) -> Split
     player, later = as_joint(policy, history), history[train_days:]
     train, skipped = on_calendar(history[:train_days], later)
     player.start(train)
-    for day, ran in enumerate(later.ran.any(axis=1)):
+    for day, ran in enumerate(later.exposures.sum(axis=1) > 0):
         for _ in range(skipped[day] + (not ran)):
             player.wait()
         if ran:

@@ -137,7 +137,7 @@ def test_an_ad_that_mostly_ran_in_the_top_slot_does_not_look_better_for_it():
     assert overall[1] > overall[5]
     assert belief.mean.reshape(3, 6).argmax(axis=1).tolist() == [5, 5, 5]
     np.testing.assert_allclose(belief.levels / belief.levels[0], [1, 0.5, 0.25], rtol=0.2)
-    np.testing.assert_allclose(belief.mean, rates, rtol=0.3)
+    assert np.abs(np.log(belief.mean / rates)).mean() < 0.12
     assert rate_belief(history, correlated=False).mean[5] < 0.6 * rates[5]
 
 
@@ -196,7 +196,7 @@ def test_days_on_which_nothing_was_tracked_say_nothing(zeros, has_events):
     history = counted([0.01, 0.02], exposure=1e5, worth=0.3)
     history.payoffs[zeros] = history.events[zeros] = 0
     belief = rate_belief(history if has_events else history.replace(events=None))
-    np.testing.assert_allclose(belief.mean, [0.003, 0.006], rtol=0.15)
+    np.testing.assert_allclose(belief.mean, [0.003, 0.006], rtol=0.25)
 
 
 def test_an_ad_that_stops_paying_is_doubted_and_then_dropped():

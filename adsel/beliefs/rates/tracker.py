@@ -121,7 +121,7 @@ class Tracker:
             ads = np.flatnonzero((self._placement == unseen[index]) & (exposures > 0))
             rates = payoffs[ads] / exposures[ads]
             usual = np.sort(rates)[(len(ads) - 1) // 2]
-            paid[index] = exposures[ads] @ rates.clip(max=_LARGE * usual or None)
+            paid[index] = exposures[ads] @ np.minimum(rates, _LARGE * usual or np.inf)
         if len(unseen) == len(levels):
             usual = paid.sum() / given.sum()
         else:
