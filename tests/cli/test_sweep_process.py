@@ -164,6 +164,26 @@ def test_a_ray_that_cannot_start_says_why_and_keeps_its_logs(
     shutil.rmtree(logs)
 
 
+def test_a_ray_that_hangs_as_it_starts_ends_with_a_driver_that_is_killed(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, pathlib, sys\n"
+        "if any(word.endswith('default_worker.py') for word in sys.orig_argv):\n"
+        f"    pathlib.Path({str(tmp_path / 'tried')!r}).touch()\n"
+        "    os._exit(1)\n"
+    )
+    script = "from adsel.sweep.engine.embedded import Head; h = Head(1, print); print(h.folder)"
+    env = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    env["ADSEL_TEST_MARK"] = str(tmp_path)
+    driver = start([sys.executable, "-u", "-c", f"{script}; h.address()"], env=env)
+    try:
+        logs = Path(driver.stdout.readline().strip(), "ray/session_latest/logs")
+        wait_until(lambda: (tmp_path / "tried").exists() and any(logs.glob("*core-driver*")))
+    finally:
+        driver.kill()
+    wait_until(lambda: not marked_processes(tmp_path), 20)
+    assert not logs.parents[2].exists()
+
+
 def test_a_sweep_with_nothing_to_do_does_not_need_ray(tmp_path, sweep, out):
     sweep()
     (tmp_path / "ray.py").write_text("import time; time.sleep(600)")

@@ -1,6 +1,7 @@
 """The process that holds the embedded Ray:  head FOLDER CPUS OBJECT_STORE_BYTES"""
 
 import logging
+import multiprocessing
 import os
 import shutil
 import sys
@@ -13,8 +14,20 @@ from adsel.sweep.engine.embedded import ADDRESS_FILE, RAY_FOLDER, end_all
 
 
 def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
-    watcher = threading.Thread(target=_end_with_the_driver, args=[folder], daemon=True)
+    # A process, since a `ray.init` that hangs holds the GIL, and no thread could then end it.
+    holder = multiprocessing.Process(target=_hold_ray, args=(folder, cpus, object_store_bytes))
+    holder.start()
+    driver_is_gone = threading.Event()
+    watcher = threading.Thread(target=_end_with_the_driver, args=(driver_is_gone,), daemon=True)
     watcher.start()
+    holder.join()
+    if driver_is_gone.is_set():
+        watcher.join()
+        shutil.rmtree(folder, ignore_errors=True)
+    sys.exit(holder.exitcode)
+
+
+def _hold_ray(folder: Path, cpus: int, object_store_bytes: int) -> None:
     import ray
 
     _leave_out_services()
@@ -31,7 +44,8 @@ def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
     draft = folder / f"{ADDRESS_FILE}.draft"
     draft.write_text(ray.get_runtime_context().gcs_address)
     draft.replace(folder / ADDRESS_FILE)
-    watcher.join()
+    if parent := multiprocessing.parent_process():
+        parent.join()
 
 
 def _leave_out_services() -> None:
@@ -47,12 +61,11 @@ def _leave_out_services() -> None:
     sys.modules["ray.dashboard.optional_deps"] = None  # type: ignore[assignment]
 
 
-def _end_with_the_driver(folder: Path) -> None:
+def _end_with_the_driver(driver_is_gone: threading.Event) -> None:
     """A driver that was killed could not clean up."""
     os.read(sys.stdin.fileno(), 1)
+    driver_is_gone.set()
     end_all(lambda: psutil.Process().children(recursive=True))
-    shutil.rmtree(folder, ignore_errors=True)
-    os._exit(0)
 
 
 if __name__ == "__main__":
