@@ -15,6 +15,7 @@ READABLE = sorted(p.name for p in EXPORTS.glob("*.[cx][sl]*") if not p.name.star
 
 def plain_pivot(path):
     rows = pd.read_csv(path, dtype={"ad": str, "payoff": float}, parse_dates=["date"])
+    rows["date"] = rows["date"].dt.as_unit("us")  # pandas 2 parses to nanoseconds
     return rows.pivot(index="date", columns="ad", values="payoff")
 
 

@@ -14,7 +14,7 @@ from adsel.reading import read_payoffs
 
 TIDY = b"date,ad,payoff\n2025-02-06,a,1.5\n2025-02-07,a,2\n"
 HEADER = ["Date", "Ad", "Earnings"]
-DAYS = pd.to_datetime(["2025-02-06", "2025-02-07"])
+DAYS = pd.to_datetime(["2025-02-06", "2025-02-07"]).as_unit("us")
 
 
 def zipped(**members):
