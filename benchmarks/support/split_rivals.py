@@ -39,6 +39,11 @@ class Counting(adsel.SplitPolicy):
     @abstractmethod
     def among(self, ads: Ints, rng: np.random.Generator) -> Floats: ...
 
+    def prior_misses(self) -> float:
+        """With one event, a prior at the overall rate: a flat one would overrate new ads."""
+        _, exposures, events = self.sums.sum(axis=1)
+        return 1 + exposures / (events + 1)
+
     def wins(self, ads: Ints, draws: Floats) -> Floats:
         """How often each ad is best, in draws × ads of its rate of events."""
         payoffs, _, events = self.sums
@@ -53,7 +58,9 @@ class Thompson(Counting):
     def among(self, ads: Ints, rng: np.random.Generator) -> Floats:
         _, exposures, events = self.sums[:, ads]
         misses = np.maximum(exposures - events, 0)
-        return self.wins(ads, rng.beta(1 + events, 1 + misses, (_DRAWS, len(ads))))
+        return self.wins(
+            ads, rng.beta(1 + events, self.prior_misses() + misses, (_DRAWS, len(ads)))
+        )
 
 
 class Greedy(Counting):
@@ -82,7 +89,7 @@ class GrowthBook(Counting):
 
 
 class BayesianBandits(Counting):
-    """Its Gamma-Poisson model, fed each day's rate of events weighted by the exposure."""
+    """Its Gamma-Poisson model, fed each day's events and misses as weights."""
 
     def start(self, train: adsel.History) -> None:
         import bayesianbandits as bb
@@ -95,7 +102,8 @@ class BayesianBandits(Counting):
     def observe(self, payoffs: Floats, exposures: Floats, events: Floats) -> None:
         super().observe(payoffs, exposures, events)
         if len(ads := np.flatnonzero(exposures)):
-            self.learner.partial_fit(ads[:, None], events[ads] / exposures[ads], exposures[ads])
+            counts = np.append(events[ads], np.maximum(exposures - events, 0)[ads])
+            self.learner.partial_fit(np.tile(ads, 2)[:, None], np.repeat([1, 0], len(ads)), counts)
             self.learner.decay(self.forgetting)
 
     def among(self, ads: Ints, rng: np.random.Generator) -> Floats:
@@ -110,9 +118,10 @@ class PyBandits(Counting):
         from pybandits.smab import SmabBernoulli
 
         _, exposures, events = self.sums.round().astype(int).tolist()
+        prior = round(self.prior_misses())
         actions = {
             str(ad): Beta(
-                n_successes=1 + events[ad], n_failures=1 + max(exposures[ad] - events[ad], 0)
+                n_successes=1 + events[ad], n_failures=prior + max(exposures[ad] - events[ad], 0)
             )
             for ad in ads
         }
@@ -168,8 +177,6 @@ def rules() -> dict[str, dict[str, adsel.SplitPolicy]]:
 
 def libraries() -> dict[str, dict[str, adsel.SplitPolicy]]:
     return {
-        "bayesianbandits": {
-            f"decay {one}": BayesianBandits(one) for one in (0.98, 0.95, 0.9, 0.85)
-        },
+        "bayesianbandits": {f"decay {one}": BayesianBandits(one) for one in (0.98, 0.95, 0.9)},
         "pybandits": {f"decay {one}": PyBandits(one) for one in (0.98, 0.95, 0.9)},
     }
