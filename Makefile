@@ -19,6 +19,7 @@ $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/uv
 
 demo: install
 	$(BIN)/adsel sweep
+	$(BIN)/adsel next sweeps/synthetic_report.csv
 
 test: install
 	$(BIN)/pytest
