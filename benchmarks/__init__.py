@@ -1,0 +1,1 @@
+"""Scripts to run, in speed/ and revenue/, and what they share, in support/."""
