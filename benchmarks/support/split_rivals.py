@@ -137,14 +137,15 @@ class PyBanditsAdaptive(PyBandits):
     """With its adaptive window, which needs one outcome for each impression."""
 
     def __init__(self, delta: float) -> None:
-        super().__init__(decay=0.93)
+        super().__init__(decay=0.93, floor=0.01)
         self.delta = delta
 
     def start(self, train: adsel.History) -> None:
         from pybandits.smab import SmabBernoulli
 
         ids = set(map(str, range(len(train.ads))))
-        self.agent = SmabBernoulli.cold_start(action_ids=ids, delta=self.delta, random_seed=0)
+        options = {"delta": self.delta, "epsilon": self.floor}  # the window needs an ε
+        self.agent = SmabBernoulli.cold_start(action_ids=ids, **options, random_seed=0)
         self.actions, self.rewards, self.order = [], [], np.random.default_rng(0)
         super().start(train)
 
