@@ -18,6 +18,7 @@ from tests.sweeping import ROOT, start
 SCHEMA = Path(find_spec("ray").origin).parent / "autoscaler/ray-schema.json"
 
 
+@pytest.mark.skipif("auth_mode" not in SCHEMA.read_text(), reason="`ray up` needs a newer Ray")
 @pytest.mark.parametrize("name", ["ray_config.yaml", "cluster/aws.yaml"])
 def test_a_config_fits_rays_schema_and_is_closed_to_outsiders(name):
     config = yaml.safe_load((ROOT / name).read_text())
