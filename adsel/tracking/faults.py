@@ -32,6 +32,8 @@ def is_lasting(error: BaseException) -> bool:
 def cause(error: BaseException) -> str:
     """The first fault in a chain, which is the one that a person can act on, without passwords."""
     while (earlier := error.__cause__ or error.__context__) is not None:
+        if isinstance(earlier, TypeError):  # urllib3 1.x provokes one on purpose in each request
+            break
         error = earlier
     first, *others = str(error).strip().splitlines() or [type(error).__name__]
     text = " ".join([first, *others[:2]]) if first.endswith(":") else first
