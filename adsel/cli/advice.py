@@ -1,7 +1,6 @@
 """The answer of `adsel next`: for people, as JSON, or as an ad server's weights."""
 
 import csv
-import io
 import json
 import math
 import sys
@@ -13,7 +12,7 @@ import pandas as pd
 
 from adsel.basics.arrays import Floats
 from adsel.basics.text import counted, for_csv, printable
-from adsel.cli.printing import print_table
+from adsel.cli.printing import print_table, utf8_stdout
 from adsel.histories.history import Measure
 from adsel.playing.question import Advice
 
@@ -34,9 +33,7 @@ def print_json(advice: Advice, policy: str) -> None:
 
 
 def print_weights(advice: Advice) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # a file's encoding must not follow the locale
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer = csv.writer(utf8_stdout(), lineterminator="\n")
     has_placements = "placement" in advice.ads
     writer.writerow(["placement"] * has_placements + ["ad", "weight"])
     for placement, ads in _by_placement(advice):

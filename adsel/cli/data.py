@@ -1,6 +1,5 @@
 """`adsel data`: how a payoff file was read."""
 
-import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 from adsel.cli.file_options import FileOptions, with_file_options
+from adsel.cli.printing import utf8_stdout
 
 
 @with_file_options
@@ -25,9 +25,7 @@ def data(
     reading = read_table(file, ReadOptions.model_validate(file_options | daily))
     if as_csv:
         print(reading.summary(), file=sys.stderr)
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")  # a file's encoding must not follow the locale
-        write_csv(reading.table, sys.stdout)
+        write_csv(reading.table, utf8_stdout())
     else:
         for line in describe(reading):
             print(line)

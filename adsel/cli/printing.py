@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 import sys
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from adsel.basics.text import printable
 
@@ -16,6 +17,13 @@ if TYPE_CHECKING:
     from adsel.tracking.location import Location
 
 _WIDEST, _MOST_ROWS = 100, 24
+
+
+def utf8_stdout() -> TextIO:
+    """For CSV: a file's encoding must not follow the locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    return sys.stdout
 
 
 def print_table(

@@ -5,13 +5,13 @@ import pandas as pd
 
 from adsel.basics.arrays import Bools, Dates, Floats
 from adsel.beliefs.drift import DriftBelief
+from adsel.beliefs.intervals import normal_interval
 from adsel.histories.calendar import calendar_rows, recent_rows, with_gaps
 from adsel.playing.adapters import checked_choice
 from adsel.playing.question import Advice, Question
 from adsel.policies import Day, Policy
 from adsel.policies.vi_cor_drift import has_drift
 
-_Z_95 = 1.6449
 _DRAWS = 2000
 
 
@@ -75,8 +75,8 @@ def _interval(policy: Policy, mean: Floats, sd: Floats, has_losses: bool) -> tup
     belief = getattr(policy, "belief", None)
     if isinstance(belief, DriftBelief):
         return belief.interval()
-    reach = _Z_95 * np.sqrt(np.square(sd) + getattr(belief, "noise_var", np.nan))
-    return (mean - reach).clip(None if has_losses else 0, np.inf), mean + reach
+    low, high = normal_interval(mean, np.sqrt(np.square(sd) + getattr(belief, "noise_var", np.nan)))
+    return low.clip(None if has_losses else 0, np.inf), high
 
 
 def _chance_best(mean: Floats, sd: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.beliefs.rates.intervals import count_interval, lognormal_interval, normal_interval
+from adsel.beliefs.intervals import count_interval, lognormal_interval, normal_interval
 from adsel.beliefs.rates.model import Model
 from adsel.beliefs.rates.tracker import Forecast, Tracker
 from adsel.histories.calendar import on_calendar

@@ -1,4 +1,4 @@
-"""90% intervals for a rate."""
+"""90% intervals, for a payoff or a rate."""
 
 import numpy as np
 
