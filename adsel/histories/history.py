@@ -41,7 +41,8 @@ class Measure:
             return f"{self.payoff} per {self.scale:,} {self.per}"
         if self.is_spend:
             return f"{self.payoff} per {f'1 {self.currency}' if self.currency else 'unit'} spent"
-        return f"{self.payoff} per {'day' if self.per == 'day' else f'unit of {self.per}'}"
+        unit = {"day": "day", "clicks": "click"}.get(self.per.lower(), f"unit of {self.per}")
+        return f"{self.payoff} per {unit}"
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -27,6 +27,7 @@ from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
 from adsel.reading.tables.totals import mark_nameless, pivot_without_totals
 from adsel.reading.tables.traffic import Pairs, build_history
 from adsel.reading.tables.undated import classify_undated
+from adsel.reading.tables.warnings import value_warning
 
 
 class _Report(NamedTuple):
@@ -115,11 +116,14 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         table = table.div(by_ad)
 
     history, measures = None, layout.measures
+    warning = measures.warning if measures else None
     if measures and (traffic := figures.traffic(kept, units)):
         pairs = Pairs.of(rows, kept)
         summed = count_repeats(rows, kept, pairs.cells, notes)
         measure = Measure(measures.name, measures.per, None if measures.is_count else currency)
         history = build_history(grid.source, pairs, traffic, measure, notes)
+        if options.payoff is None:
+            warning = warning or value_warning(history, measures.events)
     else:
         summed = count_repeats(rows, kept, rows.cells[kept], notes)
         if layout.ad and options.missing == "absent":
@@ -148,7 +152,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         summed=summed,
         skipped=skipped_rows(whole, header, kinds),
         notes=tuple(dict.fromkeys(notes)),
-        warning=measures.warning if measures else None,
+        warning=warning,
     )
 
 

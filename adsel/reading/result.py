@@ -32,7 +32,7 @@ class Reading:
     summed: int  # rows added to an earlier row with the same date and ad
     skipped: pd.DataFrame  # line, reason, text
     notes: tuple[str, ...]  # what was assumed or converted
-    warning: str | None  # that the payoff may be the user's own cost, or is not tracked
+    warning: str | None  # that what is maximised may not be the user's aim
 
     @property
     def period(self) -> Literal["day", "week", "month"]:

@@ -112,14 +112,16 @@ COST = """cost, costs, spend, spent, amount spent, kosten, ausgaben, ausgegebene
     지출 금액"""
 # More sales and costs, which count only with qualifiers: "Order value (Add to cart)" is no sale.
 EXACT_SALES = """order value, order value checkout, checkout value, complete payment value, gmv,
+    payment completion value, payments completed value,
     wert aller conv, valeur de toutes les conv, valor de todas las conv, valor de todas as conv,
     valore di tutte le conv, konverteringsvärde, konv värde, hodnota konverze, hodnota konv,
     dönüşüm değeri, dönş değeri, ценность всех конв, nilai konversi, giá trị chuyển đổi, 轉換價值,
     成交金额, 전환값, 전환매출액, 전환 매출액, 전환매출, 매출액, 매출"""
 EXACT_COST = "已花费金额, 已花費金額, 消耗, 成本, 총비용, 광고비, náklady, udgifter, kustannukset"
 # What an affiliate is paid, beside what the shoppers spent. A seller's "Ad fees" are a cost.
-COMMISSION = """commission, commissions, commission income, commission amount, provision, comisión,
-    comisiones, comissão, commissione, commissioni, commissie, prowizja, комиссия, 紹介料, 佣金"""
+COMMISSION = """commission, commissions, commission income, commission amount, comm, provision,
+    comisión, comisiones, comissão, commissione, commissioni, commissie, prowizja, комиссия,
+    紹介料, 佣金"""
 FEES = "ad fees, advertising fees, referral fees, werbekostenerstattung"
 SHIPPED = "shipped, tracking id, versandte, versanddatum"
 QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, exchange, server,
@@ -178,7 +180,8 @@ CLICKS = """clicks, click, clickthrough, clickthrough 1, klicks, clics, cliques,
     tıklama sayısı, клики, кликов, クリック数, クリック, 点击次数, 点击量, 点击数, 點擊次數, 點擊,
     클릭수, 클릭, lượt nhấp, số lần nhấp, số lượt nhấp"""
 PURCHASES = """purchases, purchase, orders, checkouts, checkout, conversions checkout,
-    complete payment, transactions, käufe, bestellungen, aufträge, achats, commandes, compras,
+    complete payment, payments completed,
+    transactions, käufe, bestellungen, aufträge, achats, commandes, compras,
     pedidos, acquisti, ordini, aankopen, bestellingen, köp, zakupy, zamówienia, nákupy,
     alışverişler, покупки, заказы, 購入, 注文, 注文数, 购物次数, 订单数, 订单量, 购买量, 購買次數,
     구매, 구매수, 주문수, pembelian, lượt mua"""
@@ -208,6 +211,7 @@ REQUEST_ECPM = "request rpm, request ecpm"
 PAGE_RPM = "page rpm, seiten rpm, rpm pages, rpm página, rpm pagina"
 CPM = "cpm, tkp, cpm cost per 1 000 impressions"
 ROAS = """roas, return on ad spend, roas return on ad spend, return on advertising spend roas,
+    payment completion roas, complete payment roas, checkout roas, roas checkout, results roas,
     conv value / cost, conv wert / kosten, valeur de conv / coût, valor conv / coste,
     valor conv / custo, valore conv / costo, 広告費用対効果, 广告支出回报率, 광고수익률"""
 CTR = """ctr, click through rate, click thru rate ctr, ctr link click through rate, klickrate,

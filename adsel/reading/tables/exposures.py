@@ -47,7 +47,9 @@ def exposure_column(columns: Candidates, payoff: Column, rate: Rate | None) -> C
     return only(columns.grid, found, "per") if found else None
 
 
-def events_column(columns: Candidates, payoff: Column, name: str) -> Column | None:
+def events_column(
+    columns: Candidates, payoff: Column, name: str, exposure: Column
+) -> Column | None:
     """The column that counts what the payoff comes from. A count is its own."""
     if (wanted := columns.options.events) is not None:
         return None if wanted.lower() == "none" else _given_events(columns, wanted, payoff, name)
@@ -60,7 +62,8 @@ def events_column(columns: Candidates, payoff: Column, name: str) -> Column | No
     if rank == names.COST:
         lists = METRICS["clicks"]
     elif rank in (names.PAYOFF, names.EARNINGS) and not has_cost(columns.free):
-        lists = METRICS["clicks"] + lists  # a publisher's revenue
+        is_per_click = metric_of(exposure.name) == "clicks"
+        lists = lists if is_per_click else METRICS["clicks"] + lists  # a publisher's revenue
     if found := find(columns.free, lists, payoff):
         with suppress(InputError):
             return only(columns.grid, found, "events")

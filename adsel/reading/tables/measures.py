@@ -10,7 +10,8 @@ from adsel.reading.options import ReadOptions
 from adsel.reading.tables import metrics
 from adsel.reading.tables.exposures import events_column, exposure_column, note_lookalikes
 from adsel.reading.tables.metrics import METRICS, Candidates, Rate, find, metric_of, rate_of
-from adsel.reading.tables.payoffs import daily_payoff, payoff_warning, traffic_payoff
+from adsel.reading.tables.payoffs import daily_payoff, traffic_payoff
+from adsel.reading.tables.warnings import payoff_warning, totals_warning
 
 _EXPOSURES = ("impressions", "requests", "cost")
 
@@ -64,7 +65,8 @@ def _per_day(columns: Candidates) -> Measures:
         note_lookalikes(columns, payoff, "impressions")
         if (columns.options.events or "none").lower() != "none":
             columns.notes.append("--events not used: there is no exposure")
-    return Measures(payoff, warning=payoff_warning(columns, payoff, payoff.name))
+    warning = payoff_warning(columns, payoff, payoff.name) or totals_warning(columns, payoff)
+    return Measures(payoff, warning=warning)
 
 
 def _per_exposure(columns: Candidates) -> Measures | None:
@@ -77,5 +79,5 @@ def _per_exposure(columns: Candidates) -> Measures | None:
     if (exposure := exposure_column(columns, payoff, rate)) is None:
         return None
     name = rate.payoff if rate else payoff.name
-    events = events_column(columns, payoff, name)
+    events = events_column(columns, payoff, name, exposure)
     return Measures(payoff, exposure, events, rate, payoff_warning(columns, payoff, name))

@@ -32,25 +32,6 @@ def traffic_payoff(columns: Candidates) -> Column:
     return payoff or _payoff_by_content(columns.grid, columns.free)
 
 
-def payoff_warning(columns: Candidates, payoff: Column, name: str) -> str | None:
-    """For a payoff that adsel chose, and that may well not be the user's aim."""
-    if columns.options.payoff is not None or _is_commission(columns, payoff):
-        return None
-    better = find(columns.free, METRICS["conversions"] + METRICS["clicks"])
-    if metric_of(name) != "cost":
-        if payoff.has_figures or not better:
-            return None
-        return (
-            f"{quoted(payoff.name)} is empty or all 0. If it is not tracked, pass --payoff "
-            f"{quoted(better[0].name)}."
-        )
-    fix = f"pass --payoff {quoted(better[0].name)}" if better else "export its results too"
-    return (
-        f"{quoted(payoff.name)} is a cost, so maximising it is right only if it is paid to "
-        f"you. If you pay it, {fix}."
-    )
-
-
 def _given_payoff(columns: Candidates) -> Column | None:
     wanted = columns.options.payoff
     return None if wanted is None else columns.given(wanted, "payoff")
@@ -65,7 +46,7 @@ def _outcome(columns: Candidates) -> Column | None:
     """What is nearest to money earned. Cost is the payoff only where there is no outcome."""
     notes: list[str] = []
     money = _money(columns, notes)
-    is_income = money and (metric_of(money.name) != "cost" or _is_commission(columns, money))
+    is_income = money and (metric_of(money.name) != "cost" or is_commission(columns, money))
     if money and is_income and money.has_figures:
         columns.notes.extend(notes)
         return money
@@ -145,7 +126,7 @@ def _not_given(columns: Candidates, found: list[Column]) -> list[Column]:
     return [column for column in found if not any(column in one for one in given)]
 
 
-def _is_commission(columns: Candidates, column: Column) -> bool:
+def is_commission(columns: Candidates, column: Column) -> bool:
     return column is _commission(columns.grid, columns.free, [])
 
 
@@ -157,9 +138,11 @@ def _commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Colum
         entries, shoppers = f"{entries}, {words.FEES}, earnings", {names.SALES, names.EARNINGS}
     found = [c for c in free if free[c] == "numbers" and names.is_measure(c.name, entries)]
     spent = [column for column in ranks if column not in found]
-    if len(found) != 1 or not spent or any(ranks[column] not in shoppers for column in spent):
+    if len(found) != 1 or any(ranks[column] not in shoppers for column in spent):
         return None
-    notes.append(f"{quoted(found[0].name)} taken as your pay, and {listed(spent)} as the shoppers'")
+    if spent:
+        pay = quoted(found[0].name)
+        notes.append(f"{pay} taken as your pay, and {listed(spent)} as the shoppers'")
     return found[0]
 
 

@@ -72,7 +72,9 @@ def count_repeats(rows: Rows, kept: Indices, cells: Indices, notes: list[str]) -
     firsts = kept[first][cell[np.searchsorted(kept, repeated)]]
     splits = [c for c in rows.details() if not c.cells.take(repeated).equals(c.cells.take(firsts))]
     if splits:
-        notes.append(f"summed over {listed(splits)}")
+        is_free = measures and measures.exposure and not rows.layout.placement
+        apart = " (--placement COLUMN keeps them apart)" if is_free else ""
+        notes.append(f"summed over {listed(splits)}{apart}")
     copies = np.ones(len(repeated), bool)
     for column in grid.columns:
         copies &= np.asarray(pc.equal(column.cells.take(repeated), column.cells.take(firsts)))

@@ -121,4 +121,7 @@ def _note_unexposed(
         notes.append(f"{counted(len(idle), 'ad')} left out for never having {per}: {shown}")
     if lost.any():
         where = " in that placement" if pairs.placements else ""
-        notes.append(f"{lost.sum():,.10g} of {payoff} left out: its ad never had {per}{where}")
+        notes.append(
+            f"{lost.sum():,.10g} of {payoff} left out: its ad never had {per}{where} "
+            "(--per names another exposure, such as clicks)"
+        )

@@ -42,6 +42,11 @@ def marked(header):
         "Date|@Ad unit|P=Earnings|X=Matched ad requests",
         "Datum|@Anzeigenblock|P=Geschätzte Einnahmen (EUR)|X=Anzeigenanfragen|Impressionen",
         "日付|@広告ユニット|P=推定収益額|X=広告リクエスト|表示回数|E=クリック数",
+        # Affiliate networks, and TikTok
+        "Date|@Offer|X=Impressions|Clicks|E=Conversions|P=Commission",
+        "Date|@Advertiser|X=Impressions|Clicks|Total No|Total Value|P=Total Comm",
+        "Date|@Ad name|X=Cost|Impression|E=Payments completed (website)|"
+        "P=Payment completion ROAS (website)",
         # Google Ads and Microsoft
         "Day|@Campaign|Impr.|Clicks|X=Cost|E=Conversions|All conv.|P=Conv. value|All conv. value|"
         "View-through conv.|Cost / conv.|Conv. value / cost",
@@ -253,3 +258,19 @@ def test_ads_and_their_placements(read, columns, options, ad, placement):
 def test_one_network_leaves_the_choice_to_the_ad_units(read):
     content = report("Date|@Ad unit|@Ad source|Impressions|Earnings").replace("b2", "a2")
     assert read(content).history.ads == ["a1", "b1"]
+
+
+def test_an_affiliates_totals_point_to_earnings_per_click(read):
+    text = report("Date|@Offer|Clicks|Conversions|Payout")
+    assert 'pass --per "Clicks"' in read(text).warning
+    assert read(text, per="day").warning is None
+    reading = read(text, per="Clicks")
+    assert (reading.history.measure.rate, reading.events) == ("Payout per click", "Conversions")
+
+
+def test_conversions_without_a_value_are_pointed_out(read):
+    text = "Day,Campaign,Cost,Conversions,Conv. value\n2025-02-06,Shop,10,2,50\n"
+    assert read(text + "2025-02-06,Leads,10,0,0\n").warning is None
+    text += "2025-02-06,Leads,10,6,0\n"
+    assert read(text).warning.startswith('75% of the "Conversions" have no value')
+    assert read(text, payoff="Conv. value").warning is None
