@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from adsel.basics.arrays import Floats
-from adsel.basics.text import counted, for_csv, printable
+from adsel.basics.text import counted, for_csv, printable, some_of
 from adsel.cli.printing import print_table, utf8_stdout
 from adsel.histories.history import Measure
 from adsel.playing.question import Advice
@@ -19,6 +19,7 @@ from adsel.playing.question import Advice
 _MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS, _MOST_IDLE = 15, 6, 40, 8
 _MATTERS = 0.02  # as a share, or as a chance of being best
 _CLEAR = 0.7  # a chance of being best
+_CLOSE = 0.3  # times the largest such chance
 
 
 def print_json(advice: Advice, policy: str) -> None:
@@ -78,9 +79,7 @@ def print_remarks(advice: Advice, aside: bool) -> None:
     """`aside` sends them to standard error, out of a script's way."""
     lines = list(advice.notes)
     if advice.idle:
-        more = len(advice.idle) - _MOST_IDLE
-        names = ", ".join(advice.idle[:_MOST_IDLE]) + f" and {more:,} more" * (more > 0)
-        lines.append(f"Left out as idle: {names}.")
+        lines.append(f"Left out as idle: {some_of(advice.idle, _MOST_IDLE)}.")
         lines.append("  --offer AD names each ad to choose among, and --new AD adds one to these.")
     with redirect_stdout(sys.stderr if aside else sys.stdout):
         _print_lines(lines, gap=not aside)
@@ -127,10 +126,12 @@ def _rows(ads: pd.DataFrame, scale: int, most: int) -> Iterator[list[str]]:
 
 
 def _doubt(ads: pd.DataFrame) -> list[str]:
-    chances = ads["chance_best"].nlargest(2)
+    chances = ads["chance_best"].sort_values(ascending=False, kind="stable")
     if len(chances) < 2 or not chances.iloc[0] < _CLEAR:
         return []
-    return [f"The data cannot tell {' and '.join(chances.index)} apart yet."]
+    *first, last = chances.index[: max((chances > chances.iloc[0] * _CLOSE).sum(), 2)]
+    names = f"{', '.join(first)} and {last}" if len(first) < 4 else f"the best {len(first) + 1} ads"
+    return [f"The data cannot tell {names} apart yet."]
 
 
 def _weights(shares: Floats) -> Floats:

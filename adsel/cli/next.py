@@ -42,6 +42,10 @@ def next_(
         list[str] | None,
         Option(metavar="AD", help="One more ad, with or without a history. Repeatable."),
     ] = None,
+    ended: Annotated[
+        list[str] | None,
+        Option(metavar="AD", help="An ad to leave out, though it ran lately. Repeatable."),
+    ] = None,
     train_days: Annotated[
         int | None,
         Option(min=0, metavar="N", help="[default: up to the last day that holds several ads]"),
@@ -87,6 +91,7 @@ def next_(
         days_left=days_left,
         offer=offer or None,
         new=new or (),
+        ended=ended or (),
         train_days=train_days,
         seed=seed,
         min_share=min_share,

@@ -30,6 +30,7 @@ def next_ad(
     days_left: int = 365,
     offer: Sequence[str] | None = None,
     new: Sequence[str] = (),
+    ended: Sequence[str] = (),
     train_days: int | None = None,
     seed: int | Sequence[int] = 0,
     min_share: float | None = None,
@@ -41,15 +42,15 @@ def next_ad(
 
     The days up to the last one that holds several ads train the policy, unless `train_days` says
     otherwise. `days_left` counts the coming day. `offer` names all the ads to choose among, in
-    place of those that still run, and `new` adds to either. The limits override the policy's.
-    The other options say how to read a file, as for `read_history`.
+    place of those that still run; `new` adds to either, and `ended` leaves out. The limits override
+    the policy's. The other options say how to read a file, as for `read_history`.
     """
     check_whole("days_left", days_left, 1)
     days, seen = _days(history, options)
     policy = policy or default_policy(isinstance(days, History))
     policy = make_policy(policy) if isinstance(policy, str) else policy
     offer = None if offer is None else _names(offer)
-    question = Question(days_left, offer, _names(new), train_days, seed_words(seed))
+    question = Question(days_left, offer, _names(new), _names(ended), train_days, seed_words(seed))
     given = {"min_share": min_share, "max_share": max_share, "max_growth": max_growth}
     limits = {name: limit for name, limit in given.items() if limit is not None}
     with as_numpy():

@@ -22,17 +22,24 @@ def limited(
     offered: Bools,
     recent: Floats,
     merit: Floats | None,
+    chances: Floats | None = None,
 ) -> Floats:
     """The shares within the limits, or as near as the ads on offer allow.
 
-    `recent` is each ad's recent exposure. What an ad must give up goes to the others in order of
-    `merit`. The least share comes before the largest growth.
+    `recent` is the last days' exposures. What an ad must give up goes to the others in order of
+    `merit`. The least share comes before the largest growth. With `chances` of being best, the
+    growth limits cuts too: a share falls by no larger a factor, or else to its chance.
     """
     shares = shares.copy()
     for columns in history.columns_by_placement:
         if len(ads := columns[offered[columns]]):
-            least, most = min(limits.min_share, 1 / len(ads)), _ceilings(limits, recent[ads])
+            least = np.full(len(ads), min(limits.min_share, 1 / len(ads)))
+            most = _ceilings(limits, recent[:, ads])
             most = np.maximum(most / min(most.sum(), 1.0), least)
+            if chances is not None and limits.max_growth:
+                kept = np.minimum(_shares(recent[:, ads]) / limits.max_growth, chances[ads])
+                raised = kept.clip(least, most) - least
+                least += raised * min((1 - least.sum()) / (raised.sum() or 1.0), 1.0)
             shares[ads] = _between(shares[ads], least, most, None if merit is None else merit[ads])
     return shares
 
@@ -63,15 +70,21 @@ def check_limits(limits: Limits, ads: list[str], recent: Floats) -> None:
 
 
 def _ceilings(limits: Limits, recent: Floats) -> Floats:
-    """An ad with no recent share has none to grow from, and may take an even one."""
-    most = np.full(len(recent), limits.max_share)
+    """An ad with no recent share may take an even one, and one that has just started keep its."""
+    most = np.full(recent.shape[1], limits.max_share)
     if limits.max_growth and recent.any():
-        grown = np.where(recent > 0, limits.max_growth * recent / recent.sum(), 1 / len(recent))
-        np.minimum(most, grown, out=most)
+        usual = _shares(recent)
+        grown = np.where(usual > 0, limits.max_growth * usual, 1 / len(usual))
+        is_starting = (recent[0] == 0) & (recent[-1] > 0)
+        np.minimum(most, np.maximum(grown, _shares(recent[-1:]) * is_starting), out=most)
     return most
 
 
-def _between(shares: Floats, least: float, most: Floats, merit: Floats | None) -> Floats:
+def _shares(exposures: Floats) -> Floats:
+    return np.asarray(exposures.sum(axis=0) / (exposures.sum() or 1.0))
+
+
+def _between(shares: Floats, least: Floats, most: Floats, merit: Floats | None) -> Floats:
     shares = shares.clip(least, most)
     spare, room = 1 - shares.sum(), most - shares
     if spare < -TIE:

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from adsel.basics.arrays import Bools, Dates, Floats
+from adsel.basics.errors import InputError
 from adsel.beliefs.drift import DriftBelief
 from adsel.beliefs.intervals import normal_interval
 from adsel.histories.calendar import calendar_rows, recent_rows, with_gaps
 from adsel.playing.adapters import checked_choice
+from adsel.playing.cautions import stopped_running
 from adsel.playing.question import Advice, Question
 from adsel.policies import Day, Policy
 from adsel.policies.vi_cor_drift import has_drift
@@ -20,9 +22,11 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     dates = table.index.to_numpy("datetime64[D]") if table.index.dtype.kind == "M" else None
     recent = seen[recent_rows(dates, len(table))]
     away = table.columns[np.flatnonzero(~recent.any(axis=0) & seen.any(axis=0))]
-    idle = away if _side_by_side(recent) else away[:0]
+    idle = (away if _side_by_side(recent) else away[:0]).union(question.ended)
     running = table.columns.difference(idle) if question.offer is None else question.offer
-    on_offer = [*running, *question.new]
+    if not (on_offer := [*running, *question.new]):
+        raise InputError("no ad is on offer")
+    names = list(table.columns)
 
     table = _with_new_ads(table, question.new)
     payoffs, offered = table.to_numpy(float), table.columns.isin(on_offer)
@@ -40,9 +44,9 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     figures |= {"share": np.eye(1, len(offered), pick)[0], "chance_best": np.nan}
     ads = pd.DataFrame(figures | {"low": low, "high": high}, table.columns.rename("ad"))[offered]
     ads["chance_best"] = _chance_best(ads["expected"].to_numpy(), ads["uncertainty"].to_numpy())
-    ad, notes = table.columns[pick], []
-    if ad in away and question.offer is None and _side_by_side(seen):
-        notes.append(f"{ad} has not run lately. If it has ended, name the others with --offer.")
+    ad = table.columns[pick]
+    may_have_ended = question.offer is None and _side_by_side(seen if ad in away else recent)
+    notes = list(stopped_running(names, seen, dates, np.isin(names, [ad] * may_have_ended)))
     return Advice(ad, ads, train_days, list(idle.difference(on_offer)), notes)
 
 

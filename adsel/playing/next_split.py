@@ -9,12 +9,14 @@ from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.errors import InputError, at
 from adsel.basics.validation import validated
 from adsel.beliefs.rates import RateBelief, rate_belief
-from adsel.histories.calendar import on_calendar, recent_rows
+from adsel.histories.calendar import on_calendar
 from adsel.histories.history import History
 from adsel.planner.splits import chance_best
 from adsel.playing import prospects
 from adsel.playing.adapters import as_joint, checked_split
+from adsel.playing.cautions import cautions
 from adsel.playing.limits import check_limits, limited
+from adsel.playing.offers import offers, recent_days
 from adsel.playing.question import Advice, Question
 from adsel.playing.traffic import expected_traffic
 from adsel.policies import AnyPolicy, Day, Policy, SplitPolicy
@@ -23,7 +25,6 @@ from adsel.policies.rating import RatePolicy
 from adsel.policies.splitting import Limits
 
 _SPEND_GROWTH = 2.0
-_STEEP_GROWTH, _LARGE_SHARE, _MANY_EVENTS = 10.0, 0.1, 10.0
 
 
 def next_split(
@@ -33,7 +34,9 @@ def next_split(
     if isinstance(policy, Logged):
         raise InputError("logged is the split that you ran, and no policy. Choose another.")
     question.check_offer(dict.fromkeys(history.ads))
-    history, offered, idle = _offers(history, question)
+    history, offered, idle = offers(history, question)
+    if not offered.any():
+        raise InputError("no ad is on offer")
     several = history.by_placement(history.ran.astype(np.int32)).max(axis=1) > 1
     train_days = question.training_days(several, picks_one=isinstance(policy, Policy))
     player = _live_through(policy, history, train_days)
@@ -44,25 +47,30 @@ def next_split(
         since = question.days_left, len(history) - train_days, question.seed
         return Day(offered.copy(), *since, float(traffic.sum()), traffic.copy())
 
-    rows = _recent_rows(history)
-    recent = history.exposures[rows].sum(axis=0) * offered
-    wanted = checked_split(player, day(), history)
+    recent = history.exposures[recent_days(history)] * offered
+    wanted, chances = checked_split(player, day(), history), _chances(belief, history, offered)
     limits, notes = _limits(policy, given, history, offered, recent)
-    shares = limited(wanted, limits, history, offered, recent, belief.mean)
+    hedged = chances if history.measure.is_spend else None
+    shares = limited(wanted, limits, history, offered, recent, belief.mean, hedged)
 
-    low, high = belief.interval(recent / history.ran[rows].sum(axis=0).clip(1))
+    given_lately = recent.sum(axis=0)
+    totals = history.by_placement(given_lately)[history.placement_of]
+    recent_shares = given_lately / np.where(totals, totals, 1.0)
+    low, high = belief.interval(given_lately / np.count_nonzero(recent, axis=0).clip(1))
     figures = {
         "expected": belief.mean,
         "uncertainty": belief.sd,
         "exploration": player.bonus(day()),
+        "share": shares,
+        "chance_best": chances,
+        "low": low,
+        "high": high,
+        "recent_share": recent_shares,
     }
-    figures |= {"share": shares, "chance_best": _chances(belief, history, offered)}
-    totals = history.by_placement(recent)[history.placement_of]
-    figures |= {"low": low, "high": high, "recent_share": recent / np.where(totals, totals, 1.0)}
     ads = pd.DataFrame(figures, pd.Index(history.ads, name="ad"))
     if history.placements:
         ads["placement"] = history.placements
-    notes += _steep_growth(ads[offered]) + _stopped_paying(history, belief, shares)
+    notes = cautions(history, belief, shares, recent_shares) + notes
     if question.offer is None:
         notes += prospects.better_elsewhere(history, belief, offered, traffic)
 
@@ -71,43 +79,6 @@ def next_split(
     busiest_first = np.argsort(-traffic[history.placement_of][offered], kind="stable")
     ads = ads[offered].iloc[busiest_first]
     return Advice(leader, ads, train_days, idle, notes, history.measure)
-
-
-def _offers(history: History, question: Question) -> tuple[History, Bools, list[str]]:
-    """The history with a column for each ad that is or might be offered in each placement that
-    runs, the columns on offer, and the ads that no longer run anywhere."""
-    ran = history.ran
-    ever, lately = ran.sum(axis=0) > 0, ran[_recent_rows(history)].sum(axis=0) > 0
-    for columns in history.columns_by_placement:
-        if _take_turns(ran[:, columns]) and lately[columns].any():
-            lately[columns] = ever[columns]
-    is_new = ~history.by_placement(ever, np.logical_or)
-    in_use = history.by_placement(lately, np.logical_or) | is_new
-    placements = [name for name, used in zip(history.placement_names, in_use, strict=True) if used]
-    running = lately | is_new[history.placement_of]
-    stopped = set(np.compress(ever, history.ads)) - set(np.compress(running, history.ads))
-
-    named = [*(question.offer or ()), *question.new]
-    hopeful = prospects.promising_ads(history, lately) if question.offer is None else []
-    wider = history.with_columns([(name, ad) for name in placements for ad in named + hopeful])
-    offered = np.isin(wider.ads, named) & in_use[wider.placement_of]
-    if question.offer is None:
-        offered[: len(running)] |= running
-    return wider, offered, sorted(map(str, stopped - set(named)))
-
-
-def _recent_rows(history: History) -> Bools:
-    """Up to the last day on which any ad ran."""
-    days = int(np.flatnonzero(history.exposures.sum(axis=1)).max(initial=-1)) + 1
-    recent = recent_rows(None if history.dates is None else history.dates[:days], days)
-    return np.append(recent, np.zeros(len(history) - days, bool))
-
-
-def _take_turns(ran: Bools) -> bool:
-    """Whether one ad runs at a time and they alternate, so that absence is not idleness."""
-    several = np.flatnonzero(ran.sum(axis=1) > 1)
-    later = ran[several[-1] + 1 :] if len(several) else ran
-    return bool(later.any(axis=0).sum() > 1)
 
 
 def _live_through(policy: AnyPolicy, history: History, train_days: int) -> SplitPolicy:
@@ -135,13 +106,13 @@ def _limits(
     for name, ads in _choices(history, offered):
         with at(name or "the limits"):
             for one in [limits, doubling] if is_default else [limits]:
-                check_limits(one, [history.ads[ad] for ad in ads], recent[ads])
+                check_limits(one, [history.ads[ad] for ad in ads], recent[:, ads])
     if not is_default:
         return limits, []
     unless = ", except to reach --min-share" * (limits.min_share > 0)
     note = (
         f"No share more than doubles{unless}, since more spend on an ad usually earns less per "
-        "unit. --max-growth changes that."
+        "unit, and no ad that may be the best is switched off. --max-growth changes that."
     )
     return limits.model_copy(update={"max_growth": _SPEND_GROWTH}), [note]
 
@@ -159,25 +130,3 @@ def _chances(belief: RateBelief, history: History, offered: Bools) -> Floats:
     for _, ads in _choices(history, offered):
         chances[ads] = 1 / len(ads) if belief.is_blank else chance_best(*belief.among(ads))
     return chances
-
-
-def _steep_growth(ads: pd.DataFrame) -> list[str]:
-    large = ads[(ads["share"] > _LARGE_SHARE) & (ads["recent_share"] > 0)]
-    growth = large["share"] / large["recent_share"]
-    if not (growth > _STEEP_GROWTH).any():
-        return []
-    return [
-        f"{growth.idxmax()} gets {growth.max():,.0f} times its recent share. That supposes that "
-        "its rate holds at such volume; --max-growth 2 moves in smaller steps."
-    ]
-
-
-def _stopped_paying(history: History, belief: RateBelief, shares: Floats) -> list[str]:
-    due = history.exposures[-1:] > _MANY_EVENTS * belief.forecast.event_exposure
-    stopped = (due & (history.payoffs[-1:] == 0)).any(axis=0) & (shares > _LARGE_SHARE)
-    names = ", ".join(dict.fromkeys(np.compress(stopped, history.ads)))
-    if belief.is_blank or not names:
-        return []
-    return [
-        f"{names} paid nothing on the last day, which is unlikely to be chance. Check it first."
-    ]

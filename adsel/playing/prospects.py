@@ -31,7 +31,8 @@ def better_elsewhere(
     history: History, belief: RateBelief, offered: Bools, traffic: Floats
 ) -> list[str]:
     """A sentence for each of the ads whose move would earn most."""
-    runs = np.bincount(history.ad_of, offered)[history.ad_of] > 0
+    latest = history.ran[-1:].any(axis=0)
+    runs = np.bincount(history.ad_of, offered & latest)[history.ad_of] > 0
     mean, moves = belief.mean, []
     for placement, columns in enumerate(history.columns_by_placement):
         here, absent = columns[offered[columns]], columns[~offered[columns] & runs[columns]]

@@ -16,6 +16,7 @@ class Question(NamedTuple):
     days_left: int
     offer: list[str] | None
     new: list[str]
+    ended: list[str]
     train_days: int | None
     seed: Sequence[int]
 
@@ -25,6 +26,11 @@ class Question(NamedTuple):
                 f"{ad} is not in the history. {suggestion(ad, known)} "
                 "If it is new, pass it as new (--new)."
             )
+        for ad in self.ended:
+            if ad not in known:
+                raise InputError(f"{ad} is not in the history. {suggestion(ad, known)}")
+            if ad in (*(self.offer or ()), *self.new):
+                raise InputError(f"{ad} cannot both have ended and be on offer.")
         if self.offer is not None and not (self.offer or self.new):
             raise InputError("no ad is on offer")
 

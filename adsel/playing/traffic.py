@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import Floats
 from adsel.histories.calendar import RECENT, on_calendar, period_of
 from adsel.histories.events import event_counts, is_whole
 from adsel.histories.history import History
@@ -50,7 +50,7 @@ def play_splits(
         day = Day(offered.copy(), len(test) - number, number, seed, float(each.sum()), each)
         split, row = checked_split(player, day, test), len(train) + number
         if is_limited:
-            recent, estimate = given[max(row - window, 0) : row].sum(axis=0), player.estimate()
+            recent, estimate = given[max(row - window, 0) : row], player.estimate()
             split = limited(split, policy.settings, test, offered, recent, estimate and estimate[0])
         after_split(player, day)
         shares[number], given[row] = split, split * log.traffic[number]
@@ -83,17 +83,14 @@ def expected_traffic(train: History, test: History) -> Floats:
     A placement with no past is expected to have 1.
     """
     totals = np.vstack([train.by_placement(train.exposures), test.by_placement(test.exposures)])
-    expected = np.empty((len(test) + 1, totals.shape[1]))
+    rows, window = np.arange(len(train), len(totals) + 1), RECENT[period_of(train.dates)]
+    expected = np.empty((len(rows), totals.shape[1]))
     for placement, days in enumerate(totals.T):
         ran = np.flatnonzero(days)
-        sums, past = np.append(0.0, days[ran].cumsum()), ran.searchsorted(_rows(train, test))
-        taken = np.minimum(past, RECENT[period_of(train.dates)])
+        sums, past = np.append(0.0, days[ran].cumsum()), ran.searchsorted(rows)
+        taken = np.minimum(past, window)
         expected[:, placement] = (sums[past] - sums[past - taken] + (past == 0)) / taken.clip(1)
     return expected
-
-
-def _rows(train: History, test: History) -> Ints:
-    return np.arange(len(train), len(train) + len(test) + 1)
 
 
 def _totals(history: History) -> Floats:

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import adsel
 from adsel.cli import app
+from adsel.histories.history import Measure
 from adsel.histories.market import Market
 from tests.sweeping import ROOT
 
@@ -191,3 +192,48 @@ def test_an_ad_that_paid_nothing_yesterday_is_pointed_out(tmp_path):
     history.payoffs[:, 0] *= 4
     history.payoffs[-1, 0] = history.events[-1, 0] = 0
     assert "ad-1 paid nothing on the last day" in ask(saved(tmp_path, history)).stdout
+    history.payoffs[-1] = history.events[-1] = 0
+    assert "If results are booked late" in ask(saved(tmp_path, history)).stdout
+
+
+@pytest.mark.parametrize("per", ["impressions", "day"])
+def test_an_ad_that_has_just_stopped_is_pointed_out_and_can_be_left_out(tmp_path, per):
+    history = Market(ads=3, days=20, noise=0, spread=0, impressions=10**6, skew=0).history()
+    history.payoffs[:, 0] *= 4
+    assert "last ran" not in ask(saved(tmp_path, history), "--per", per).stdout
+    path = saved(tmp_path, without(history, slice(-3, None), 0))
+    told = "ad-1 last ran on 2012-01-17. If it has ended, pass --ended ad-1."
+    assert told in ask(path, "--per", per).stdout
+    found = answer(path, "--per", per, "--ended", "ad-1")
+    assert ([row["ad"] for row in found["ads"]], found["idle"]) == (["ad-2", "ad-3"], ["ad-1"])
+    for options, message in [
+        ("--ended ad-9", "ad-9 is not in the history"),
+        ("--ended ad-1 --new ad-1", "cannot both"),
+        ("--ended ad-1 --ended ad-2 --ended ad-3", "no ad is on offer"),
+    ]:
+        with pytest.raises(adsel.InputError, match=message):
+            ask(path, "--per", per, *options.split())
+
+
+def spending(cost, conversions):
+    cost = pd.DataFrame(cost, pd.date_range("2025-01-01", periods=len(cost)), list("abcd"))
+    history = adsel.History((cost * conversions).round(), cost)
+    return history.replace(measure=Measure("conversions", "cost"))
+
+
+def test_spend_is_not_taken_from_an_ad_that_may_be_the_best():
+    history = spending(np.full((30, 4), 1000.0), [0.102, 0.101, 0.1, 0.05])
+    ads = adsel.next_ad(history, "myopic").ads
+    assert ads["chance_best"]["c"] > 0.125
+    assert ads["share"]["c"] == pytest.approx(0.25 / 2)
+    assert ads["share"]["d"] < 0.001
+    assert adsel.next_ad(history, "myopic", max_growth=np.inf).ads["share"]["c"] < 1e-9
+    tight = adsel.next_ad(history, "myopic", max_growth=1.01, min_share=0.24).ads["share"]
+    assert (tight.sum(), tight.min() >= 0.24) == (pytest.approx(1), True)
+
+
+def test_a_limit_on_growth_does_not_cut_an_ad_that_has_just_started():
+    cost = np.full((10, 4), 1000.0)
+    cost[:-1, 0] = 0
+    ads = adsel.next_ad(spending(cost, [0.5, 0.1, 0.05, 0.02])).ads
+    assert ads["share"]["a"] == pytest.approx(0.25)

@@ -125,4 +125,4 @@ def _check_limits(limits: Limits, dataset: TrafficDataset) -> None:
     offers = dataset.history.by_placement(dataset.history.ran.astype(float))
     if (offers > 1).any():
         typical = int(np.median(offers[offers > 1]))
-        check_limits(limits, [""] * typical, np.zeros(typical))
+        check_limits(limits, [""] * typical, np.zeros((1, typical)))
