@@ -194,3 +194,35 @@ def test_a_notebooks_policy_takes_along_the_files_that_it_uses(files, monkeypatc
     (files / "limits.py").write_text("MOST = 22\n")
     importlib.reload(sys.modules["limits"])
     assert digest(kind) != first
+
+
+def test_a_constant_that_is_set_before_the_first_sweep_counts(files):
+    mine, digests = importlib.import_module("mine"), set()
+    for most in (1, 2, 3):
+        importlib.reload(mine).limits.MOST = most
+        digests.add(digest(mine.Mine))
+    assert len(digests) == 3
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "Mine = mine.policy_from(lambda: 1)",
+        "Mine = mine.policy_from(1)",
+        "Mine = type('Mine', (mine.Base,), {'memory': 1})",
+        "importlib.reload(mine).cached = lambda: 1; Mine = mine.Mine",
+    ],
+)
+def test_a_class_that_a_notebook_puts_together_is_not_known_by_a_file(files, cell, monkeypatch):
+    factory = "def policy_from(rule):\n    class Made(Base):\n        how = rule\n    return Made"
+    (files / "mine.py").write_text(CELLS + factory)
+    cells = [f"import importlib, mine\n{cell.replace('1', number)}" for number in "112"]
+    first, same, other = (digest(typed(one, monkeypatch)) for one in cells)
+    assert first == same != other
+
+
+def test_a_file_that_is_imported_only_in_a_method_is_not_taken_as_unchanged(files):
+    (files / "mine.py").write_text(CELLS.replace("import math", "import limits"))
+    kind = importlib.import_module("mine").Mine
+    with pytest.warns(RuntimeWarning, match="`import limits` inside a function"):
+        assert digest(kind) != digest(kind)
