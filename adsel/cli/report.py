@@ -17,7 +17,9 @@ def report(
     tracking_uri: TrackingUri = None,
 ) -> None:
     """Rebuild results.csv and the report from what MLflow has recorded."""
+    from adsel.basics.progress import say
     from adsel.driver import rebuild
+    from adsel.sweep.engine.jobs import lasting
 
-    location = Location.of(out, tracking_uri)
+    location = Location.of(lasting(out, say), tracking_uri)
     print_published(rebuild(location, name), location)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from adsel.basics.errors import InputError
+from adsel.basics.files import write_whole
 from adsel.basics.text import for_path
 from adsel.report.results import Results, as_csv
 
@@ -46,11 +46,11 @@ def publish(results: Results, record: Record, folder: Path) -> Published:
 
     frame = results.frame()
     table = as_csv(frame)
-    _replace(folder / RESULTS, table)
+    _write(folder / RESULTS, table)
     comparison = Comparison(results)
     files = report_files(results, comparison)
     for name, content in files.items():
-        _replace(folder / name, content)
+        _write(folder / name, content)
     stale = [name for name in FIGURES if name not in files]
     for name in stale:
         (folder / name).unlink(missing_ok=True)
@@ -58,14 +58,10 @@ def publish(results: Results, record: Record, folder: Path) -> Published:
     return Published(folder, frame, comparison, record.experiment_id)
 
 
-def _replace(path: Path, content: bytes) -> None:
-    """Whole or not at all, so that a kill leaves no half of a file."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+def _write(path: Path, content: bytes) -> None:
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
+        write_whole(path, content)
     except OSError as error:
-        draft.unlink(missing_ok=True)
         raise InputError(
             f"cannot write {path}: {error.strerror}. The runs are recorded; mend that and run "
             "`adsel report`."

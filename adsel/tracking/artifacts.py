@@ -2,7 +2,6 @@
 
 import inspect
 import tempfile
-import uuid
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from functools import partial
@@ -16,6 +15,7 @@ from mlflow.store.artifact.artifact_repository_registry import get_artifact_repo
 from mlflow.store.artifact.mlflow_artifacts_repo import MlflowArtifactsRepository
 
 from adsel.basics.errors import InputError
+from adsel.basics.files import write_whole
 from adsel.tracking.faults import FAULTS
 from adsel.tracking.location import Location
 from adsel.tracking.store import Store
@@ -33,7 +33,7 @@ class LocalArtifacts:
 
     def write(self, files: Mapping[str, bytes]) -> None:
         for name, content in files.items():
-            self._store.with_retries(partial(_replace, self.folder / name, content))
+            self._store.with_retries(partial(write_whole, self.folder / name, content))
 
     def read(self, name: str) -> bytes | None:
         """None if there is no such file."""
@@ -136,15 +136,3 @@ def _repository(uri: str, location: Location) -> ArtifactRepository:
         uri = MlflowArtifactsRepository.resolve_uri(uri, location.uri)
     takes_server = "tracking_uri" in inspect.signature(get_artifact_repository).parameters
     return get_artifact_repository(uri, *[location.uri] * takes_server)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError:
-        draft.unlink(missing_ok=True)
-        raise

@@ -20,7 +20,7 @@ from adsel.sweep.runs import AnyOutcome, Failed, Finished, Sweep
 from adsel.sweep.spec.model import Spec
 from adsel.tracking import formats
 from adsel.tracking.artifacts import LocalArtifacts, RemoteArtifacts, artifacts_at
-from adsel.tracking.faults import RefusedError
+from adsel.tracking.faults import RefusedError, cause
 from adsel.tracking.location import VIEW
 from adsel.tracking.store import FORMAT, FORMAT_TAG, STARTED_TAG, Store
 
@@ -69,8 +69,8 @@ class Record:
 
         Its runs that have lost their outcome stop counting as finished.
         """
+        self._check_in_reach()
         if lost := self._drop_lost(sweep):
-            self._check_in_reach()
             self.store.say(f"Running {counted(len(lost), 'run')} again: {_LOST}.")
         for run in lost:
             self._retried(partial(self._client.set_terminated, run.run_id, "KILLED"))
@@ -117,6 +117,8 @@ class Record:
             artifacts.remove(stale)
         except RefusedError:
             self.store.say(f"The report is not copied to {self.store.location}: it refuses access.")
+        except InputError as error:  # such as a proxy's limit on the size of an upload
+            self.store.say(f"The report is not copied: {error}")
 
     def sweep(self) -> Sweep:
         """The sweep that was last begun here. Its runs that have lost their outcome are dropped."""
@@ -130,7 +132,15 @@ class Record:
                 )
             return content
 
-        sweep = formats.sweep_from(read)
+        try:
+            sweep = formats.sweep_from(read)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(
+                f"a file of the sweep in {self._begun().artifact_uri} is damaged: {cause(error)} "
+                "Run the sweep again to restore it."
+            ) from None
         if lost := self._drop_lost(sweep):
             self.store.say(
                 f"Leaving out {counted(len(lost), 'run')}: {_LOST}. The same sweep restores that."
@@ -168,13 +178,17 @@ class Record:
 
     def _check_in_reach(self) -> None:
         """Files on a colleague's disk are not lost, and their runs must stay."""
-        if self._summary and self.store.location.database is None:
-            artifacts = self._files(self._summary)
-            if isinstance(artifacts, LocalArtifacts) and not artifacts.folder.exists():
-                raise InputError(
-                    f"this sweep keeps its artifacts in {artifacts.folder.parents[1]}, which this "
-                    "machine does not have. Mount that folder, or give the sweep another name."
-                )
+        if not (self._summary and self.finished) or self.store.location.database:
+            return
+        artifacts = self._files(self._summary)
+        every = map(self._files, [self._summary, *self.finished.values()])
+        if isinstance(artifacts, LocalArtifacts) and not any(
+            isinstance(one, RemoteArtifacts) or one.folder.exists() for one in every
+        ):
+            raise InputError(
+                f"this sweep keeps its artifacts in {artifacts.folder.parents[1]}, which this "
+                "machine does not have. Mount that folder, or give the sweep another name."
+            )
 
     def _json(self, run: RunInfo, name: str) -> bytes | None:
         """None if the file is gone, or was cut short as by a power cut."""

@@ -134,6 +134,16 @@ def test_runs_that_have_lost_their_outcomes_are_run_again(sweep, out, capsys):
     assert sweep().equals(first)
 
 
+@pytest.mark.parametrize("pattern", ["sweep.json", "*.parquet"])
+def test_a_damaged_file_of_the_sweep_is_named_and_restored(sweep, out, pattern):
+    results, file = sweep(), next(out.rglob(pattern))
+    file.write_bytes(file.read_bytes()[:40])
+    with pytest.raises(adsel.InputError, match=r"is damaged.*Run the sweep again"):
+        rebuild(Location.of(out, None), None)
+    sweep()
+    assert rebuild(Location.of(out, None), None).frame.equals(results)
+
+
 def test_every_page_of_experiments_is_seen(out, monkeypatch):
     monkeypatch.setattr("adsel.tracking.store.PAGE", 2)
     for number in range(5):

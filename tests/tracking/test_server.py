@@ -13,7 +13,7 @@ from adsel.report.results import Results
 from adsel.sweep.spec.preparing import prepare
 from adsel.tracking.location import Location
 from adsel.tracking.record import Record
-from adsel.tracking.store import opened
+from adsel.tracking.store import FORMAT, FORMAT_TAG, opened
 from adsel.tracking.writer import Writer
 from tests.sweeping import assert_each_key_finished_once, client, free_port, keyed_runs, spec
 from tests.tracking.servers import HANG_UP, LOSE_THE_ANSWER, Proxy, mlflow_server
@@ -205,6 +205,30 @@ def test_a_user_who_may_only_read_gets_the_report(remote, proxy, name, tmp_path,
     proxy.rule = lambda request: request.method in ("PUT", "DELETE") and (403, {})
     assert rebuild(Location.of(tmp_path / "reader", proxy.uri), name).frame.equals(results)
     assert "The report is not copied" in capsys.readouterr().err
+
+
+def test_a_report_that_is_too_large_to_upload_is_still_written(
+    remote, proxy, name, tmp_path, monkeypatch, capsys
+):
+    results = remote(1)
+    monkeypatch.setattr("adsel.tracking.store._REMOTE_ATTEMPTS", 2)
+    proxy.rule = lambda request: request.path.endswith("report.html") and (413, {})
+    assert rebuild(Location.of(tmp_path, proxy.uri), name).frame.equals(results)
+    assert "The report is not copied" in capsys.readouterr().err
+
+
+def test_runs_on_a_colleagues_disk_are_never_taken_as_lost(remote, direct, name, tmp_path):
+    tags = {FORMAT_TAG: str(FORMAT)}
+    client(direct).create_experiment(name, str(tmp_path / "disk"), tags)
+    remote(2)
+    (tmp_path / "disk").rename(tmp_path / "away")
+    with opened(Location.of(tmp_path, direct), say) as store:
+        record = Record(store, store.experiment_for(name).experiment_id)
+        record.scan()
+        other = prepare(spec(name=name, policies=["random"]), print)
+        with pytest.raises(adsel.InputError, match="which this machine does not have"):
+            record.begin(other.spec, other.sweep)
+    assert_each_key_finished_once(direct, 2, name)
 
 
 def test_a_run_that_another_machine_deletes_half_way_is_written_again(remote, proxy, direct, name):
