@@ -72,6 +72,9 @@ class Talking(Myopic):
         chatters: bool = False
 
     def choose(self, day):
+        sys.stdout.reconfigure(line_buffering=True)
+        sys.stdout.buffer.write(b"to the log\n")
+        os.fstat(sys.stdout.fileno())
         print("choosing", "an ad")
         logging.getLogger("talking").warning("logged")
         warnings.warn("a weak prior", stacklevel=1)

@@ -30,7 +30,7 @@ _Actor: Any = ray.remote(num_cpus=1)(PolicyActor)
 
 
 @ray.remote(num_cpus=0)
-def _probe() -> None:
+def _do_nothing() -> None:
     """It needs a worker but no CPU, and so tells which of them the pool is waiting for."""
 
 
@@ -113,7 +113,7 @@ class Pool:
         for _ in range(-missing):
             if self._starting:
                 ray.kill(self._starting.popitem()[1])
-            elif quiet:
+            elif quiet and self._idle:
                 ray.kill(self._idle.pop())
 
     def _look_at_calls(self) -> None:
@@ -141,7 +141,7 @@ class Pool:
         elif self._stall is None:
             self._stall, self._probe = Stall(_logs(), self._say), None
         elif self._probe is None:
-            self._probe = _probe.remote() if self._stall.lasted(0.5) else None
+            self._probe = _do_nothing.remote() if self._stall.lasted(0.5) else None
         elif self._stall.lasted():
             if not ray.wait([self._probe], timeout=0)[0]:
                 self._stall.for_a_worker()

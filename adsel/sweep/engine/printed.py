@@ -13,12 +13,13 @@ MOST_LINES = 20
 _LONGEST_LINE = 500
 
 
-class Transcript(io.TextIOBase):
+class Transcript(io.TextIOWrapper):
     """An actor keeps one for life, since a logging handler holds on to the stream that it found."""
 
-    encoding = "utf-8"
-
     def __init__(self) -> None:
+        # What goes past `write`, by `buffer` or `fileno`, ends in the worker's log.
+        log = open(1, "wb", closefd=False)  # noqa: SIM115
+        super().__init__(log, encoding="utf-8")
         self._lines: dict[str, None] = {}
         self._open_line = ""
 
