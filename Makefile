@@ -18,7 +18,7 @@ $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/uv
 	@touch $@
 
 demo: install
-	$(BIN)/adsel sweep
+	$(BIN)/adsel sweep --data sweeps/synthetic_report.csv
 	$(BIN)/adsel next sweeps/synthetic_report.csv
 
 test: install

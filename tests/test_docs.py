@@ -17,7 +17,7 @@ from adsel.cli import app
 from adsel.histories.chunks import Protocol
 from adsel.histories.market import Market
 from adsel.policies import POLICIES
-from adsel.sweep.spec.model import SAMPLE_DATASET, DatasetSpec, Spec
+from adsel.sweep.spec.model import DatasetSpec, Spec
 from adsel.sweep.spec.preparing import prepare
 from tests.sweeping import ROOT
 
@@ -72,7 +72,9 @@ def test_the_walk_through_runs(folder, sweep, out):
 
 
 def test_the_readme_quotes_the_demo():
-    demo, report = Market(**SAMPLE_DATASET["synthetic"]).history(), adsel.read_history(REPORT)
+    ads = {"ads": 8, "days": 120, "level": 2, "spread": 0.4, "drift": 0.3, "correlation": 0.3}
+    demo = Market(**ads, impressions=20_000, placements=3, lifetime=70, seed=5).history()
+    report = adsel.read_history(REPORT)
     np.testing.assert_allclose(report.payoffs, demo.payoffs, atol=0.005)
     printed = CliRunner().invoke(app, ["next", str(REPORT)]).stdout.splitlines()
     quoted = blocks("text", TEXT["README.md"])[0].splitlines()

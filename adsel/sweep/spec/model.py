@@ -18,17 +18,7 @@ from adsel.sweep.spec.yaml_text import read_yaml
 Branches = Literal["auto", "remote", "local"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
-_ADS = {
-    "ads": 8,
-    "days": 120,
-    "level": 2,
-    "spread": 0.4,
-    "drift": 0.3,
-    "correlation": 0.3,
-    "seed": 5,
-}
-_TRAFFIC = {"impressions": 20_000, "placements": 3, "lifetime": 70}
-SAMPLE_DATASET = {"name": "synthetic", "synthetic": _ADS | _TRAFFIC}
+SAMPLE_DATASET = {"name": "synthetic", "synthetic": {"drift": 0.3, "bursts": 2}}
 _NOISE = [0.1, 1, 10]
 WITHOUT_SHARING = {"name": "vi-cor-split", "correlated": False}
 DEFAULT_POLICIES: list[dict[str, Any]] = [

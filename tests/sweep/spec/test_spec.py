@@ -43,9 +43,8 @@ def test_settings_that_cannot_differ_are_dropped():
 
 def test_the_default_grid_has_the_papers_policies_and_adsels_own():
     sweep = prepared().sweep
-    splits = {"even", "thompson-split", "vi-cor-split", "logged"}
     paper = {"random", "myopic", "ucb1", "ucb1-normal", "ucb1-normal-cor", "vi-cor"}
-    assert {setting.policy for setting in sweep.settings} == paper | splits | {"vi-cor-drift"}
+    assert {setting.policy for setting in sweep.settings} == paper | {"vi-cor-drift"}
     assert [dataset.name for dataset in sweep.datasets] == ["synthetic"]
 
 
@@ -87,7 +86,7 @@ def test_set_reaches_policies(assignment, expected):
 
 
 def test_set_reaches_the_protocol_and_the_datasets():
-    assignments = ["protocol.chunks=2", "seeds=[3,1]", "group_size=3", "synthetic={ads: 6}"]
+    assignments = ["protocol.chunks=2", "seeds=[3,1]", "group_size=3", "synthetic.ads=6"]
     sweep = prepared(assignments=assignments).sweep
     assert [(len(one.chunks), len(one.ads)) for one in sweep.datasets] == [(2, 3)] * 2
     assert sweep.seeds == [1, 3]
