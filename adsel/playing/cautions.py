@@ -65,7 +65,8 @@ def _steep_growth(ads: Sequence[str], shares: Floats, recent: Floats) -> Iterato
     growth = shares / np.where(recent > 0, recent, np.inf)
     if steep := int((growth > _STEEP_GROWTH).sum()):
         others = f", and {steep - 1:,} more over {_STEEP_GROWTH:g} times theirs" * (steep > 1)
+        steepest = ads[int(growth.argmax())]
         yield (
-            f"{ads[int(growth.argmax())]} gets {growth.max():,.0f} times its recent share{others}. That "
+            f"{steepest} gets {growth.max():,.0f} times its recent share{others}. That "
             "supposes that rates hold at such volume; --max-growth 2 moves in smaller steps."
         )

@@ -22,9 +22,7 @@ from adsel.playing.traffic import expected_traffic
 from adsel.policies import AnyPolicy, Day, Policy, SplitPolicy
 from adsel.policies.logged import Logged
 from adsel.policies.rating import RatePolicy
-from adsel.policies.splitting import Limits
-
-_SPEND_GROWTH = 2.0
+from adsel.policies.splitting import SPEND_GROWTH, Limits
 
 
 def next_split(
@@ -102,7 +100,7 @@ def _limits(
     values = {name: getattr(own, name) for name in Limits.model_fields} | dict(given)
     is_default = history.measure.is_spend and values["max_growth"] is None
     limits = validated(Limits, values)
-    doubling = limits.model_copy(update={"max_growth": _SPEND_GROWTH, "min_share": 0.0})
+    doubling = limits.model_copy(update={"max_growth": SPEND_GROWTH, "min_share": 0.0})
     for name, ads in _choices(history, offered):
         with at(name or "the limits"):
             for one in [limits, doubling] if is_default else [limits]:
@@ -114,7 +112,7 @@ def _limits(
         f"No share more than doubles{unless}, since more spend on an ad usually earns less per "
         "unit, and no ad that may be the best is switched off. --max-growth changes that."
     )
-    return limits.model_copy(update={"max_growth": _SPEND_GROWTH}), [note]
+    return limits.model_copy(update={"max_growth": SPEND_GROWTH}), [note]
 
 
 def _choices(history: History, offered: Bools) -> Iterator[tuple[str, Ints]]:

@@ -10,6 +10,8 @@ from adsel.basics.arrays import Floats
 from adsel.histories.history import History
 from adsel.policies.base import AnyPolicy, Day, Settings
 
+SPEND_GROWTH = 2.0
+"""The default `max_growth` of the commands, where the exposure is money."""
 _UNLIMITED = 1e12
 NEEDS_EXPOSURES = (
     "needs exposures. Export the report with impressions or cost, or name their column with --per."

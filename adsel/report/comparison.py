@@ -12,6 +12,7 @@ from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.playing.advice import default_policy
 from adsel.playing.traffic import earnings
 from adsel.policies import policy_class
+from adsel.policies.splitting import Limits
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import LEVEL, Difference, Estimate
@@ -74,7 +75,9 @@ class Comparison:
             for setting in self._complete_settings(results)
         }
         self.default_policy = default_policy(all(one.has_exposures for one in self.datasets))
-        self.default = next(filter(self._is_default, self.scores), None)
+        defaults = filter(self._is_default, self.scores)
+        self.default = min(defaults, key=lambda one: len(limits_of(one)), default=None)
+        """The default policy with its default settings, but for any limits on its shares."""
         window = {one: index for index, one in enumerate(results.windows)}
         windows = {one: windows_of(one) for one in self.datasets}
         self._window_of = np.array([window[windows[one][chunk]] for one, chunk in self.cases], int)
@@ -202,6 +205,7 @@ class Comparison:
         return all(
             name in fields and setting.params[name] == fields[name].default
             for name in setting.named
+            if name not in Limits.model_fields
         )
 
     def _standing(self, policy: str) -> Standing:
@@ -239,6 +243,15 @@ class Comparison:
         played = {index: self.earned(settings[index], dataset) for index in set(own)}
         cases = [[table[case] for table in played[index]] for case, index in enumerate(own)]
         return Earned(*map(np.array, zip(*cases, strict=True)))
+
+
+def limits_of(setting: Setting) -> dict[str, str]:
+    """Each limit on shares that the spec set, and its assignment."""
+    return {
+        name: assignment
+        for name, assignment in zip(setting.named, setting.assignments, strict=True)
+        if name in Limits.model_fields and setting.params[name] != Limits.model_fields[name].default
+    }
 
 
 def _best_fixed_ad(dataset: Dataset) -> Floats:

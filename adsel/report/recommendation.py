@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from adsel.histories.calendar import recent_rows
 from adsel.policies.logged import LOGGED
-from adsel.report.comparison import Comparison, Standing
+from adsel.report.comparison import Comparison, Standing, limits_of
 from adsel.report.statistics import LEVEL
 
 YARDSTICKS = ("random", "even")
@@ -21,8 +21,18 @@ class Recommendation(NamedTuple):
     was_run: bool = True
 
 
+def rivals(comparison: Comparison) -> list[Standing]:
+    """The policies that kept to the default's limits on shares, if it had any."""
+    limits = limits_of(comparison.default).keys() if comparison.default else set()
+    return [
+        one
+        for one in comparison.standings
+        if one.policy != LOGGED and limits <= limits_of(one.advised).keys()
+    ]
+
+
 def learners(comparison: Comparison) -> list[Standing]:
-    return [one for one in comparison.standings if one.policy not in (*YARDSTICKS, LOGGED)]
+    return [one for one in rivals(comparison) if one.policy not in YARDSTICKS]
 
 
 def recommend(comparison: Comparison) -> Recommendation | None:
@@ -31,7 +41,8 @@ def recommend(comparison: Comparison) -> Recommendation | None:
     candidates = learners(comparison)
     if default := comparison.default and comparison.standing(comparison.default_policy):
         winner = _first_to_beat(comparison, default, candidates) or default
-        assignments = [] if winner.advised is comparison.default else winner.advised.assignments
+        advised, is_plain = winner.advised, winner.advised is comparison.default
+        assignments = list(limits_of(advised).values()) if is_plain else advised.assignments
         return Recommendation(winner.policy, assignments, winner)
     yardstick = next((one for one in comparison.standings if one.policy in YARDSTICKS), None)
     if candidates and (yardstick is None or _first_to_beat(comparison, yardstick, candidates)):

@@ -16,6 +16,7 @@ from adsel.report.recommendation import (
     learners,
     next_command,
     recommend,
+    rivals,
 )
 from adsel.report.statistics import FEWEST_DAYS
 
@@ -87,6 +88,8 @@ class Verdict:
         interval = f" (95% interval: {gain.interval})" if gain.interval else ""
         side = "less" if change < 0 else "more"
         difference = f"{gain.text(abs(gain.rounded))} {side}{relative}{interval}"
+        if not (gain.estimate.clear or (-gain.estimate).clear):
+            difference += ", which may be chance"
         return (
             f"{earned}, against the {gain.text(gain.baseline.sum())} {source} over "
             f"{self._period(dataset)}. That is {difference if any(gain.estimate) else 'the same'}."
@@ -159,10 +162,12 @@ class Verdict:
         if self.gains:
             score = comparison.mean(featured.held_out)
             advice.append(f"Its score is {score:z.1f}, against 100 for {_GOLDEN}.")
-        others = [one for one in comparison.standings if one.policy not in (policy, LOGGED)]
-        if not others:
+        others = [one for one in rivals(comparison) if one.policy != policy]
+        if len(others) + 1 < sum(one.policy != LOGGED for one in comparison.standings):
+            advice.append("Policies that were replayed without its limits are not counted here.")
+        elif not others:
             return [*advice, "No other policy was run."]
-        named = [others[0], comparison.standing(comparison.default_policy)]
+        named = [*others[:1], comparison.standing(comparison.default_policy)]
         named += [] if self.gains else [comparison.standing("myopic")]
         return advice + [self._against(featured, other) for other in others if other in named]
 

@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from adsel.histories.market import Market
 from adsel.report.comparison import Comparison
 from adsel.report.recommendation import recommend
 from adsel.report.verdict import Verdict
-from tests.report.made_up import dataset, results, setting
+from tests.report.made_up import dataset, played, results, setting, traffic
 
 DEFAULT = setting("vi-cor-drift")
 STEADY = dataset([[10, 8, 5]] * 60)
@@ -79,3 +80,14 @@ def test_a_sure_but_slight_lead_does_not_unseat_the_default():
     text = advice(dataset([[1000, 998]] * 60), {setting("myopic"): 0, DEFAULT: 1})
     assert text.startswith("Use vi-cor-drift.")
     assert text.endswith("It is 0.2 ± 0.0 points behind myopic: too little to matter.")
+
+
+def test_limits_on_shares_keep_the_default_and_go_into_the_command():
+    data = traffic(Market(ads=5, days=60, spread=0.5, impressions=10**5).history(), chunks=2)
+    limited = [setting(name, max_share=0.4) for name in ("even", "vi-cor-split")]
+    comparison = Comparison(played([data], [*limited, setting("myopic")]))
+    assert comparison.standings[0].policy == "myopic"
+    verdict = Verdict(comparison)
+    assert verdict.advice[0] == "Use vi-cor-split with max_share=0.4."
+    assert "Policies that were replayed without its limits are not counted here." in verdict.advice
+    assert verdict.command == "adsel next site.csv --policy vi-cor-split --set max_share=0.4"

@@ -48,11 +48,28 @@ def test_only_a_dataset_with_exposures_has_a_logged_split():
 
 @pytest.mark.parametrize(
     ("changes", "splits"),
-    [([], 4), (["synthetic.placements=1"], 3), (["synthetic={ads: 3}"], 0)],
+    [
+        (["synthetic.impressions=1000", "synthetic.placements=2"], 4),
+        (["synthetic.impressions=1000"], 3),
+        ([], 0),
+    ],
 )
 def test_the_default_grid_fits_the_data(changes, splits):
     settings = prepare(None, print, assignments=changes).sweep.settings
     assert sum(setting.policy in SPLITTERS for setting in settings) == splits
+
+
+@pytest.mark.parametrize(("changes", "growth"), [([], 2), (["max_growth=3"], 3)])
+def test_the_default_grid_limits_spend_as_the_advice_does(tmp_path, changes, growth):
+    rows = [f"2025-01-0{day},{ad},5,1" for day in range(1, 10) for ad in "ab"]
+    (tmp_path / "ads.csv").write_text("\n".join(["Day,Campaign,Cost,Conversions", *rows]))
+    settings = prepare(None, print, [tmp_path / "ads.csv"], assignments=changes).sweep.settings
+    assert [one.params["max_growth"] for one in settings if one.policy in SPLITTERS] == [growth] * 3
+
+
+def test_a_limit_is_refused_where_the_default_grid_has_no_split():
+    with pytest.raises(adsel.InputError, match="a limit on shares needs exposures"):
+        prepare(None, print, assignments=["max_growth=2"])
 
 
 def test_groups_keep_each_ads_placements():

@@ -14,10 +14,10 @@ from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.playing.limits import binds, check_limits
 from adsel.policies import AnyPolicy, SplitPolicy, policy_class
 from adsel.policies.logged import LOGGED
-from adsel.policies.splitting import NEEDS_EXPOSURES, Limits
+from adsel.policies.splitting import NEEDS_EXPOSURES, SPEND_GROWTH, Limits
 from adsel.sweep.runs import LOGGED_SETTING, Run, Setting, Sweep
 from adsel.sweep.spec.grid import expand
-from adsel.sweep.spec.model import WITHOUT_SHARING, Spec, load_spec, place_of
+from adsel.sweep.spec.model import WITHOUT_SHARING, PolicySpec, Spec, load_spec, place_of
 from adsel.sweep.spec.sources import load_datasets
 
 _START_SECONDS = 3e-3  # the prior of one chunk
@@ -72,15 +72,20 @@ def importing_from(*folders: Path) -> Iterator[None]:
 
 
 def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
-    """The default grid, without what the datasets give no use for."""
-    split = all(dataset.has_exposures for dataset in datasets)
-    placed = any(isinstance(one, TrafficDataset) and one.history.placements for one in datasets)
-    kept = [
-        entry
-        for entry in spec.policies
-        if not issubclass(policy_class(entry.name), SplitPolicy)
-        or (split and (placed or entry.model_dump() != WITHOUT_SHARING))
-    ]
+    """The default grid, without what the datasets give no use for, and limited as `next` is."""
+    histories = [one.history for one in datasets if isinstance(one, TrafficDataset)]
+    placed = any(history.placements for history in histories)
+    limit = {"max_growth": SPEND_GROWTH} if all(one.measure.is_spend for one in histories) else {}
+    kept = []
+    for entry in spec.policies:
+        given = entry.model_dump()
+        if not issubclass(policy_class(entry.name), SplitPolicy):
+            kept.append(entry)
+        elif len(histories) < len(datasets):
+            if given.keys() & Limits.model_fields.keys():
+                raise InputError(f"a limit on shares {NEEDS_EXPOSURES}")
+        elif placed or not WITHOUT_SHARING.items() <= given.items():
+            kept.append(PolicySpec.model_validate(limit | given))
     return spec.model_copy(update={"policies": kept or spec.policies})
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from adsel.basics.errors import InputError, at, suggestion
 from adsel.basics.text import counted
+from adsel.histories.calendar import period_of
 from adsel.histories.chunks import Protocol
 from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
 from adsel.histories.events import is_whole
@@ -50,9 +51,8 @@ def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) ->
             whole = Dataset(name, days, chunks, origin)
         whole = _listed_ads(whole, entry.ads)
         if len(chunks) < protocol.chunks:
-            say(
-                f"{name}: its {len(days)} days hold only {counted(len(chunks), 'different chunk')}."
-            )
+            rows = counted(len(days), period_of(whole.table.index.to_numpy()))
+            say(f"{name}: its {rows} hold only {counted(len(chunks), 'different chunk')}.")
         parts = (
             [whole] if entry.group_size is None else grouped(whole, entry.group_size, categories)
         )
