@@ -16,6 +16,12 @@ def _no_outside_services(monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
 
 
+@pytest.fixture(autouse=True)
+def _keep_compiling(monkeypatch):
+    """`adsel next` may turn compiling off for its whole process."""
+    monkeypatch.setattr("adsel.basics.compiling.interpret", lambda: None)
+
+
 @pytest.fixture(scope="session")
 def shared_ray():
     """One real Ray for every sweep that runs inside the test process."""

@@ -17,11 +17,6 @@ from tests.sweeping import ROOT
 REPORTS = ROOT / "tests/reading/reports"
 
 
-@pytest.fixture(autouse=True)
-def _keep_compiling(monkeypatch):
-    monkeypatch.setattr("adsel.basics.compiling.interpret", lambda: None)
-
-
 def ask(path, *options):
     arguments = ["next", str(REPORTS / path), *map(str, options)]
     return CliRunner().invoke(app, arguments, catch_exceptions=False)
