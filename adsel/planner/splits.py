@@ -3,6 +3,7 @@
 Rates are log-normal, and independent given their placement's level. A share w is seen with noise
 r + s/w, so the mean moves to θ' = θ · exp(bZ − b²/2), where b = v / √(v + r + s/w). The second term
 is the knowledge gradient. It is S-shaped in a share, so the search moves traffic in lumps.
+For a split that is kept for τ days, divide r, s and the tail by τ.
 
 It is one file because Numba's cache notices changes only in the file of the function it holds.
 """

@@ -23,7 +23,7 @@ def cautions(history: History, belief: RateBelief, shares: Floats, recent: Float
     ran[day, history.ad_of[column]] = True
     return [
         *stopped_running(names, ran, history.dates, np.bincount(history.ad_of, is_large) > 0),
-        *_stopped_paying(history, belief, is_large),
+        *_stopped_paying(history, belief, is_large | (recent > _LARGE_SHARE)),
         *_steep_growth(history.ads, shares * is_large, recent),
     ]
 

@@ -10,21 +10,28 @@ class ViCorSplit(RatePolicy):
     """The split that earns most today, plus what it teaches for the next days (docs/splits.md)."""
 
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
-        forecast, floor = self.belief.forecast, self.model.floor
-        noise = forecast.daily_noise[ads], forecast.event_exposure[ads] / traffic
-        shares = best_split(*self.belief.among(ads), *noise, self._tail(days_left))
+        (test, tail), floor = self._spans(days_left), self.model.floor
+        shares = best_split(*self.belief.among(ads), *self._noise(ads, traffic) / test, tail / test)
         return (1 - floor) * shares + floor / len(ads)
 
     def bonus(self, day: Day) -> Floats:
-        """The knowledge gradient of giving each ad the whole day, its best rival held still."""
-        forecast, bonus = self.belief.forecast, np.zeros(len(day.offered))
+        """The knowledge gradient of giving each ad all the traffic, its best rival held still."""
+        (test, tail), bonus = self._spans(day.days_left), np.zeros(len(day.offered))
         for ads, traffic in self.choices(day):
             rate, shift, var = self.belief.among(ads)
-            noise = forecast.daily_noise[ads] + forecast.event_exposure[ads] / traffic
+            noise = self._noise(ads, traffic).sum(axis=0) / test
             second, first = np.sort(rate - shift)[-2:]
             rival = np.where(rate - shift == first, second, first) + shift
             bonus[ads] = gain_from_choosing(rate, rival, var / np.sqrt(var + noise))
-        return self._tail(day.days_left) * bonus
+        return tail / test * bonus
 
-    def _tail(self, days_left: int) -> float:
-        return float(min(self.model.tail_days, days_left - 1))
+    def _noise(self, ads: Ints, traffic: float) -> Floats:
+        """[The daily noise, or that of counting on the whole traffic; ad]"""
+        forecast = self.belief.forecast
+        return np.array([forecast.daily_noise[ads], forecast.event_exposure[ads] / traffic])
+
+    def _spans(self, days_left: int) -> tuple[float, float]:
+        """The days of the test and of the tail. Near the end both shrink."""
+        test, tail = self.model.test_days, self.model.tail_days
+        test = min(max(days_left * test / (test + tail), 1.0), test)
+        return test, min(tail, days_left - test)

@@ -63,11 +63,11 @@ def sharing_cases() -> list[cases.Case]:
     played = [
         (f"Publisher, {payoff}", history("publisher_traffic", payoff))
         for payoff in ("revenue", "clicks")
-    ] * 3
+    ] * 10
     settings = {"ads": 14, "days": 120, "spread": 0.5, "drift": 0.3, "lifetime": 40}
     settings |= {"impressions": 100_000, "placements": 6, "position_bias": 0.8}
     for link in (0.9, 0.0):
-        markets = (Market(**settings, link=link, seed=seed) for seed in range(12))
+        markets = (Market(**settings, link=link, seed=seed) for seed in range(100))
         played += [(f"Synthetic, link {link:g}", market.history()) for market in markets]
     return [
         cases.Case(f"{name}, traffic {traffic}", days[:24], days[24:], traffic)

@@ -22,9 +22,9 @@ from benchmarks.support.measuring import show
 
 SEEDS = 5
 CONSTANTS = {
-    "noises": [(0.003, 0.05), (0.001, 0.04)],
-    "shock": [0.003, 0.01],
-    "tail_days": [3.0, 4.0, 6.0],
+    "steps": [(0.0003, 0.003, 0.02), (0.0003, 0.005, 0.03)],
+    "test_days": [1.0, 7.0],
+    "tail_days": [4.0, 14.0, 21.0],
 }
 
 
@@ -91,8 +91,9 @@ def parts() -> None:
     policies = {
         "vi-cor-split": Variant(),
         "Without the look-ahead": Variant(tail_days=0.0),
+        "With a test of one day, and a tail of 3": Variant(test_days=1.0, tail_days=3.0),
         "Without drift": Variant(steps=(1e-9,)),
-        "With one filter": Variant(steps=(0.003,), noises=(0.02,)),
+        "With one filter": Variant(steps=(0.005,), noises=(0.02,)),
         "Without daily shocks": Variant(shock=1e-9),
         "Without weekdays": Variant(weekday=0.0),
         "Without the floor": Variant(floor=0.0),

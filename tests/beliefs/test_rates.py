@@ -169,7 +169,7 @@ def test_the_benchmarks_score():
         name: cases.scores(adsel.make_policy(name), played) for name in ("vi-cor-split", "logged")
     }
     planned, logged = cases.by_table(pd.DataFrame(scores))["mean"]
-    assert planned >= 76.5  # of one seed, which varies by about 0.3; the best rival has 75.5
+    assert planned >= 77.0  # of one seed, which varies by about 0.3; the best rival has 75.5
     assert logged == pytest.approx(49.1, abs=0.05)
 
 

@@ -17,7 +17,7 @@ from adsel.basics.arrays import Floats
 class Model(NamedTuple):
     """The model's constants. They are fields so that benchmarks can measure what each earns."""
 
-    steps: tuple[float, ...] = (0.0003, 0.003, 0.02)
+    steps: tuple[float, ...] = (0.0003, 0.005, 0.03)
     """Guesses at the variance of an effect's daily step."""
     noises: tuple[float, ...] = (0.001, 0.04)
     """Guesses at the variance of the daily noise that no exposure averages away."""
@@ -27,9 +27,11 @@ class Model(NamedTuple):
     """The variance of a placement's daily shock, before any is known."""
     weekday: float = 0.002
     """The variance of an ad's weekday effects."""
-    tail_days: float = 3.0
-    """For how many days the planner counts what a share teaches."""
-    floor: float = 0.005
+    test_days: float = 7.0
+    """For how many days the planner supposes that a share is kept. One day of it shows little."""
+    tail_days: float = 21.0
+    """For how many days after those it counts what the share teaches."""
+    floor: float = 0.002
     """The share that is spread evenly, in case the model is wrong."""
 
     def paces(self) -> Floats:
