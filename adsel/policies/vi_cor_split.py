@@ -11,7 +11,8 @@ class ViCorSplit(RatePolicy):
 
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
         (test, tail), floor = self._spans(days_left), self.model.floor
-        shares = best_split(*self.belief.among(ads), *self._noise(ads, traffic) / test, tail / test)
+        daily, counting = self._noise(ads, traffic) / test
+        shares = best_split(*self.belief.among(ads), daily, counting, tail / test)
         return (1 - floor) * shares + floor / len(ads)
 
     def bonus(self, day: Day) -> Floats:
