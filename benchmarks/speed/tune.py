@@ -4,6 +4,7 @@
 
 The market is synthetic. Both do the same replays on 2 CPUs, into a new SQLite store, and both are
 timed from their first piece of work. Tune with a curve is so slow that it gets part of the grid.
+The others take turns, and the best turn of each counts.
 """
 
 import io
@@ -23,7 +24,7 @@ from adsel.tracking.record import Record
 from benchmarks.support.measuring import show
 from benchmarks.support.sweeping import cheap, new_record, ready, timed
 
-RUNS, RUNS_WITH_A_CURVE = 100, 6
+RUNS, RUNS_WITH_A_CURVE, TURNS = 100, 6, 3
 
 
 def trial(config: dict[str, Any], dataset: Dataset, curve: bool) -> None:
@@ -55,11 +56,15 @@ def tunes_rate(runs: int, record: Record, curve: bool) -> float:
         return runs / (time.time() - min(result.metrics["began"] for result in results))
 
 
-def main() -> None:
+def our_rate() -> float:
     with new_record() as record:
-        ours = RUNS / timed(cheap(RUNS), 2, record).seconds
-    with new_record() as record:  # one for both: Tune keeps the first store that it is given
-        score_only = tunes_rate(RUNS, record, curve=False)
+        return RUNS / timed(cheap(RUNS), 2, record).seconds
+
+
+def main() -> None:
+    with new_record() as record:  # one for all: Tune keeps the first store that it is given
+        turns = [(our_rate(), tunes_rate(RUNS, record, curve=False)) for _ in range(TURNS)]
+        ours, score_only = map(max, zip(*turns, strict=True))
         with_curve = tunes_rate(RUNS_WITH_A_CURVE, record, curve=True)
     rates = {
         f"adsel, {RUNS} runs with their curves and artifacts": ours,
