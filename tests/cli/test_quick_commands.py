@@ -38,7 +38,7 @@ def test_a_dry_run_lists_the_runs_and_writes_nothing(tmp_path):
     arguments = ["--dry-run", "--set", "vi-cor.horizon=4", "--out", tmp_path / "out"]
     done, _ = without_heavy_imports("sweep", *arguments)
     assert "vi-cor horizon=4 samples=32 noise_scale=0.1" in done.stdout
-    assert "24 runs: an estimated" in done.stdout
+    assert "19 runs: an estimated" in done.stdout
     assert not (tmp_path / "out").exists()
 
 
