@@ -24,6 +24,10 @@ _GOLDEN = "golden, a yardstick that knows each day's best ad in advance"
 _CAUTION = (
     "no ad is credited beyond twice its logged {}, and the rest earns the day's logged average"
 )
+_UNLIMITED = (
+    "The table also has policies that ran without these limits: they may move all the traffic at "
+    "once, so their scores are not comparable."
+)
 _FEW_DAYS, _ENOUGH_DAYS = 28, 60
 _MOSTLY, _TEMPTING = 0.5, 0.1
 
@@ -164,7 +168,7 @@ class Verdict:
             advice.append(f"Its score is {score:z.1f}, against 100 for {_GOLDEN}.")
         others = [one for one in rivals(comparison) if one.policy != policy]
         if len(others) + 1 < sum(one.policy != LOGGED for one in comparison.standings):
-            advice.append("Policies that were replayed without its limits are not counted here.")
+            advice.append(_UNLIMITED)
         elif not others:
             return [*advice, "No other policy was run."]
         named = [*others[:1], comparison.standing(comparison.default_policy)]

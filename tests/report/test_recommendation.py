@@ -89,5 +89,5 @@ def test_limits_on_shares_keep_the_default_and_go_into_the_command():
     assert comparison.standings[0].policy == "myopic"
     verdict = Verdict(comparison)
     assert verdict.advice[0] == "Use vi-cor-split with max_share=0.4."
-    assert "Policies that were replayed without its limits are not counted here." in verdict.advice
+    assert "policies that ran without these limits" in " ".join(verdict.advice)
     assert verdict.command == "adsel next site.csv --policy vi-cor-split --set max_share=0.4"
