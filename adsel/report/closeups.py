@@ -87,8 +87,10 @@ class CloseUp:
 
     @cached_property
     def ranked_ads(self) -> Ints:
-        """Positions among the dataset's ads, the one that matters most first."""
-        return np.argsort(-self.by_ad(self.importance()), kind="stable")
+        """Positions among the dataset's ads, the one that matters most first. The last days count
+        extra, so that an ad which has only just taken the lead is among them."""
+        importance = self.importance() + self.importance(self.lately) / 4
+        return np.argsort(-self.by_ad(importance), kind="stable")
 
     def moves(self, days: slice = slice(None)) -> tuple[Floats, Floats]:
         """Each column's share of its placement over those days: as logged, and by the policy."""
