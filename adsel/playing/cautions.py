@@ -32,10 +32,11 @@ def stopped_running(
     ads: Sequence[str], ran: Bools, dates: Dates | None, advised: Bools
 ) -> Iterator[str]:
     """For `advised` ads that are missing from the last day, as after the end of a flight."""
-    days = np.flatnonzero(ran.any(axis=1))
-    if not len(days) or not (ran.sum(axis=1) > 1).any():
+    running = ran.sum(axis=1)
+    if not (running > 1).any():
         return
-    gone = np.flatnonzero(advised & ran.any(axis=0) & ~ran[days[-1]]).tolist()
+    last_day = np.flatnonzero(running)[-1]
+    gone = np.flatnonzero(advised & ran.any(axis=0) & ~ran[last_day]).tolist()
     if len(gone) == 1 and dates is not None:
         name, last = ads[gone[0]], dates[ran[:, gone[0]]][-1]
         yield f"{name} last ran on {last}. If it has ended, pass --ended {shlex.quote(name)}."
@@ -47,7 +48,7 @@ def stopped_running(
 
 
 def _stopped_paying(history: History, belief: RateBelief, is_large: Bools) -> Iterator[str]:
-    if belief.is_blank or not len(history):
+    if belief.is_blank:
         return
     due = history.exposures[-1] / belief.forecast.event_exposure
     stopped = (due > _MANY_EVENTS) & (history.payoffs[-1] == 0) & is_large

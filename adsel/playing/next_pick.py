@@ -45,8 +45,9 @@ def next_pick(table: pd.DataFrame, seen: Bools, policy: Policy, question: Questi
     ads = pd.DataFrame(figures | {"low": low, "high": high}, table.columns.rename("ad"))[offered]
     ads["chance_best"] = _chance_best(ads["expected"].to_numpy(), ads["uncertainty"].to_numpy())
     ad = table.columns[pick]
-    may_have_ended = question.offer is None and _side_by_side(seen if ad in away else recent)
-    notes = list(stopped_running(names, seen, dates, np.isin(names, [ad] * may_have_ended)))
+    notes: list[str] = []
+    if question.offer is None and _side_by_side(seen if ad in away else recent):
+        notes += stopped_running(names, seen, dates, np.isin(names, [ad]))
     return Advice(ad, ads, train_days, list(idle.difference(on_offer)), notes)
 
 

@@ -31,7 +31,7 @@ def better_elsewhere(
     history: History, belief: RateBelief, offered: Bools, traffic: Floats
 ) -> list[str]:
     """A sentence for each of the ads whose move would earn most."""
-    latest = history.ran[-1:].any(axis=0)
+    latest = history.exposures[-1:].any(axis=0)
     runs = np.bincount(history.ad_of, offered & latest)[history.ad_of] > 0
     mean, moves = belief.mean, []
     for placement, columns in enumerate(history.columns_by_placement):

@@ -31,8 +31,6 @@ class Question(NamedTuple):
                 raise InputError(f"{ad} is not in the history. {suggestion(ad, known)}")
             if ad in (*(self.offer or ()), *self.new):
                 raise InputError(f"{ad} cannot both have ended and be on offer.")
-        if self.offer is not None and not (self.offer or self.new):
-            raise InputError("no ad is on offer")
 
     def training_days(self, several: Bools, picks_one: bool) -> int:
         """How many days train. `several` marks those on which ads ran side by side."""

@@ -59,11 +59,11 @@ def events_column(
     if all(names.mentions(one, words.PURCHASES) for one in columns.result_types()):
         lists.append(words.RESULTS)
     rank, _ = names.payoff_rank(name) or (None, None)
+    is_per_click = metric_of(exposure.name) == "clicks"
     if rank == names.COST:
         lists = METRICS["clicks"]
-    elif rank in (names.PAYOFF, names.EARNINGS) and not has_cost(columns.free):
-        is_per_click = metric_of(exposure.name) == "clicks"
-        lists = lists if is_per_click else METRICS["clicks"] + lists  # a publisher's revenue
+    elif rank in (names.PAYOFF, names.EARNINGS) and not (is_per_click or has_cost(columns.free)):
+        lists = METRICS["clicks"] + lists  # a publisher's revenue
     if found := find(columns.free, lists, payoff):
         with suppress(InputError):
             return only(columns.grid, found, "events")
