@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from adsel.basics.arrays import Bools, Dates, Floats, Ints, days_by_ads
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
+from adsel.histories.roster import Roster
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,10 @@ class Measure:
     """`impressions`, `requests`, `cost`, or the name of another column."""
     currency: str | None = None
     """Of the payoff; None for a count, or if the file does not say."""
+    is_count: bool = False
+    """Whether the payoff counts conversions or clicks, and so is not money."""
+    spend_currency: str | None = None
+    """Of the exposure, if that is money and the file says."""
 
     @property
     def is_spend(self) -> bool:
@@ -62,6 +67,7 @@ class History:
     """Each column's placement."""
     dates: Dates | None
     measure: Measure
+    roster: Roster = Roster()  # noqa: RUF009 (it is frozen)
 
     def __init__(
         self, payoffs: ArrayLike, exposures: ArrayLike, events: ArrayLike | None = None
