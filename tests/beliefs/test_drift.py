@@ -89,6 +89,17 @@ def test_the_interval_goes_below_zero_only_after_a_loss():
     assert (belief.update(0, -1.0).interval()[0] < 0).all()
 
 
+def test_an_ad_that_breaks_even_is_expected_to_pay_about_nothing():
+    profits = noisy(np.zeros((200, 20)), 10)
+    assert np.abs(drift_prior(profits).mean).mean() < 3
+
+
+def test_a_first_click_after_days_of_nothing_counts_alike_in_any_unit():
+    belief = drift_prior(np.zeros((10, 2)))
+    percent, share = (belief.update(0, 0.1 * unit).mean / unit for unit in (1, 0.01))
+    assert percent == pytest.approx(share)
+
+
 def test_a_deeper_plan_does_not_put_off_exploring():
     payoffs = wandering(150, 5)
 

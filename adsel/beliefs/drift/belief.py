@@ -9,8 +9,8 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.beliefs.drift.filters import Filters, observe, train
-from adsel.beliefs.drift.forecast import Blend, blend, calendar, totals, with_new_ads
+from adsel.beliefs.drift.filters import ALL, Filters, Innovation, live
+from adsel.beliefs.drift.forecast import Blend, blend, totals
 from adsel.beliefs.drift.model import WEEK, Model
 from adsel.beliefs.outlook import Outlook
 
@@ -38,34 +38,32 @@ class DriftBelief:
     @property
     def sd(self) -> Floats:
         """The standard deviation of each ad's true payoff on the coming day."""
-        root, variance = self._blend.root[self.today], self._doubt * self._blend.noise
+        root, variance = self._blend.root[self.today], self._doubt * self._blend.noise_var
         return np.asarray(np.sqrt(variance * (4 * root**2 + 2 * variance)))
 
     def interval(self) -> tuple[Floats, Floats]:
         """A 90% interval for what each ad will pay on the coming day, noise included."""
-        reach = _REACH * np.sqrt((self._doubt + 1) * self._blend.noise)
+        reach = _REACH * np.sqrt((self._doubt + 1) * self._blend.noise_var)
         roots = self._blend.root[self.today] + np.array([-reach, reach])
         low, high = roots * np.abs(roots)
         return (low, high) if self.losses else (np.maximum(low, 0.0), np.maximum(high, self.mean))
 
     def update(self, ad: int, payoff: float) -> Self:
         """The belief one day later, after `ad` has paid `payoff`."""
-        ads, model = len(self.correlation), self.model
+        ads = len(self.correlation)
         if not (isinstance(ad, int | np.integer) and 0 <= ad < ads and math.isfinite(payoff)):
             raise InputError(
                 f"update needs a column index from 0 to {ads - 1} and a finite payoff, "
                 f"not {ad} and {payoff}"
             )
-        filters, ad, payoff = self.filters.copy(), int(ad), float(payoff)
-        observe(filters, self.today, ad, payoff, model.pooling, model.outlier, self.correlation[ad])
-        return self._tomorrow(filters, self.losses or payoff < 0)
+        payoffs, others = np.empty(ads), self.correlation[ad].copy()
+        payoffs[ad], others[ad] = payoff, 0.0
+        return self._tomorrow(payoffs, int(ad), others, self.losses or bool(payoff < 0))
 
     def wait(self) -> Self:
         """The belief one day later, with nothing seen."""
-        filters, model = self.filters.copy(), self.model
-        gap, errors = np.full((1, len(self.correlation)), np.nan), np.empty((1, *filters.fit.shape))
-        train(filters, gap, model.pooling, model.outlier, errors)
-        return self._tomorrow(filters, self.losses)
+        gap = np.full(len(self.correlation), np.nan)
+        return self._tomorrow(gap, ALL, gap, self.losses)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """One joint sample of the coming day's true payoffs."""
@@ -81,19 +79,19 @@ class DriftBelief:
         ads = len(self.correlation)
         if offered is None or not self.model.secant:
             offered = np.full(ads, self.model.secant)
-        weekdays, steps = calendar(self.today, self.model.spans(horizon, days_left))
-        mean, cov = totals(self._blend, self.today, weekdays, steps, self.correlation, offered)
+        spans = self.model.spans(horizon, days_left)
+        mean, cov = totals(self._blend, self.today, spans, self.correlation, offered)
         return Outlook(mean, cov, np.zeros(ads), 1.0)
 
-    def _tomorrow(self, filters: Filters, losses: bool) -> Self:
-        return type(self)(self.model, filters, self.correlation, (self.today + 1) % WEEK, losses)
+    def _tomorrow(self, payoffs: Floats, shown: int, others: Floats, losses: bool) -> Self:
+        filters, model = self.filters.copy(), self.model
+        news = Innovation(np.empty(filters.squares.shape), np.empty(filters.squares.shape))
+        live(filters, self.today, payoffs, shown, others, model.pooling, model.outlier, news)
+        return type(self)(model, filters, self.correlation, (self.today + 1) % WEEK, losses)
 
     @cached_property
     def _blend(self) -> Blend:
-        filters = self.filters
-        blended = blend(filters, self.model.own_fit, self.losses)
-        all_known = np.count_nonzero(filters.known) == len(filters.known)
-        return blended if all_known else with_new_ads(blended, filters)
+        return blend(self.filters, self.model.own_fit, self.losses)
 
     @property
     def _doubt(self) -> Floats:

@@ -2,6 +2,7 @@
 
 A filter's state is the ad's root on each weekday: its level plus that day's effect.
 A loop over `each` is a loop when compiled, and one step over whole arrays in NumPy.
+Numba compiles a function again within each of its callers, so `live` calls every part itself.
 """
 
 from itertools import product
@@ -9,10 +10,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from adsel.basics.arrays import Floats
+from adsel.basics.arrays import Bools, Floats
 from adsel.basics.compiling import each, vectorised
 from adsel.beliefs.drift.model import WEEK, Model
 
+ALL = -1  # in place of the ad shown, on a day when any may be seen
 _DIFFUSE = 1e6  # so wide that an ad's first payoff sets its level, whatever the unit
 _SETTLING_DAYS = 365.0  # real payoffs do not wander without limit, so an unseen ad's steps fade
 _NOISE_MEMORY = 0.96  # per day on which the ad is seen
@@ -26,197 +28,180 @@ _SIZE_FLOOR = 0.01  # of the mean size: an ad that pays nothing now may yet star
 class Filters(NamedTuple):
     """Variances are multiples of the ad's σ², and an error e has variance vσ². Sums forget."""
 
-    root: Floats
-    """[weekday, pace, ad]: the state z."""
-    cov: Floats
-    """[weekday, weekday, pace, ad]: its covariance P."""
-    step: Floats
-    """[pace, ad]: the variance q of the level's next step."""
-    level_var: Floats
-    """[pace, ad]: q on the day after a sighting."""
-    fit: Floats
-    """[pace, ad]: the log likelihood of the ad's errors."""
-    squares: Floats
-    """[pace, ad]: Σ e² / v."""
-    noise: Floats
-    """[pace, ad]: σ²."""
-    stray: Floats
-    """[pace, ad]: the last error if it was an outlier, else 0."""
-    errors: Floats
-    """[ad]: how many terms `squares` has."""
-    size: Floats
-    """[ad]: the mean size of its payoffs."""
-    known: Floats
-    """[ad]: 1 once it has been seen."""
+    root: Floats  # [weekday, pace, ad]: the state z
+    cov: Floats  # [weekday, weekday, pace, ad]: its covariance P
+    step_var: Floats  # [pace, ad]: the variance q of the level's next step
+    level_var: Floats  # [pace, ad]: q on the day after a sighting
+    log_likelihood: Floats  # [pace, ad]: of the ad's errors
+    noise_var: Floats  # [pace, ad]: σ²
+    last_outlier: Floats  # [pace, ad]: the last error if it was an outlier, else 0
+    squares: Floats  # [pace, ad]: Σ e² / v
+    terms: Floats  # [ad]: n, how many terms `squares` has
+    size: Floats  # [ad]: the mean size of its payoffs
+    known: Floats  # [ad]: 1 once it has been seen
 
     @classmethod
     def diffuse(cls, model: Model, ads: int) -> Self:
         paces = np.array(list(product(model.level_vars, model.weekday_vars)), float)
         level_var, weekday_var = paces.T[..., None].repeat(ads, axis=2)
-        cov = _DIFFUSE + np.eye(WEEK)[..., None, None] * weekday_var
-        fit, squares, stray = np.zeros((3, *level_var.shape))
-        noise = np.full(level_var.shape, _FIRST_NOISE)
-        root, step = np.zeros(cov.shape[1:]), level_var.copy()
-        return cls(root, cov, step, level_var, fit, squares, noise, stray, *np.zeros((3, ads)))
+        return cls(
+            root=np.zeros((WEEK, *level_var.shape)),
+            cov=_DIFFUSE + np.eye(WEEK)[..., None, None] * weekday_var,
+            step_var=level_var.copy(),
+            level_var=level_var,
+            noise_var=np.full_like(level_var, _FIRST_NOISE),
+            log_likelihood=np.zeros_like(level_var),
+            last_outlier=np.zeros_like(level_var),
+            squares=np.zeros_like(level_var),
+            **{name: np.zeros(ads) for name in ("terms", "size", "known")},
+        )
 
     def copy(self) -> Self:
-        return type(self)(*[array.copy() for array in self])
+        return type(self)(*map(np.ndarray.copy, self))
+
+
+class Innovation(NamedTuple):
+    """How a day's roots differed from their forecasts, [pace, ad]."""
+
+    error: Floats  # e
+    variance: Floats  # v, widened for an outlier, and infinite for an ad that was not seen
 
 
 @vectorised
-def train(filters: Filters, payoffs: Floats, pooling: float, outlier: float, out: Floats) -> None:
-    """Learn from days × ads, each ad from its own payoffs alone. NaN is a payoff not seen.
-
-    `out[day, pace, ad]` gets the last days' standardised errors, in any order, and 0 for a gap.
-    """
-    paces, ads = filters.fit.shape
-    error, variance = np.empty((paces, ads)), np.empty((paces, ads))
-    for day in range(len(payoffs)):
-        _judge(filters, day % WEEK, payoffs[day], 0, ads, pooling, outlier, error, variance)
-        for pace in each(0, paces):
-            for ad in each(0, ads):
-                out[day % len(out), pace, ad] = error[pace, ad] / np.sqrt(variance[pace, ad])
-        _correct(filters, day % WEEK, 0, ads, error, variance)
-        _drift(filters)
-
-
-@vectorised
-def observe(
-    filters: Filters,
+def live(
+    f: Filters,
     today: int,
+    payoffs: Floats,
     shown: int,
-    payoff: float,
+    correlation: Floats,
     pooling: float,
     outlier: float,
-    correlation: Floats,
+    news: Innovation,
 ) -> None:
-    """Learn from one ad's payoff. Its error also moves the others, by their `correlation` with it.
+    """Learn from a day's `payoffs`, of which NaN is not seen. Then step to the next day.
+
+    If one ad is `shown`, only its payoff is read, and it moves the others by its `correlation` with
+    them. With `ALL`, each ad learns from its own payoff alone. `news` is filled in.
+    """
+    paces, ads = f.squares.shape
+    first, stop = (0, ads) if shown == ALL else (shown, shown + 1)
+    seen, judged, value = np.empty(ads), np.empty(ads), np.empty(ads)
+    for ad in each(first, stop):
+        seen[ad], amount = np.isfinite(payoffs[ad]), np.fmax(np.abs(payoffs[ad]), 0.0)
+        value[ad] = np.copysign(np.sqrt(amount), payoffs[ad])  # a loss has a negative root
+        judged[ad] = seen[ad] * f.known[ad]  # a first payoff had no forecast
+        f.known[ad] += seen[ad] - judged[ad]
+        f.size[ad] += seen[ad] * (amount - f.size[ad]) / (f.terms[ad] + judged[ad] + 1)
+    _pool_noise(f, pooling)  # today's payoffs may be what sets the unit
+
+    for pace in each(0, paces):
+        for ad in each(0, ads):
+            f.log_likelihood[pace, ad] *= _FIT_MEMORY
+        for ad in each(first, stop):
+            at, m, noise_var = (pace, ad), f.root[today, pace, ad], f.noise_var[pace, ad]
+            e, v = value[ad] - m, f.cov[today, today, pace, ad] + 1
+            surprise = judged[ad] * e * e / (v * noise_var)
+            lone, excess = f.last_outlier[at] * e <= 0, _huber_excess(surprise, outlier)
+            f.log_likelihood[at] += judged[ad] * _student_log_density(surprise, v * noise_var)
+            f.last_outlier[at] += judged[ad] * ((excess > 0) * e - f.last_outlier[at])
+            f.squares[at] *= 1 - (1 - _NOISE_MEMORY) * judged[ad]
+            f.squares[at] += _clipped_square(surprise, noise_var, m, lone)
+            news.error[at], news.variance[at] = e, v * (1 + lone * excess) / seen[ad]
+    for ad in each(first, stop):
+        f.terms[ad] += judged[ad] * (1 - (1 - _NOISE_MEMORY) * f.terms[ad])
+    _pool_noise(f, pooling)
+
+    if shown != ALL:
+        _move_others(f, today, shown, correlation, news)
+    _correct(f, today, first, stop, news)
+    _predict(f.cov.reshape(WEEK * WEEK, paces * ads), f.step_var.reshape(paces * ads))
+
+
+@vectorised
+def _student_log_density(surprise: Floats, variance: Floats) -> Floats:
+    """log p(e) = −½ (log vσ² + (ν + 1) log(1 + s/ν)) + a constant, at the surprise s = e² / vσ²."""
+    misfit: Floats = np.log(variance) + (_DEGREES + 1) * np.log1p(surprise / _DEGREES)
+    return -misfit / 2
+
+
+@vectorised
+def _huber_excess(surprise: Floats, outlier: float) -> Floats:
+    """x = max(√s / c − 1, 0). Widened to v(1 + x), an error moves the state as one of c sd does."""
+    return np.maximum(np.sqrt(surprise) / outlier - 1, 0.0)
+
+
+@vectorised
+def _clipped_square(surprise: Floats, noise_var: Floats, root: Floats, lone: Bools) -> Floats:
+    """e² / v = sσ², with s ≤ 36 (1 + σ² / m²) for an error that follows no outlier on its side.
+
+    So a sale by an ad that usually pays nothing, m ≈ 0, counts in full.
+    """
+    limit = _LARGEST_SURPRISE * (1 + noise_var / (root * root)) / lone
+    return np.minimum(surprise, limit) * noise_var
+
+
+@vectorised
+def _pool_noise(f: Filters, pooling: float) -> None:
+    """σ² = (Σ e²/v + k σ₀²) / (n + k): the ad's own mean, with k days' worth of all ads' mean σ₀².
+
+    σ₀² grows as √size, halfway between counts and proportional noise. As the ad's errors add up,
+    it is held to twice their mean, or large ads would swamp a small one.
+    """
+    paces, ads = f.squares.shape
+    typical = f.size.sum() / np.maximum(f.known.sum(), 1.0)
+    typical = typical if typical > 0 else 1.0  # until something is paid, any unit will do
+    scale, scaled, terms = np.empty(ads), np.empty(ads), f.terms.sum() + 1
+    for ad in each(0, ads):
+        scale[ad] = np.sqrt(f.size[ad] / typical + _SIZE_FLOOR)
+    for pace in range(paces):
+        for ad in each(0, ads):
+            scaled[ad] = f.squares[pace, ad] / scale[ad]
+        pooled = (scaled.sum() + _FIRST_NOISE * typical) / terms
+        for ad in each(0, ads):
+            n, own, prior = f.terms[ad], f.squares[pace, ad], pooled * scale[ad]
+            prior = np.minimum(prior, 2 * own / np.maximum(n, 1.0) + prior / ((1 + n) * (1 + n)))
+            f.noise_var[pace, ad] = (own + pooling * prior) / (n + pooling)
+
+
+@vectorised
+def _move_others(f: Filters, today: int, shown: int, correlation: Floats, news: Innovation) -> None:
+    """zⱼ' = zⱼ + Pⱼh · ρᵢⱼ min(hᵀPᵢh / hᵀPⱼh, 1) · (σⱼ / σᵢ) e / v,  for each ad j but the shown i.
 
     Two ads share only the drift since the later of their last sightings, so their covariance is
     the correlation times the smaller of their variances.
     """
-    paces, ads = filters.fit.shape
-    error, variance, payoffs = np.empty((paces, ads)), np.empty((paces, ads)), np.empty(ads)
-    payoffs[shown] = payoff
-    _judge(filters, today, payoffs, shown, shown + 1, pooling, outlier, error, variance)
-    root, link, noise = filters.root, filters.cov[today], filters.noise
-    others = correlation.copy()
-    others[shown] = 0.0
+    paces, ads = f.squares.shape
     for pace in range(paces):
-        news = error[pace, shown] / (variance[pace, shown] * np.sqrt(noise[pace, shown]))
+        doubt, sd = f.cov[today, today, pace, shown], np.sqrt(f.noise_var[pace, shown])
+        shift = news.error[pace, shown] / (news.variance[pace, shown] * sd)
         for ad in each(0, ads):
-            shared = np.minimum(link[today, pace, shown] / link[today, pace, ad], 1.0)
-            pull = others[ad] * shared * np.sqrt(noise[pace, ad]) * news
+            shared = correlation[ad] * np.minimum(doubt / f.cov[today, today, pace, ad], 1.0)
+            pull = shared * np.sqrt(f.noise_var[pace, ad]) * shift
             for day in each(0, WEEK):
-                root[day, pace, ad] += link[day, pace, ad] * pull
-    _correct(filters, today, shown, shown + 1, error, variance)
-    _drift(filters)
+                f.root[day, pace, ad] += f.cov[today, day, pace, ad] * pull
 
 
 @vectorised
-def _drift(filters: Filters) -> None:
-    """Step to the next day: P' = P + q, since the level is part of every weekday's root."""
-    cov, step = filters.cov, filters.step
-    paces, ads = step.shape
-    for pace in each(0, paces):
-        for ad in each(0, ads):
-            q = step[pace, ad]
-            for day in each(0, WEEK):
-                for other in each(0, WEEK):
-                    cov[day, other, pace, ad] += q
-            step[pace, ad] *= 1 - 1 / _SETTLING_DAYS
-
-
-@vectorised
-def _judge(
-    filters: Filters,
-    today: int,
-    payoffs: Floats,
-    first: int,
-    stop: int,
-    pooling: float,
-    outlier: float,
-    error: Floats,
-    variance: Floats,
-) -> None:
-    """Fill in e and v for the ads from `first` to `stop`, and add them to the sums.
-
-    v is widened for an outlier, and infinite for an ad that was not seen. An outlier counts in full
-    if it follows one on the same side. So does, in σ², a sale by an ad that usually pays nothing.
-    """
-    root, cov, _, _, fit, squares, noise, stray, errors, size, known = filters
-    paces, ads = fit.shape
-    seen, judged, value = np.empty(ads), np.empty(ads), np.empty(ads)
-    for ad in each(first, stop):
-        seen[ad] = np.isfinite(payoffs[ad])
-        judged[ad] = seen[ad] * known[ad]
-        amount = np.fmax(np.abs(payoffs[ad]), 0.0)
-        value[ad] = np.copysign(np.sqrt(amount), payoffs[ad])  # a loss has a negative root
-        known[ad] += seen[ad] - judged[ad]
-        size[ad] += seen[ad] * (amount - size[ad]) / (errors[ad] + judged[ad] + 1)
-    _pool_noise(filters, pooling)  # today's payoffs may be what sets the unit
-
-    for pace in each(0, paces):
-        for ad in each(0, ads):
-            fit[pace, ad] *= _FIT_MEMORY
-        for ad in each(first, stop):
-            m, v = root[today, pace, ad], cov[today, today, pace, ad] + 1
-            e = value[ad] - m
-            surprise = judged[ad] * e * e / (v * noise[pace, ad])
-            misfit = np.log(v * noise[pace, ad]) + (_DEGREES + 1) * np.log1p(surprise / _DEGREES)
-            fit[pace, ad] -= judged[ad] * misfit / 2
-
-            lone = stray[pace, ad] * e <= 0
-            excess = np.maximum(np.sqrt(surprise) / outlier - 1, 0.0)
-            stray[pace, ad] += judged[ad] * ((excess > 0) * e - stray[pace, ad])
-            limit = _LARGEST_SURPRISE * (1 + noise[pace, ad] / (m * m)) / lone
-            squares[pace, ad] *= 1 - (1 - _NOISE_MEMORY) * judged[ad]
-            squares[pace, ad] += np.minimum(surprise, limit) * noise[pace, ad]
-            error[pace, ad] = e
-            variance[pace, ad] = v * (1 + lone * excess) / seen[ad]
-    for ad in each(first, stop):
-        errors[ad] += judged[ad] * (1 - (1 - _NOISE_MEMORY) * errors[ad])
-    _pool_noise(filters, pooling)
-
-
-@vectorised
-def _pool_noise(filters: Filters, pooling: float) -> None:
-    """σ²: the ad's own mean of e² / v, shrunk towards all ads' mean.
-
-    The pooled part grows as √size, halfway between counts and proportional noise. As the ad's
-    errors add up, that part is held to twice their mean, or large ads would swamp a small one.
-    """
-    paces, ads = filters.fit.shape
-    squares, noise, errors = filters.squares, filters.noise, filters.errors
-    typical = filters.size.sum() / np.maximum(filters.known.sum(), 1.0)
-    typical = typical if typical > 0 else 1.0  # until something is paid, any unit will do
-    share, scaled = np.empty(ads), np.empty((paces, ads))
-    for ad in each(0, ads):
-        share[ad] = np.sqrt(filters.size[ad] / typical + _SIZE_FLOOR)
-        for pace in each(0, paces):
-            scaled[pace, ad] = squares[pace, ad] / share[ad]
-    terms = errors.sum() + 1
-    for pace in range(paces):
-        pooled = (scaled[pace].sum() + _FIRST_NOISE * typical) / terms
-        for ad in each(0, ads):
-            n, own, prior = errors[ad], squares[pace, ad], pooled * share[ad]
-            prior = np.minimum(prior, 2 * own / np.maximum(n, 1.0) + prior / ((1 + n) * (1 + n)))
-            noise[pace, ad] = (own + pooling * prior) / (n + pooling)
-
-
-@vectorised
-def _correct(
-    filters: Filters, today: int, first: int, stop: int, error: Floats, variance: Floats
-) -> None:
+def _correct(f: Filters, today: int, first: int, stop: int, news: Innovation) -> None:
     """z' = z + Ph · e / v      P' = P − Ph (Ph)ᵀ / v,  where h picks out today's weekday."""
-    root, cov, step = filters.root, filters.cov, filters.step
-    for pace in each(0, len(step)):
+    for pace in each(0, len(f.squares)):
         for ad in each(first, stop):
+            e, v = news.error[pace, ad], news.variance[pace, ad]
             for turn in range(1, WEEK + 1):  # today's row is Ph, so it changes last
                 day = (today + turn) % WEEK
-                gain = cov[today, day, pace, ad] / variance[pace, ad]
-                root[day, pace, ad] += gain * error[pace, ad]
+                gain = f.cov[today, day, pace, ad] / v
+                f.root[day, pace, ad] += gain * e
                 for other in each(0, WEEK):
-                    cov[day, other, pace, ad] -= gain * cov[today, other, pace, ad]
-            seen = variance[pace, ad] < np.inf
-            step[pace, ad] = np.maximum(step[pace, ad], seen * filters.level_var[pace, ad])
+                    f.cov[day, other, pace, ad] -= gain * f.cov[today, other, pace, ad]
+            afresh = (v < np.inf) * f.level_var[pace, ad]
+            f.step_var[pace, ad] = np.maximum(f.step_var[pace, ad], afresh)
+
+
+@vectorised
+def _predict(cov: Floats, step_var: Floats) -> None:
+    """P' = P + q, since the level is part of every weekday's root. q fades until the ad is seen."""
+    for entry in each(0, len(cov)):
+        for one in each(0, len(step_var)):
+            cov[entry, one] += step_var[one]
+    for one in each(0, len(step_var)):
+        step_var[one] *= 1 - 1 / _SETTLING_DAYS

@@ -15,139 +15,143 @@ _TINY = 1e-300
 
 
 class Blend(NamedTuple):
-    """The filters' average over the paces. `cov` and `step` are multiples of `noise`."""
+    """The filters' average over the paces. `cov` and `step_var` are multiples of `noise_var`."""
 
-    root: Floats
-    """[weekday, ad]"""
-    cov: Floats
-    """[weekday, weekday, ad]"""
-    step: Floats
-    """[ad]: q."""
-    noise: Floats
-    """[ad]: σ²."""
-    payoff: Floats
-    """[weekday, ad]: the expected payoff."""
+    root: Floats  # [weekday, ad]: m
+    payoff: Floats  # [weekday, ad]: the expected payoff
+    cov: Floats  # [weekday, weekday, ad]: P
+    step_var: Floats  # [ad]: q
+    noise_var: Floats  # [ad]: σ²
 
 
-@vectorised
-def _pace_weights(fit: Floats, own_fit: float) -> Floats:
-    """[pace, ad]: each pace's probability, from all ads' errors and most of all the ad's own."""
-    paces, ads = fit.shape
-    weights, best, total = np.zeros((paces, ads)), np.zeros(ads), np.zeros(ads)
-    for pace in range(paces):
-        shared = _SHARED_FIT * fit[pace].sum()
-        for ad in each(0, ads):
-            weights[pace, ad] = shared + own_fit * fit[pace, ad]
-            best[ad] = np.maximum(best[ad], weights[pace, ad]) if pace else weights[pace, ad]
-    for ad in each(0, ads):
-        for pace in range(paces):
-            weights[pace, ad] = np.exp(weights[pace, ad] - best[ad])
-            total[ad] += weights[pace, ad]
-        for pace in each(0, paces):
-            weights[pace, ad] /= total[ad]
-    return weights
-
-
-@vectorised
-def blend(filters: Filters, own_fit: float, losses: bool) -> Blend:
-    """A root m with noise σ² pays m² + σ² on average, with σ² from the ad's own errors alone.
-
-    Doubt about m is left out, so that an ad's expected payoff does not rise while it is unseen.
-    """
-    weights = _pace_weights(filters.fit, own_fit)
-    paces, ads = weights.shape
-    root, cov, payoff = np.zeros((WEEK, ads)), np.zeros((WEEK, WEEK, ads)), np.zeros((WEEK, ads))
-    step, noise, scatter = np.zeros(ads), np.zeros(ads), np.zeros(ads)
-    for pace in range(paces):
-        for ad in each(0, ads):
-            weight = weights[pace, ad]
-            step[ad] += weight * filters.step[pace, ad]
-            noise[ad] += weight * filters.noise[pace, ad]
-            scatter[ad] += weight * filters.squares[pace, ad] / np.fmax(filters.errors[ad], 1.0)
-            for day in each(0, WEEK):
-                root[day, ad] += weight * filters.root[day, pace, ad]
-                for other in each(0, WEEK):
-                    cov[day, other, ad] += weight * filters.cov[day, other, pace, ad]
-    for day in each(0, WEEK):
-        for ad in each(0, ads):
-            m, upside = root[day, ad], scatter[ad]
-            if losses:  # y|y| is concave below zero; this is within 8% of its exact mean
-                side = np.tanh(m / np.sqrt(upside / 2.5 + _TINY))
-                payoff[day, ad] = m * np.abs(m) + upside * side
-            else:
-                payoff[day, ad] = m * m + upside
-    return Blend(root, cov, step, noise, payoff)
-
-
-def with_new_ads(blended: Blend, filters: Filters) -> Blend:
+def blend(f: Filters, own_fit: float, losses: bool) -> Blend:
     """An ad that was never seen is an average one, give or take the average ad's whole size."""
-    known = filters.known > 0
-    count, new = max(known.sum(), 1), ~known
-    for means in blended.root, blended.payoff:
-        means[:, new] = means[:, known].sum(axis=1, keepdims=True) / count
-    blended.cov[..., new] = (filters.size.sum() / count or 1.0) / blended.noise[new]
+    week, _, ads = f.root.shape
+    root, payoff, cov = np.zeros((week, ads)), np.zeros((week, ads)), np.zeros((week, week, ads))
+    blended = Blend(root, payoff, cov, np.zeros(ads), np.zeros(ads))
+    _average(f, own_fit, losses, np.empty(f.squares.shape), blended)
+    if np.count_nonzero(f.known) < ads:
+        new, count = f.known == 0, max(f.known.sum(), 1)
+        for means in root, payoff:
+            means[:, new] = means[:, ~new].sum(axis=1, keepdims=True) / count
+        cov[..., new] = (f.size.sum() / count or 1.0) / blended.noise_var[new]
     return blended
 
 
-@lru_cache(maxsize=256)
-def calendar(today: int, spans: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """How often each level holds each weekday, [level, weekday], and the covariance that steps of
-    unit variance give the levels' totals, [level, level]."""
-    days = np.arange(sum(spans))
-    levels = np.eye(len(spans)).repeat(spans, axis=1)
-    weekdays = np.eye(WEEK)[(today + days) % WEEK]
-    return levels @ weekdays, levels @ np.minimum.outer(days, days) @ levels.T
+@vectorised
+def _average(f: Filters, own_fit: float, losses: bool, odds: Floats, out: Blend) -> None:
+    """Weigh the paces by exp(½ Σⱼ Lⱼ + `own_fit` · Lᵢ), for ad i and the ads' log likelihoods L."""
+    week, paces, ads = f.root.shape
+    for pace in range(paces):
+        shared = _SHARED_FIT * f.log_likelihood[pace].sum()
+        for ad in each(0, ads):
+            odds[pace, ad] = shared + own_fit * f.log_likelihood[pace, ad]
+    for ad in each(0, ads):
+        best, total, scatter = odds[0, ad], 0.0, 0.0
+        for pace in range(paces):
+            best = np.maximum(best, odds[pace, ad])
+        for pace in range(paces):
+            odds[pace, ad] = np.exp(odds[pace, ad] - best)
+            total += odds[pace, ad]
+        for pace in range(paces):
+            weight = odds[pace, ad] = odds[pace, ad] / total
+            out.step_var[ad] += weight * f.step_var[pace, ad]
+            out.noise_var[ad] += weight * f.noise_var[pace, ad]
+            scatter += weight * f.squares[pace, ad] / np.fmax(f.terms[ad], 1.0)
+            for day in each(0, week):
+                out.root[day, ad] += weight * f.root[day, pace, ad]
+        for day in each(0, week):
+            out.payoff[day, ad] = _expected_payoff(out.root[day, ad], scatter, losses)
+    for day in each(0, week):
+        for other in each(0, week):
+            for pace in range(paces):
+                for ad in each(0, ads):
+                    out.cov[day, other, ad] += odds[pace, ad] * f.cov[day, other, pace, ad]
 
 
 @vectorised
+def _expected_payoff(m: Floats, scatter: Floats | float, losses: bool) -> Floats:
+    """E[y²] = m² + σ² for a root y around m, with σ² from the ad's own errors alone.
+
+    Doubt about m is left out, so that an ad's expected payoff does not rise while it is unseen.
+    """
+    if losses:  # y|y| is concave below zero; this is within 8% of its exact mean
+        return m * np.abs(m) + scatter * np.tanh(m / np.sqrt(scatter / 2.5 + _TINY))
+    return m * m + scatter
+
+
 def totals(
-    blended: Blend,
+    blended: Blend, today: int, spans: tuple[int, ...], correlation: Floats, rivals: Bools
+) -> tuple[Floats, Floats]:
+    """The mean and covariance of what each ad pays in all at each level, noise included."""
+    calendar, levels, ads = _calendar(today, spans), len(spans), len(rivals)
+    link = calendar.days.dot(blended.cov.reshape(WEEK, -1)).reshape(levels, WEEK, ads)
+    slope, cov = calendar.shares.dot(blended.root), np.empty((levels, levels, ads, ads))
+    _covariance(blended, today, calendar, link, slope, correlation, rivals, cov)
+    return calendar.days.dot(blended.payoff), cov
+
+
+class Calendar(NamedTuple):
+    days: Floats  # [level, weekday]: how often the level holds the weekday
+    shares: Floats  # [level, weekday]: the same, as a share of the level's days
+    walk: Floats  # [level, level]: the covariance that steps of variance 1 give the levels' totals
+
+
+@lru_cache(maxsize=256)
+def _calendar(today: int, spans: tuple[int, ...]) -> Calendar:
+    ahead, levels = np.arange(sum(spans)), np.eye(len(spans)).repeat(spans, axis=1)
+    days = levels @ np.eye(WEEK)[(today + ahead) % WEEK]
+    walk = levels @ np.minimum.outer(ahead, ahead) @ levels.T
+    return Calendar(days, days / days.sum(axis=1, keepdims=True), walk)
+
+
+@vectorised
+def _covariance(
+    b: Blend,
     today: int,
-    weekdays: Floats,
-    steps: Floats,
+    calendar: Calendar,
+    link: Floats,
+    slope: Floats,
     correlation: Floats,
     rivals: Bools,
-) -> tuple[Floats, Floats]:
-    """The mean and covariance of what each ad pays in all at each level, noise included.
+    out: Floats,
+) -> None:
+    """Cov(payoffs) = slope · Cov(roots) · slope. Two ads are linked only through today's roots.
 
-    The planner needs a Gaussian, so a payoff is taken as linear in its root m. The tangent, 2m,
-    would understate a trailing ad's chance of overtaking. The slope is that of the secant to the
-    best root among the `rivals`, m + m*, so the two payoffs cross exactly where the roots do.
+    `link`, [level, weekday, ad], is the covariance of a level's total root with a weekday's root.
+    `slope`, [level, ad], comes in as the level's mean root.
     """
-    root, root_cov, step, noise, payoff = blended
-    levels, ads = len(weekdays), len(noise)
-    doubt = root_cov[today, today]
-    mean, middle = np.zeros((levels, ads)), np.zeros((levels, ads))
-    link, slope = np.zeros((levels, WEEK, ads)), np.zeros((levels, ads))
+    levels, week, ads = link.shape
+    doubt = b.cov[today, today]
     for level in range(levels):
-        span = weekdays[level].sum()
-        for day in range(WEEK):
-            count = weekdays[level, day]
-            for ad in each(0, ads):
-                mean[level, ad] += count * payoff[day, ad]
-                middle[level, ad] += count / span * root[day, ad]
-                for other in each(0, WEEK):
-                    link[level, other, ad] += count * root_cov[day, other, ad]
         best = -np.inf
         for ad in range(ads):
-            best = max(best, middle[level, ad]) if rivals[ad] else best
+            best = slope[level, ad] if rivals[ad] and slope[level, ad] > best else best
         for ad in each(0, ads):
-            m = middle[level, ad]
-            secant = np.abs(m) + np.abs(np.maximum(m, best))
-            slope[level, ad] = np.sqrt((secant * secant + 2 * doubt[ad] * noise[ad]) * noise[ad])
-
-    cov = np.empty((levels, levels, ads, ads))
+            slope[level, ad] = _secant(slope[level, ad], best, doubt[ad], b.noise_var[ad])
     for level in range(levels):
         for later in range(levels):
             for ad in range(ads):
                 reach = link[level, today, ad] / doubt[ad] * slope[level, ad]
                 for other in each(0, ads):
                     shared = correlation[ad, other] * np.minimum(doubt[ad] / doubt[other], 1.0)
-                    cov[level, later, ad, other] = (
+                    out[level, later, ad, other] = (
                         reach * shared * link[later, today, other] * slope[later, other]
                     )
-                own = step[ad] * steps[level, later]
-                for day in range(WEEK):
-                    own += weekdays[later, day] * (link[level, day, ad] + (level == later))
-                cov[level, later, ad, ad] = own * slope[level, ad] * slope[later, ad]
-    return mean, cov
+                own = b.step_var[ad] * calendar.walk[level, later]
+                for day in range(week):
+                    own += calendar.days[later, day] * (link[level, day, ad] + (level == later))
+                out[level, later, ad, ad] = own * slope[level, ad] * slope[later, ad]
+
+
+@vectorised
+def _secant(m: Floats, best: float, doubt: Floats, noise_var: Floats) -> Floats:
+    """σ √((m + m*)² + 2Pσ²): how far the payoff moves when its root m moves by σ.
+
+    The planner needs a Gaussian, so a payoff is taken as linear in its root. The tangent, 2m,
+    would understate a trailing ad's chance of overtaking. With the secant to the best root m*,
+    the two payoffs cross exactly where the roots do. 2Pσ² is what doubt about m adds to a square.
+    """
+    secant = np.abs(m) + np.abs(np.maximum(m, best))
+    variance: Floats = (secant * secant + 2 * doubt * noise_var) * noise_var
+    return np.sqrt(variance)

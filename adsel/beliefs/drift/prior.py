@@ -6,7 +6,7 @@ import numpy as np
 
 from adsel.basics.arrays import Floats
 from adsel.beliefs.drift.belief import DriftBelief
-from adsel.beliefs.drift.filters import Filters, train
+from adsel.beliefs.drift.filters import ALL, Filters, Innovation, live
 from adsel.beliefs.drift.model import WEEK, Model
 
 _DEFAULT = Model()
@@ -18,11 +18,15 @@ def drift_prior(payoffs: Floats, correlated: bool = True, model: Model = _DEFAUL
     """The belief on the day after `payoffs`: days × ads, NaN where a payoff was not seen."""
     payoffs = np.array(payoffs, float, order="C")
     days, ads = payoffs.shape
-    filters = Filters.diffuse(model, ads)
-    errors = np.empty((min(days, _CORRELATION_DAYS), *filters.fit.shape))
-    train(filters, payoffs, model.pooling, model.outlier, errors)
-    best_pace = filters.fit.sum(axis=1).argmax()
-    correlation = shrunk_correlation(errors[:, best_pace]) if correlated else np.eye(ads)
+    filters, alone = Filters.diffuse(model, ads), np.zeros(ads)
+    kept = min(days, _CORRELATION_DAYS)
+    error, variance = np.empty((2, kept, *filters.squares.shape))
+    for day, row in enumerate(payoffs):
+        news = Innovation(error[day % kept], variance[day % kept])
+        live(filters, day % WEEK, row, ALL, alone, model.pooling, model.outlier, news)
+    best_pace = filters.log_likelihood.sum(axis=1).argmax()
+    errors = error[:, best_pace] / np.sqrt(variance[:, best_pace])
+    correlation = shrunk_correlation(errors) if correlated else np.eye(ads)
     return DriftBelief(model, filters, correlation, days % WEEK, bool((payoffs < 0).any()))
 
 
