@@ -11,12 +11,14 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from adsel.basics.arrays import Floats, Ints
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # Counting references to array arguments (`_nrt`) would take longer than the arithmetic, so these
 # functions cannot allocate. There is no `fastmath`, so every machine computes the same bits.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 _interpreted = False
@@ -35,7 +37,7 @@ def interpret() -> None:
 
 def inlined(function: Function) -> Function:
     """Compile a function into each of its callers."""
-    return _jit(function, forceinline=True)
+    return _jit(function, forceinline=True, no_cpython_wrapper=True)
 
 
 def compiled(function: Function) -> Function:
@@ -86,7 +88,19 @@ def each(first: int, stop: int) -> Iterable[Any]:
     return [slice(first, stop)]
 
 
-_unknown_to_numba.append((each, lambda first, stop: range(first, stop)))
+def sum_by(groups: Ints, values: Floats, size: int) -> Floats:
+    """`np.bincount`, which takes Numba seconds to compile."""
+    return cast(Floats, np.bincount(groups, values, size))
+
+
+def _sum_by(groups: Ints, values: Floats, size: int) -> Floats:
+    sums = np.zeros(size)
+    for i in range(len(groups)):
+        sums[groups[i]] += values[i]
+    return sums
+
+
+_unknown_to_numba += [(each, lambda first, stop: range(first, stop)), (sum_by, _sum_by)]
 
 
 def _cached(function: Function, **options: bool) -> Function:
@@ -95,7 +109,7 @@ def _cached(function: Function, **options: bool) -> Function:
     except RuntimeError:  # neither the installation nor the home folder can be written
         import numba
 
-        numba.config.CACHE_DIR = str(_private_folder())
+        numba.config.CACHE_DIR = str(private_folder())
         return _jit(function, cache=True, **options)
 
 
@@ -107,7 +121,7 @@ def _jit(function: Function, **options: bool) -> Function:
     return cast(Function, numba.njit(**(_OPTIONS | options))(function))
 
 
-def _private_folder() -> Path:
+def private_folder() -> Path:
     """A lasting folder if it is ours alone: Numba runs whatever it finds in its cache."""
     folder = Path(tempfile.gettempdir(), f"adsel-numba-{getpass.getuser()}")
     folder.mkdir(mode=0o700, exist_ok=True)

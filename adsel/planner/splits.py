@@ -13,7 +13,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from adsel.basics.arrays import Floats
+from adsel.basics.arrays import Floats, Ints
 from adsel.basics.compiling import each, vectorised
 
 _CONTENDERS = 24  # the most ads that can be explored in a placement on one day
@@ -41,11 +41,12 @@ def best_split(
 ) -> Floats:
     """The shares with the largest Q, for θ = `gain` − `loss`, v = `var`, r = `noise` and
     s = `counting`. Each challenger in turn takes its best lump of the leader's share."""
-    mean = gain - loss
+    mean, hope = np.empty(len(gain)), np.empty(len(gain))
+    for i in each(0, len(gain)):
+        mean[i], hope[i] = gain[i] - loss[i], gain[i] * np.exp(np.sqrt(var[i])) - loss[i]
     leader = mean.argmax()
-    hope = gain * np.exp(np.sqrt(var)) - loss
     hope[leader] = np.inf
-    ads = np.argsort(-hope, kind="mergesort")[:_CONTENDERS]
+    ads = _highest(hope, min(len(gain), _CONTENDERS))
     shares, later = np.zeros(len(gain)), np.empty((len(ads), _SAMPLES))
     shares[leader] = 1.0
 
@@ -59,7 +60,8 @@ def best_split(
             waiting = max(waiting, mean[other])
         for s in each(0, _SAMPLES):
             others[s] = np.maximum(done[s], waiting)
-        for lump in _LUMPS * room:
+        for part in _LUMPS:
+            lump = part * room
             _move(
                 leading,
                 gain[leader],
@@ -84,9 +86,30 @@ def best_split(
 
     for ad in ads:  # of ads that nothing tells apart, none comes first
         if shares[ad] > 0:
-            alike = (mean == mean[ad]) & (var == var[ad])
-            shares[alike] = shares[alike].mean()
+            _level(shares, mean, var, ad)
     return shares
+
+
+@vectorised
+def _highest(values: Floats, count: int) -> Ints:
+    """A stable `argsort(-values)[:count]`, which would be slow to compile. It spoils `values`."""
+    found = np.empty(count, np.int64)
+    for rank in range(count):
+        found[rank] = values.argmax()
+        values[found[rank]] = -np.inf
+    return found
+
+
+@vectorised
+def _level(shares: Floats, mean: Floats, var: Floats, ad: int) -> None:
+    """Give the same share to all ads with the mean and the variance of `ad`."""
+    alike, held = np.empty(len(shares)), np.empty(len(shares))
+    for i in each(0, len(shares)):
+        alike[i] = (mean[i] == mean[ad]) & (var[i] == var[ad])
+        held[i] = alike[i] * shares[i]
+    even = held.sum() / alike.sum()
+    for i in each(0, len(shares)):
+        shares[i] = shares[i] - held[i] + alike[i] * even
 
 
 @vectorised

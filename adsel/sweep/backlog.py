@@ -53,6 +53,7 @@ class Backlog:
         self, prepared: Prepared, runs: list[Run], advance: Callable[[float], None]
     ) -> None:
         self._prepared, self._seeds, self._advance = prepared, prepared.sweep.seeds, advance
+        self.runs = runs
         self._runs = deque(sorted(runs, key=prepared.seconds, reverse=True))
         self._jobs: deque[Job] = deque()
         self._unstarted_chunks = sum(len(run.dataset.chunks) for run in runs)

@@ -6,19 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adsel import planner
 from adsel.basics.arrays import Floats, Ints
-from adsel.beliefs import drift
 from adsel.beliefs.static import Belief
 from adsel.histories.chunks import Chunk
 from adsel.histories.history import History
 from adsel.playing.replay import play
 from adsel.playing.traffic import cautious_earnings, earnings, play_splits
-from adsel.policies import POLICIES, AnyPolicy, Day, Settings
+from adsel.policies import AnyPolicy, Day
 from adsel.policies.logged import Logged
-from adsel.policies.planning import PlanningPolicy
-from adsel.policies.rating import RatePolicy
-from adsel.policies.vi_cor_drift import has_drift
 from adsel.sweep.runs import AnyOutcome, Outcome, SplitOutcome
 
 Played = Floats | tuple[History, float]
@@ -67,7 +62,6 @@ class Episode(NamedTuple):
 def play_piece(kind: type[AnyPolicy], played: Played, piece: Piece) -> list[Episode]:
     settings = kind.Settings.model_validate(piece.params)
     days, traffic = played if isinstance(played, tuple) else (played, 1.0)
-    _load_kernels(kind, settings, days)
     episodes = []
     for (number, chunk), seed in product(piece.chunks.items(), piece.seeds):
         policy, watch = kind(settings), _Watch(traced=number == piece.traced)
@@ -94,16 +88,6 @@ def outcome_of(grid: list[list[Episode]], seconds: float) -> AnyOutcome:
         forced_share=forced_days / max(sum(one.decisions for row in results for one in row), 1),
         seconds=seconds,
     )
-
-
-def _load_kernels(kind: type[AnyPolicy], settings: Settings, days: Floats | History) -> None:
-    """Beforehand, so that no run is charged with loading or compiling them."""
-    if issubclass(kind, PlanningPolicy):
-        planner.warm_up()
-    if has_drift(settings):
-        drift.warm_up()
-    if issubclass(kind, RatePolicy) and kind in POLICIES.values() and isinstance(days, History):
-        play_splits(kind(settings), days[:1], days[1:2], [0], traffic=1.0)
 
 
 def _play(

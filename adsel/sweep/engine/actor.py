@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from adsel import planner
 from adsel.policies import AnyPolicy
+from adsel.sweep.engine import warming
 from adsel.sweep.engine.branches import RemoteSearch
 from adsel.sweep.engine.clock import Clock
 from adsel.sweep.engine.printed import Transcript
@@ -35,6 +36,12 @@ class PolicyActor:
     def introduce(self) -> tuple[str, str]:
         """Its build of adsel, and its node's address."""
         return build(), ray.util.get_node_ip_address()
+
+    def is_warm(self, warm_ups: list[warming.WarmUp]) -> bool:
+        return warming.load(warm_ups)
+
+    def warm_up(self, warm_ups: list[warming.WarmUp]) -> None:
+        warming.share_out(warm_ups)
 
     def play(
         self,

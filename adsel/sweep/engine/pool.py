@@ -4,6 +4,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ray.exceptions import ActorDiedError, RayError, RayTaskError, RuntimeEnvSet
 
 from adsel.basics.errors import InputError
 from adsel.sweep.backlog import ATTEMPTS, Backlog, Job
+from adsel.sweep.engine import warming
 from adsel.sweep.engine.actor import Answer, PolicyActor
 from adsel.sweep.engine.clock import GRACE
 from adsel.sweep.engine.printed import Echo
@@ -52,6 +54,9 @@ class Pool:
         self._backlog, self._most, self._say = backlog, most or math.inf, say
         self._branches = prepared.spec.branches
         self._classes = {name: packed(kind) for name, kind in prepared.classes.items()}
+        self._warm_ups = warming.needed(backlog.runs, prepared.classes)
+        self._loading: list[Any] = []  # answers to whether an actor found its kernels compiled
+        self._said_compiling = False
         self._tables: dict[str, Any] = {}
         self._starting: dict[Any, Any] = {}  # its introduction → actor
         self._idle: list[Any] = []
@@ -82,7 +87,7 @@ class Pool:
                     resized = time.monotonic()
                 while self._idle and self._backlog:
                     self._dispatch()
-                awaited = [*self._busy, *self._starting]
+                awaited = [*self._loading, *self._busy, *self._starting]
                 if not awaited:
                     resized = -math.inf
                 if not (ready := ray.wait(awaited, timeout=0.2)[0]):
@@ -90,6 +95,8 @@ class Pool:
                 for answer in ready:
                     if answer in self._starting:
                         self._admit(answer)
+                    elif answer in self._loading:
+                        self._note_compiling(answer)
                     elif ended := self._collect(answer):
                         yield ended
         finally:
@@ -172,6 +179,16 @@ class Pool:
             )
         self._failed_starts, self._nodes[actor], self._stall = 0, node, None
         self._idle.append(self._starting.pop(introduction))
+        # An actor takes its calls in order, so no run is charged with loading or compiling.
+        self._loading.append(actor.is_warm.remote(self._warm_ups))
+        actor.warm_up.remote(self._warm_ups)
+
+    def _note_compiling(self, is_warm: Any) -> None:
+        self._loading.remove(is_warm)
+        with suppress(RayError):  # the actor's first piece will meet the same fault, and report it
+            if not (self._said_compiling or ray.get(is_warm)):
+                self._said_compiling = True
+                self._say("Compiling the policies for this machine. Later sweeps skip this.")
 
     def _dispatch(self) -> None:
         job, actor = self._backlog.take(self._cpus), self._idle.pop()

@@ -1,0 +1,128 @@
+"""Loading a sweep's kernels. If they must be compiled, a machine's actors share the work."""
+
+import gc
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from adsel import planner
+from adsel.basics.compiling import private_folder
+from adsel.beliefs import drift
+from adsel.beliefs.rates import rate_belief
+from adsel.histories.history import History
+from adsel.planner.splits import best_split, chance_best
+from adsel.policies import AnyPolicy
+from adsel.policies.planning import PlanningPolicy
+from adsel.policies.rating import RatePolicy
+from adsel.policies.vi_cor_drift import has_drift
+from adsel.sweep.runs import Run
+
+WarmUp = Callable[[], None]
+"""It calls some kernels, on arguments of the types that they will get."""
+
+_PATIENCE = 120.0  # seconds, after which a process that holds a lock is taken to be stuck
+_PAUSE = 0.05  # seconds between looks at a lock
+_YOUNG_OBJECTS = 200_000  # between garbage collections, which else take a tenth of the compiling
+
+
+def needed(runs: list[Run], classes: Mapping[str, type[AnyPolicy]]) -> list[WarmUp]:
+    """The warm-ups for those runs, the longest first."""
+    settings = {run.setting.identity: run.setting for run in runs}.values()
+    kinds = [(classes[one.policy], one.params) for one in settings]
+    has_rates = any(issubclass(kind, RatePolicy) for kind, _ in kinds)
+    played = (dataset.played for dataset in {run.dataset for run in runs})
+    has_placements = any(isinstance(one, tuple) and one[0].placements for one in played)
+    is_needed = {
+        _shared_rates if has_placements else _rates: has_rates,
+        planner.warm_up: any(issubclass(kind, PlanningPolicy) for kind, _ in kinds),
+        drift.warm_up: any(has_drift(kind.Settings.model_validate(one)) for kind, one in kinds),
+        _splits: has_rates,
+    }
+    return [warm_up for warm_up, is_so in is_needed.items() if is_so]
+
+
+def load(warm_ups: list[WarmUp]) -> bool:
+    """Load the kernels from the cache, as far as they are there. Whether all were."""
+    return all(_attempt(warm_up, lambda: False) for warm_up in warm_ups)
+
+
+def share_out(warm_ups: list[WarmUp]) -> None:
+    """Load or compile the kernels. One that another process is compiling is put off until last."""
+    waiting, deadline = deque(warm_ups), time.monotonic() + _PATIENCE
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_YOUNG_OBJECTS)
+    try:
+        while waiting:
+            if _take_turn(waiting[0], is_overdue=time.monotonic() > deadline):
+                waiting.popleft()
+            else:
+                waiting.rotate(-1)
+                time.sleep(_PAUSE)
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _take_turn(warm_up: WarmUp, is_overdue: bool) -> bool:
+    """Only compiling takes the lock, so any number of processes can load at once."""
+    lock = FileLock(private_folder() / f"{warm_up.__module__}.{warm_up.__name__}.lock")
+
+    def may_compile() -> bool:
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            return is_overdue
+        return True
+
+    try:
+        return _attempt(warm_up, may_compile)
+    finally:
+        lock.release(force=True)
+
+
+def _attempt(warm_up: WarmUp, may_compile: Callable[[], bool]) -> bool:
+    """Whether it ran to its end. Numba announces each kernel that it does not find in its cache."""
+    from numba.core import event
+
+    event.Listener.register(_Gate)
+    try:
+        with event.install_listener("numba:compile", _Gate(may_compile)):
+            warm_up()
+    except _NotNowError:
+        return False
+    return True
+
+
+class _NotNowError(Exception):
+    pass
+
+
+class _Gate:
+    def __init__(self, may_compile: Callable[[], bool]) -> None:
+        self._may_compile = may_compile
+
+    def notify(self, event: Any) -> None:
+        if event.is_start and not self._may_compile():
+            raise _NotNowError
+
+
+@cache
+def _rates() -> None:
+    rate_belief(History(np.ones((1, 2)), np.ones((1, 2))))
+
+
+@cache
+def _shared_rates() -> None:
+    day = History(np.ones((1, 2)), np.ones((1, 2)))
+    rate_belief(day.replace(ads=["ad", "ad"], placements=["one", "other"]))
+
+
+@cache
+def _splits() -> None:
+    ones = np.ones(2)
+    best_split(ones, ones, ones, ones, ones, 1.0)
+    chance_best(ones, 0 * ones, ones)
