@@ -6,21 +6,26 @@ does not. Installed code counts by its name alone.
 
 import copyreg
 import dis
+import os
+import random
 import sys
 from collections.abc import Iterator
 from functools import cached_property
 from hashlib import sha256
 from importlib.util import find_spec
+from itertools import takewhile
 from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from adsel.sweep.spec.origins import is_installed, source_file
 
 _PLAIN = (type(None), bool, int, float, complex, str, type(...))
-_OPAQUE = {"eval", "exec", "globals", "input", "open", "__import__"}
+_OPAQUE = {"eval", "exec", "globals", "input", "__import__"}
+_ENVIRONMENT = {"environ", "getenv"}
 _IMMUTABLE_TYPE = 1 << 8
 _CODE = ("code", "consts", "names", "varnames", "freevars", "cellvars", "exceptiontable")
 _SIGNATURE = ("argcount", "posonlyargcount", "kwonlyargcount")
@@ -37,16 +42,30 @@ class Fingerprint:
         """The modules, short of installed ones, that the class reaches."""
         self.doubt: str | None = None
         """What the class uses that cannot be hashed, if anything."""
+        self.functions: list[FunctionType] = []
+        """Those that it reaches, short of installed ones."""
         self._kind, self._depth = kind, 0
+        self._words: set[str] = set()
+        self._ambient = {id(value): name for name, value in _ambient().items()}
         self._seen: dict[
             int, tuple[str, Any]
         ] = {}  # the value is held so that its id stays its own
         try:
             self.hash = self._hash(kind)
+            if variables := self._variables():
+                self.hash = self._hash([self.hash, variables])
         except Exception as error:  # looking at an object can run any code
             self.hash, self.doubt = "", f"a value that cannot be examined ({error!r:.80})"
 
+    def _variables(self) -> list[tuple[str, str]]:
+        """The environment variables that the class names, if it reads any as it runs."""
+        named = self._words & os.environ.keys() if self._words & _ENVIRONMENT else ()
+        return sorted((name, os.environ[name]) for name in named)
+
     def _hash(self, value: Any) -> str:
+        value = self._ambient.get(id(value), value)
+        if type(value) is str:
+            self._words.add(value)
         if type(value) in _PLAIN:
             return hex(value) if type(value) is int else ascii(value)
         if type(value) in (bytes, bytearray):
@@ -91,7 +110,7 @@ class Fingerprint:
         if _is_installed(module.__name__):
             return [module.__name__]
         self.modules.add(module.__name__)
-        if source_file(module) is None and not hasattr(module, "__path__"):
+        if not _is_on_disk(module):
             return self._doubt(f"the whole module {module.__name__}")
         return [item for item in vars(module).items() if not item[0].startswith("__")]
 
@@ -113,17 +132,33 @@ class Fingerprint:
             is_plain = _is_installed(function.__module__) and _is_importable(function)
             return [home, function.__qualname__, *([] if is_plain else given)]
         self.modules.add(home)
-        used = {}
-        for operation, name in _names(function.__code__):
+        self.functions.append(function)
+        used: dict[str, Any] = {}
+        for operation, name, attributes in _names(function.__code__):
             if operation == "IMPORT_NAME":
-                if not _is_installed(name.partition(".")[0]):
-                    self.modules.add(name)
-                    self._doubt(f"`import {name}` inside a function")
+                used |= self._imported(name)
             elif name in function.__globals__:
-                used[name] = function.__globals__[name]
-            if name in _OPAQUE:
+                used |= self._reached(name, function.__globals__[name], attributes)
+            elif name in _OPAQUE or (name == "open" and not _is_on_disk(sys.modules.get(home))):
                 self._doubt(f"`{name}`")
         return [function.__code__, used, *given]
+
+    def _reached(self, name: str, value: Any, attributes: list[str]) -> dict[str, Any]:
+        """`limits.MOST` reaches that value, and not the rest of the user's module."""
+        is_users = isinstance(value, ModuleType) and not _is_installed(value.__name__)
+        if not (is_users and _is_on_disk(value) and attributes and attributes[0] in vars(value)):
+            return {name: value}
+        self.modules.add(value.__name__)
+        first, *rest = attributes
+        return self._reached(f"{name}.{first}", vars(value)[first], rest)
+
+    def _imported(self, name: str) -> dict[str, Any]:
+        if _is_installed(name.partition(".")[0]):
+            return {}
+        module = sys.modules.get(name)
+        if module is None or hasattr(module, "__path__"):  # a package may have more to load
+            self._doubt(f"`import {name}` inside a function")
+        return {f"import {name}": module}
 
     def _object(self, value: Any) -> list[Any]:
         """What pickle would save of it."""
@@ -142,11 +177,24 @@ class Fingerprint:
         return []
 
 
-def _names(code: CodeType) -> Iterator[tuple[str, str]]:
-    """The global names that code reads, and the modules that it imports."""
-    for step in dis.get_instructions(code):
+def _ambient() -> dict[str, Any]:
+    """What differs in every process, and so counts by its name."""
+    return {
+        "environ": os.environ,
+        "stdout": sys.stdout,
+        "stderr": sys.stderr,
+        "random": getattr(random.random, "__self__", ...),
+        "numpy.random": getattr(np.random.random, "__self__", ...),  # SciPy's distributions hold it
+    }
+
+
+def _names(code: CodeType) -> Iterator[tuple[str, str, list[str]]]:
+    """The modules that code imports, and the global names that it reads, with their attributes."""
+    steps = list(dis.get_instructions(code))
+    for after, step in enumerate(steps, 1):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME"):
-            yield step.opname, step.argval
+            dots = takewhile(lambda one: one.opname in ("LOAD_ATTR", "LOAD_METHOD"), steps[after:])
+            yield step.opname, step.argval, [one.argval for one in dots]
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
             yield from _names(inner)
@@ -157,6 +205,10 @@ def _content(cell: CellType) -> Any:
         return cell.cell_contents
     except ValueError:  # not yet filled
         return ...
+
+
+def _is_on_disk(module: ModuleType | None) -> bool:
+    return hasattr(module, "__path__") or source_file(module) is not None
 
 
 def _is_installed(name: object) -> bool:

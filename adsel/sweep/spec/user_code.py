@@ -1,30 +1,55 @@
 """A user's own policy: which modules make it up, and whether they have changed."""
 
 import ast
-import struct
 import sys
 import uuid
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from hashlib import sha256
 from importlib.util import resolve_name
 from pathlib import Path
-from types import ModuleType
-from weakref import WeakKeyDictionary
+from types import CodeType, FunctionType, ModuleType
 
 import psutil
 
 from adsel.sweep.spec.fingerprint import Fingerprint
 from adsel.sweep.spec.origins import is_users_file, source_file
 
-_first_seen: WeakKeyDictionary[type, tuple[str, str]] = WeakKeyDictionary()
-"""The hashes of each class's files and of the class itself, when it was first swept."""
-
 
 def own_modules(kind: type) -> list[ModuleType]:
     """The user's files that the class is in or uses, and those that they import."""
-    names = [kind.__module__] if _home(kind) else list(Fingerprint(kind).modules)
+    return _with_imports(Fingerprint(kind).modules)
+
+
+def digest(kind: type) -> str:
+    """A hash of the class's files and of all that it reaches in memory.
+
+    So runs of an earlier draft, or with other values, are not taken for finished work. If the
+    class cannot be hashed for sure, this is new each time.
+    """
+    loaded, home = Fingerprint(kind), sys.modules.get(kind.__module__)
+    if loaded.doubt:
+        warnings.warn(
+            f"{kind.__name__} is run again in every sweep: it uses {loaded.doubt}, so adsel cannot "
+            "tell whether it has changed.",
+            RuntimeWarning,
+            2,
+        )
+        return uuid.uuid4().hex
+    modules = _with_imports(loaded.modules)
+    if any(_is_behind_its_file(module, loaded.functions) for module in modules):
+        warnings.warn(
+            f"the code of {kind.__name__} was edited after it was imported, and the sweep "
+            "runs it as it is in memory. Reload its modules, or restart Python.",
+            RuntimeWarning,
+            2,
+        )
+    files = filter(None, [*map(source_file, modules)] or [source_file(home)])
+    return sha256(b"\0".join([*map(Path.read_bytes, files), loaded.hash.encode()])).hexdigest()
+
+
+def _with_imports(modules: set[str]) -> list[ModuleType]:
+    names = list(modules)
     found: dict[str, ModuleType] = {}
     while names:
         name = names.pop()
@@ -34,80 +59,38 @@ def own_modules(kind: type) -> list[ModuleType]:
     return [found[name] for name in sorted(found)]
 
 
-def digest(kind: type) -> str:
-    """A hash of the code, so that runs of an earlier draft are not taken for finished work.
-
-    It is of the class's files while those say what is loaded, and else of the class in memory.
-    If that cannot be hashed for sure, it is new each time.
-    """
-    loaded, home = Fingerprint(kind), _home(kind)
-    modules = (own_modules(kind) or [home]) if home else []
-    if modules and all(map(_is_loaded_from_disk, loaded.modules)):
-        contents = [Path(str(module.__file__)).read_bytes() for module in modules]
-        now = sha256(b"\0".join(contents)).hexdigest(), loaded.hash
-        edited = any(map(_edited_since_import, modules))
-        first = None if edited else _first_seen.setdefault(kind, now)
-        if first == now and not any(map(_has_a_constant_changed, modules)):
-            return now[0]
-        if first is None or (first != now and first[1] == loaded.hash):
-            warnings.warn(
-                f"the code of {kind.__name__} was edited after it was imported, and the sweep "
-                "runs it as it was. Reload its modules, or restart Python.",
-                RuntimeWarning,
-                2,
-            )
-    if loaded.doubt is None:
-        return loaded.hash
-    warnings.warn(
-        f"{kind.__name__} is run again in every sweep: it uses {loaded.doubt}, so adsel cannot "
-        "tell whether it has changed.",
-        RuntimeWarning,
-        2,
-    )
-    return uuid.uuid4().hex
-
-
-def _home(kind: type) -> ModuleType | None:
-    """The file that defines the class. One that a function made on request has none."""
-    home = sys.modules.get(kind.__module__)
-    holds_it = home and any(value is kind for value in vars(home).values())
-    return home if holds_it and source_file(home) else None
-
-
-def _is_loaded_from_disk(name: str) -> bool:
-    """False for a notebook, and for a user's module that a function has yet to import."""
-    module = sys.modules.get(name)
-    return hasattr(module, "__path__") or source_file(module) is not None
-
-
-def _has_a_constant_changed(module: ModuleType) -> bool:
-    """As after `mine.WINDOW = 3` in a notebook."""
+def _is_behind_its_file(module: ModuleType, functions: list[FunctionType]) -> bool:
+    """Whether its file was saved while Python ran, and has other functions or constants."""
+    file, loaded = str(module.__file__), vars(module)
+    if Path(file).stat().st_mtime < psutil.Process().create_time() + 1:  # known to a second
+        return False
+    tree = _parsed(module)
+    written = set(_with_inner(compile(tree, file, "exec", dont_inherit=True)))
     stated = {
         target.id: node.value
-        for node in _parsed(module).body
+        for node in tree.body
         if isinstance(node, ast.Assign | ast.AnnAssign)
         for target in (node.targets if isinstance(node, ast.Assign) else [node.target])
         if isinstance(target, ast.Name)
     }
     return any(
-        repr(vars(module).get(name, node.value)) != repr(node.value)
+        one.__code__.co_filename == file and one.__code__ not in written for one in functions
+    ) or any(
+        repr(loaded.get(name)) != repr(node.value)
         for name, node in stated.items()
         if isinstance(node, ast.Constant) and node.value is not None
     )
 
 
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _with_inner(inner)
+
+
 def _parsed(module: ModuleType) -> ast.Module:
     return ast.parse(Path(str(module.__file__)).read_bytes())
-
-
-def _edited_since_import(module: ModuleType) -> bool:
-    """An import leaves the source's time and size in the header of its cached bytecode."""
-    source = Path(str(module.__file__)).stat()
-    with suppress(OSError), Path(getattr(module, "__cached__", None) or "").open("rb") as cached:
-        flags, seconds, size = struct.unpack("<4x3I", cached.read(16).ljust(16, b"\xff"))
-        differs = not flags and (seconds, size) != (int(source.st_mtime), source.st_size)
-        return differs and source.st_mtime > psutil.Process().create_time()
-    return False
 
 
 def _imports(module: ModuleType) -> Iterator[str]:

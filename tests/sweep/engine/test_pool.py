@@ -1,5 +1,7 @@
 import json
 import os
+import sys
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -134,6 +136,7 @@ def test_a_users_policy_travels_with_the_modules_beside_it(sweep, tmp_path, monk
     assert payoff == pytest.approx(Market(ads=3, days=30, drift=0.3).table()["ad-3"][2:8].sum())
 
 
+@pytest.mark.filterwarnings("ignore:Locked is run again")
 def test_a_policy_that_cannot_travel_is_a_clear_error(sweep, tmp_path, monkeypatch):
     (tmp_path / "locked.py").write_text(
         "import threading\nfrom adsel.policies.random import Random\n"
@@ -159,3 +162,20 @@ def test_the_longest_run_goes_first_and_a_lone_one_is_shared_out():
     jobs = [backlog.take(cpus=4) for _ in range(3)]
     assert [job.run.setting.label for job in jobs] == ["vi-cor horizon=5"] * 3
     assert [list(job.piece.chunks) for job in jobs] == [[0], [1], [2]]
+
+
+def test_a_value_set_on_a_users_policy_is_played_and_never_taken_for_another(
+    sweep, out, tmp_path, monkeypatch
+):
+    (tmp_path / "fixed.py").write_text(
+        "from adsel.policies.random import Random\n"
+        "class Fixed(Random):\n    ad = 0\n    def choose(self, day):\n        return self.ad\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    table = Market(ads=3, days=30, drift=0.3).table()
+    for ad in (1, 2, 1):
+        import_module("fixed").Fixed.ad = ad
+        [payoff] = sweep(protocol=ONE_CHUNK, policies=["fixed:Fixed"])["payoff"]
+        del sys.modules["fixed"]  # as in a new process
+        assert payoff == pytest.approx(table.iloc[2:8, ad].sum())
+    assert_each_key_finished_once(out, 2)

@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import time
-from hashlib import sha256
 from types import ModuleType
 
 import pytest
@@ -151,12 +150,73 @@ def files(tmp_path, monkeypatch):
         sys.modules.pop(name, None)
 
 
-def test_a_policy_in_files_keeps_the_key_of_its_files(files):
-    both = (files / "limits.py").read_bytes() + b"\0" + (files / "mine.py").read_bytes()
-    kind = importlib.import_module("mine").Mine
-    assert digest(kind) == digest(kind) == sha256(both).hexdigest()
+def imported_afresh():
+    for name in ("mine", "limits"):
+        sys.modules.pop(name, None)
+    return importlib.import_module("mine")
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("body", "change"),
+    [
+        ("self.memory", "mine.Mine.memory = {}"),
+        ("limits.PRICES['a']", "mine.limits.PRICES['a'] = {}"),
+        ("getattr(limits, 'PRICES')", "mine.limits.PRICES['a'] = {}"),
+        ("0; import limits as late; late.PRICES", "mine.limits.PRICES['a'] = {}"),
+        ("WEIGHTS", "mine.WEIGHTS[0] = {}"),
+        ("limits.GIVEN", "sys.argv[1] = '{}'; importlib.reload(mine.limits)"),
+        ("limits.SET", "os.environ['AD'] = '{}'; importlib.reload(mine.limits)"),
+        ("limits.os.environ['AD']", "os.environ['AD'] = '{}'"),
+        ("limits.getenv('AD')", "os.environ['AD'] = '{}'"),
+        ("limits.environ.get('AD')", "os.environ['AD'] = '{}'"),
+    ],
+)
+def test_a_value_that_a_script_sets_before_its_only_sweep_counts(files, body, change, monkeypatch):
+    (files / "limits.py").write_text(
+        "import os, sys\nfrom os import environ, getenv\n"
+        "PRICES, GIVEN, SET = {'a': 0}, sys.argv[1], os.environ['AD']\n"
+    )
+    (files / "mine.py").write_text("import limits\n" + CELLS.replace("return 60", f"_ = {body}"))
+    digests = []
+    for number, value in enumerate([3, 3, 4]):
+        monkeypatch.setattr(sys, "argv", ["script.py", "0"])
+        monkeypatch.setenv("AD", "0")
+        monkeypatch.setenv("UNRELATED", str(number))
+        mine = imported_afresh()
+        exec(change.format(value), globals(), {"mine": mine})
+        digests.append(digest(mine.Mine))
+    assert digests[0] == digests[1] != digests[2]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_same_files_and_values_are_the_same_in_another_process(files):
+    (files / "limits.py").write_text(
+        "import logging, time\nfrom sys import stderr\nfrom scipy.stats import norm\n"
+        "MOST, STARTED, LOG = 1, time.time_ns(), logging.getLogger(__name__)\n"
+    )
+    uses = "limits.MOST, limits.LOG, limits.stderr, limits.norm, open('log', 'a')"
+    (files / "mine.py").write_text("import limits\n" + CELLS.replace("60", uses))
+    code = "import mine, adsel.sweep.spec.user_code as code; print(code.digest(mine.Mine))"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=files, text=True)
+    assert printed.strip() == digest(imported_afresh().Mine)
+
+
+def test_an_edit_counts_even_where_the_policy_is_not_seen_to_reach(files):
+    first = digest(imported_afresh().Mine)
+    (files / "limits.py").write_text("MOST = 1\nLEAST = 0\n")
+    assert digest(imported_afresh().Mine) != first
+
+
+def test_a_file_that_a_script_hands_to_a_policy_is_one_of_its_own(files):
+    (files / "limits.py").write_text("def rule():\n    return 1\n")
+    (files / "mine.py").write_text(CELLS)
+    kind = imported_afresh().Mine
+    kind.rule = importlib.import_module("limits").rule
+    assert [module.__name__ for module in own_modules(kind)] == ["limits", "mine"]
+
+
+@pytest.mark.filterwarnings("ignore:.*was edited")  # the files are newer than this process
 def test_a_policy_in_files_that_is_changed_in_memory_is_new(files):
     kind = importlib.import_module("mine").Mine
     first = digest(kind)
@@ -187,6 +247,13 @@ def test_an_edit_between_two_sweeps_is_told_where_no_bytecode_is_cached(files, m
     assert digest(kind) != stale
 
 
+def test_an_edit_to_a_function_that_is_not_reloaded_is_told(files):
+    kind = imported_afresh().Mine
+    (files / "mine.py").write_text((files / "mine.py").read_text().replace("return 70", "return 7"))
+    with pytest.warns(RuntimeWarning, match="Mine was edited after it was imported"):
+        assert digest(kind) != digest(imported_afresh().Mine)
+
+
 def test_a_notebooks_policy_takes_along_the_files_that_it_uses(files, monkeypatch):
     kind = typed("import limits\n" + CELLS.replace("60", "limits.MOST"), monkeypatch)
     first = digest(kind)
@@ -196,6 +263,7 @@ def test_a_notebooks_policy_takes_along_the_files_that_it_uses(files, monkeypatc
     assert digest(kind) != first
 
 
+@pytest.mark.filterwarnings("ignore:.*was edited")
 def test_a_constant_that_is_set_before_the_first_sweep_counts(files):
     mine, digests = importlib.import_module("mine"), set()
     for most in (1, 2, 3):
