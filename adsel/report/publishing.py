@@ -54,7 +54,8 @@ def publish(results: Results, record: Record, folder: Path) -> Published:
     stale = [name for name in FIGURES if name not in files]
     for name in stale:
         (folder / name).unlink(missing_ok=True)
-    record.attach({RESULTS: table, **files}, stale)
+    with record.store.briefly():  # the ranking must not wait for a copy
+        record.attach({RESULTS: table, **files}, stale)
     return Published(folder, frame, comparison, record.experiment_id)
 
 

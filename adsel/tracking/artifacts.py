@@ -3,6 +3,7 @@
 import inspect
 import tempfile
 from collections.abc import Callable, Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,6 +17,7 @@ from mlflow.store.artifact.mlflow_artifacts_repo import MlflowArtifactsRepositor
 
 from adsel.basics.errors import InputError
 from adsel.basics.files import write_whole
+from adsel.tracking import pacing
 from adsel.tracking.faults import FAULTS
 from adsel.tracking.location import Location
 from adsel.tracking.store import Store
@@ -55,6 +57,10 @@ class RemoteArtifacts:
 
     def __init__(self, store: Store, repository: ArtifactRepository) -> None:
         self._store, self._repository = store, repository
+        if store.location.is_server:  # MLflow downloads on threads of its own
+            repository.thread_pool = ThreadPoolExecutor(
+                1, initializer=pacing.current.set, initargs=(store.pacer,)
+            )
 
     def write(self, files: Mapping[str, bytes]) -> None:
         with tempfile.TemporaryDirectory() as folder:
@@ -78,9 +84,12 @@ class RemoteArtifacts:
         return self._ask(download)
 
     def remove(self, names: Collection[str]) -> None:
-        for name in self._ask(self._names) & set(names):
+        def delete(name: str) -> None:
             with suppress(Exception):  # a server may let us write but not delete
                 self._repository.delete_artifacts(name)
+
+        for name in self._ask(self._names) & set(names):
+            self._ask(partial(delete, name))
 
     def _names(self, folder: str = "") -> set[str]:
         return {found.path for found in self._repository.list_artifacts(folder or None)}

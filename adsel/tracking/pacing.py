@@ -5,23 +5,26 @@ exceptions also hide the status and the headers. So this works one layer down, i
 """
 
 import itertools
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from http import HTTPStatus
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import requests
-from requests.adapters import HTTPAdapter
+from requests.adapters import BaseAdapter, HTTPAdapter
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 from adsel.tracking.faults import cause
 from adsel.tracking.location import Location
 
-FIRST_TIMEOUT, LATER_TIMEOUT = 4, 60  # seconds for one request
+FIRST_TIMEOUT, LATER_TIMEOUT = 10, 60  # seconds for one request
+TIMEOUT_VARIABLE = "MLFLOW_HTTP_REQUEST_TIMEOUT"
 _AWAY = {408, 502, 503, 504}
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 4.0
 # The gap between requests grows by half at each 429, and shrinks by 1% at each success.
@@ -30,14 +33,14 @@ _QUIET_SECONDS = 60  # before the same note is repeated
 
 
 class Pacer(HTTPAdapter):
-    """One pace for all threads. Until it is `patient`, it waits only for a rate limit."""
+    """One pace for all threads. Unless it is `patient`, it waits only for a rate limit."""
 
     def __init__(
         self, location: Location, say: Callable[[str], None], giving_up: threading.Event
     ) -> None:
         super().__init__(pool_maxsize=32)
         self._location, self._say, self._giving_up = location, say, giving_up
-        self.patient = False
+        self.patient, self.timeout = False, FIRST_TIMEOUT
         self.refusals: list[str] = []
         """Each 401 and 403 so far."""
         self._lock, self._queue = threading.Lock(), threading.Lock()
@@ -51,18 +54,23 @@ class Pacer(HTTPAdapter):
         return (ours.hostname, ours.port) == (theirs.hostname, theirs.port)
 
     def send(self, request: requests.PreparedRequest, *_: Any, **options: Any) -> requests.Response:
-        options["timeout"] = LATER_TIMEOUT if self.patient else FIRST_TIMEOUT
+        if TIMEOUT_VARIABLE not in os.environ:  # else MLflow has passed the user's own
+            options["timeout"] = self.timeout
         for attempt in itertools.count():
             sent = self._take_turn()
             try:
                 response = super().send(request, **options)
             except (requests.ConnectionError, requests.Timeout) as error:
-                if not self.patient or self._giving_up.is_set():
+                if not self._is_an_outage(request, options):
                     raise
                 self._note(cause(error))
             else:
-                if not self._must_repeat(response, sent):
+                pause = self._heed(response, sent)
+                limited = response.status_code == HTTPStatus.TOO_MANY_REQUESTS
+                away = response.status_code in _AWAY and self._is_an_outage(request, options)
+                if not (limited or away) or self._giving_up.is_set():
                     break
+                self._note(_described(response), limited, pause)
                 response.close()
             self._giving_up.wait(min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE))
             if hasattr(request.body, "seek"):
@@ -79,25 +87,43 @@ class Pacer(HTTPAdapter):
                 self._next_turn = max(self._next_turn, now + self._gap)
         return now
 
-    def _must_repeat(self, response: requests.Response, sent: float) -> bool:
+    def _heed(self, response: requests.Response, sent: float) -> float:
+        """Set the pace by a response. This gives the seconds of the pause that it asks for."""
         status = response.status_code
         limited = status == HTTPStatus.TOO_MANY_REQUESTS
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
             self.refusals.append(_described(response))
-        if not limited and not (status in _AWAY and self.patient):
-            with self._lock:
-                self._gap *= _NARROWER
-            return False
         pause = 0.0
-        with suppress(InvalidHeader):
-            pause = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+        if limited or (status in _AWAY and self.patient):
+            with suppress(InvalidHeader):
+                pause = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
         with self._lock:
-            self._next_turn = max(self._next_turn, time.monotonic() + pause)
-            if limited and sent > self._slowed:  # requests already on their way count as one
+            if pause:
+                self._next_turn = max(self._next_turn, time.monotonic() + pause)
+            if not limited:
+                self._gap *= _NARROWER
+            elif sent > self._slowed:  # requests already on their way count as one
                 self._gap = min(max(self._gap * _WIDER, _FIRST_GAP), _WIDEST_GAP)
                 self._slowed = time.monotonic()
-        self._note(_described(response), limited, pause)
-        return not self._giving_up.is_set()
+        return pause
+
+    def _is_an_outage(self, failed: requests.PreparedRequest, options: dict[str, Any]) -> bool:
+        """Whether to wait. A server that can say that a page is not there has only failed once.
+
+        That page lies beside the request's, since a proxy may send artifacts to another server.
+        """
+        if not self.patient or self._giving_up.is_set():
+            return False
+        if self._next_turn - time.monotonic() > _WIDEST_GAP:  # it has asked for a pause
+            return True
+        headers = {k: v for k, v in failed.headers.items() if not k.lower().startswith("content-")}
+        probe = requests.Request("GET", urljoin(str(failed.url), "adsel-ping"), headers).prepare()
+        self._take_turn()
+        try:
+            with super().send(probe, **options) as response:
+                return response.status_code in {*_AWAY, HTTPStatus.TOO_MANY_REQUESTS}
+        except (requests.ConnectionError, requests.Timeout):
+            return True
 
     def _note(self, why: str, limited: bool = False, pause: float = 0.0) -> None:
         with self._lock:
@@ -118,22 +144,47 @@ def _described(response: requests.Response) -> str:
     return f"{text}."
 
 
-_pacers: list[Pacer] = []
-_get_adapter = requests.Session.get_adapter
+current: ContextVar[Pacer | None] = ContextVar("pacer", default=None)
+"""The pacer of the call that this thread is making to a store, if it is making one."""
 
 
-def _adapter_for(session: requests.Session, url: str) -> requests.adapters.BaseAdapter:
-    """MLflow makes its sessions out of reach, so no adapter can be mounted on them."""
-    return next((one for one in _pacers[::-1] if one.serves(url)), _get_adapter(session, url))
+class _Detour:
+    """MLflow makes its sessions out of reach, so no adapter can be mounted on them.
+
+    So while any thread is inside this, every session asks for its thread's pacer first.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._inside += 1
+            if self._inside == 1:
+                self._usual = usual = requests.Session.get_adapter
+
+                def get_adapter(session: requests.Session, url: str) -> BaseAdapter:
+                    pacer = current.get()
+                    return pacer if pacer and pacer.serves(url) else usual(session, url)
+
+                requests.Session.get_adapter = get_adapter  # type: ignore[method-assign,assignment]
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                requests.Session.get_adapter = self._usual  # type: ignore[method-assign]
+
+
+_detour = _Detour()
 
 
 @contextmanager
 def pacing(pacer: Pacer) -> Iterator[None]:
-    """Send this process's requests for the pacer's server through it, and no others."""
-    requests.Session.get_adapter = _adapter_for  # type: ignore[method-assign,assignment]
-    _pacers.append(pacer)
+    """Send this thread's requests for the pacer's server through it, and no others."""
+    token = current.set(pacer)
     try:
-        yield
+        with _detour:
+            yield
     finally:
-        _pacers.remove(pacer)
-        pacer.close()
+        current.reset(token)

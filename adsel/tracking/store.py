@@ -5,7 +5,7 @@ import socket
 import threading
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -20,7 +20,7 @@ from adsel.basics.errors import InputError, suggestion
 from adsel.tracking import sqlite
 from adsel.tracking.faults import FAULTS, RefusedError, cause, is_lasting, is_refusal
 from adsel.tracking.location import Location
-from adsel.tracking.pacing import FIRST_TIMEOUT, Pacer, pacing
+from adsel.tracking.pacing import FIRST_TIMEOUT, LATER_TIMEOUT, TIMEOUT_VARIABLE, Pacer, pacing
 
 Value = TypeVar("Value")
 
@@ -31,6 +31,7 @@ STARTED_TAG = "adsel.started"
 PAGE = 500
 
 _LOCAL_ATTEMPTS, _REMOTE_ATTEMPTS = 5, 8  # 3 and 25 seconds in all
+_BRIEF_ATTEMPTS = 2
 _TALKATIVE = ("alembic.runtime.migration", "mlflow.tracking._tracking_service.client")
 _DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
 
@@ -43,27 +44,38 @@ class Store:
         self.giving_up = threading.Event()
         """Once set, nothing more is asked of the store."""
         self.pacer = Pacer(location, say, self.giving_up)
+        self._brief = False
         self._watching = threading.Lock()  # one thread watches an outage, and the others queue
 
     def connect(self, create: bool) -> None:
         _get_ready(self.location, create)
         stray = None if Path("mlruns").exists() else Path("mlruns")
-        self.client = MlflowClient(self.location.uri)
+        self.client = self._once(partial(MlflowClient, self.location.uri))
         if stray:
             with suppress(OSError):
                 stray.rmdir()  # older versions make it as they open a database, and leave it empty
         self._once(self._ping)
-        self.pacer.patient = True
+        self.pacer.patient, self.pacer.timeout = True, LATER_TIMEOUT
+
+    @contextmanager
+    def briefly(self) -> Iterator[None]:
+        """For what a sweep can do without: try it twice, and wait out no outage."""
+        self._brief, self.pacer.patient = True, False
+        try:
+            yield
+        finally:
+            self._brief, self.pacer.patient = False, True
 
     def with_retries(self, action: Callable[[], Value]) -> Value:
         """Do `action` again after any outage, however long, and a few times after other faults."""
         faults, most = 0, _LOCAL_ATTEMPTS if self.location.database else _REMOTE_ATTEMPTS
+        most = _BRIEF_ATTEMPTS if self._brief else most
         while not self.giving_up.is_set():
             try:
                 return self._once(action)
             except FAULTS as error:
                 with self._watching:
-                    faults = 0 if self._waited_out_an_outage() else faults + 1
+                    faults = 0 if not self._brief and self._waited_out_an_outage() else faults + 1
                 if faults == most or (faults and is_lasting(error)):
                     raise InputError(
                         f"the MLflow store at {self.location} fails: {cause(error)} What it has "
@@ -84,7 +96,8 @@ class Store:
     def _once(self, action: Callable[[], Value]) -> Value:
         earlier = len(self.pacer.refusals)
         try:
-            return action()
+            with pacing(self.pacer) if self.location.is_server else nullcontext():
+                return action()
         except FAULTS as error:
             refusals = self.pacer.refusals[earlier:]
             if not refusals and not is_refusal(error):
@@ -169,13 +182,15 @@ def opened(location: Location, say: Callable[[str], None], create: bool = False)
     for name in _TALKATIVE:  # a filter, since making a store can reset the loggers' levels
         logging.getLogger(name).addFilter(_is_warning)
     store = Store(location, say)
-    with pacing(store.pacer) if location.is_server else nullcontext():
+    with closing(store.pacer):
         try:
             store.connect(create)
         except InputError:
             raise
         except (*FAULTS, ImportError, ValueError) as error:
             message = f"cannot open the MLflow store at {location}: {cause(error)}"
+            if location.is_server and "timed out" in message:
+                message += f" If it is only slow, give it more seconds in {TIMEOUT_VARIABLE}."
             raise InputError(message) from None
         try:
             yield store

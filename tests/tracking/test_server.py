@@ -1,10 +1,14 @@
 """Sweeps on a shared tracking server."""
 
+import itertools
 import json
 import shutil
 import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import requests
 
 import adsel
 from adsel.basics.progress import say
@@ -207,14 +211,73 @@ def test_a_user_who_may_only_read_gets_the_report(remote, proxy, name, tmp_path,
     assert "The report is not copied" in capsys.readouterr().err
 
 
-def test_a_report_that_is_too_large_to_upload_is_still_written(
-    remote, proxy, name, tmp_path, monkeypatch, capsys
+def at_most(times, rule):
+    """Give way in the end, so that a client that would try for ever fails its test."""
+    hits = itertools.count()
+    return lambda request: (verdict := rule(request)) and next(hits) < times and verdict
+
+
+@pytest.mark.parametrize(
+    ("path", "verdict"),
+    [("report.html", (413, {})), ("report.html", (504, {})), ("mlflow-artifacts", HANG_UP)],
+)
+def test_a_report_that_cannot_be_uploaded_is_still_written(
+    remote, proxy, name, tmp_path, capsys, path, verdict
 ):
-    results = remote(1)
-    monkeypatch.setattr("adsel.tracking.store._REMOTE_ATTEMPTS", 2)
-    proxy.rule = lambda request: request.path.endswith("report.html") and (413, {})
+    def rule(request):
+        return path in request.path and (request.method == "PUT" or proxy.stopped) and verdict
+
+    results, proxy.rule = remote(1), at_most(3, rule)
     assert rebuild(Location.of(tmp_path, proxy.uri), name).frame.equals(results)
     assert "The report is not copied" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("verdict", [(504, {}), HANG_UP])
+def test_one_request_that_always_fails_is_not_an_outage(
+    remote, proxy, monkeypatch, capsys, verdict
+):
+    monkeypatch.setattr("adsel.tracking.store._REMOTE_ATTEMPTS", 2)
+    proxy.rule = at_most(3, lambda request: is_runs_upload(request) and verdict)
+    with pytest.raises(adsel.InputError, match=r"fails: (504|Remote end closed)"):
+        remote(1)
+    assert "away" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("method", ["PUT", "GET"])
+def test_an_outage_of_the_artifacts_alone_is_waited_out(remote, proxy, monkeypatch, capsys, method):
+    remote(1)
+    monkeypatch.setattr("adsel.tracking.store._REMOTE_ATTEMPTS", 1)
+    proxy.rule = for_a_while(
+        0.5,
+        (502, {}),
+        lambda one: one.method == method and one.path.endswith("outcome.json"),
+        lambda one: "mlflow-artifacts" in one.path,
+    )
+    assert len(remote(2)) == 6
+    assert "which is away: 502" in capsys.readouterr().err
+
+
+def test_a_slow_first_answer_gets_the_time_that_the_user_allows(proxy, tmp_path, monkeypatch):
+    monkeypatch.setattr("adsel.tracking.pacing.FIRST_TIMEOUT", 0.05)
+    proxy.rule = lambda request: time.sleep(0.2)
+    location = Location.of(tmp_path, proxy.uri)
+    with pytest.raises(adsel.InputError, match=r"timed out.*MLFLOW_HTTP_REQUEST_TIMEOUT"):
+        opened(location, say).__enter__()
+    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "120")
+    with opened(location, say) as store:
+        assert store.with_retries(lambda: store.client.get_experiment("0")).name == "Default"
+
+
+def test_the_callers_own_requests_are_left_alone(proxy, tmp_path):
+    def own_request():
+        proxy.rule = at_most(1, lambda request: (429, {}))
+        return requests.get(f"{proxy.uri}/health", timeout=30).status_code
+
+    with opened(Location.of(tmp_path, proxy.uri), say) as store, ThreadPoolExecutor(1) as thread:
+        assert own_request() == 429
+        assert store.with_retries(lambda: thread.submit(own_request).result()) == 429
+        assert store.with_retries(own_request) == 200
+    assert requests.Session.get_adapter.__module__ == "requests.sessions"
 
 
 def test_runs_on_a_colleagues_disk_are_never_taken_as_lost(remote, direct, name, tmp_path):
@@ -273,7 +336,7 @@ def test_a_store_that_is_not_there_is_refused_before_any_work(sweep, scheme, mon
 
 
 def test_a_server_that_never_answers_is_refused_too(sweep, monkeypatch):
-    monkeypatch.setattr("adsel.tracking.pacing.FIRST_TIMEOUT", 1)
+    monkeypatch.setattr("adsel.tracking.pacing.FIRST_TIMEOUT", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         uri = f"http://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(adsel.InputError, match="timed out"):
