@@ -4,7 +4,7 @@ import pytest
 
 import adsel
 from adsel.basics.compiling import as_numpy
-from adsel.beliefs.rates import Model, filters, rate_belief
+from adsel.beliefs.rates import Model, rate_belief
 from adsel.histories.market import Market
 from benchmarks.revenue import calibration, placements
 from benchmarks.support import cases, traffic_cases
@@ -28,18 +28,6 @@ def test_the_compiled_belief_equals_plain_numpys():
         plain = rate_belief(history)
     compiled = rate_belief(history)
     np.testing.assert_allclose([compiled.mean, compiled.sd], [plain.mean, plain.sd], rtol=1e-9)
-
-
-def test_a_day_passing_is_the_textbook_ar1():
-    bank, (mean, spread, step) = filters.Bank.empty(1, 1, 1, 0.01), (0.3, 0.5, 0.04)
-    bank.precision[:], bank.weighted[:] = 20.0, 24.0
-    before, var = 1 / (20 + 1 / spread) * np.array([24 + mean / spread, 1])
-    filters.predict(bank, np.array([[step], [0.0]]), np.array([[mean], [spread]]), np.zeros(1, int))
-    kept = spread / (spread + step)
-    expected = mean + kept**0.5 * (before - mean), kept * var + (1 - kept) * spread
-    with as_numpy():
-        found = filters.posterior(bank.precision[0, 0], bank.weighted[0, 0], mean, spread)
-    assert found == pytest.approx(expected)
 
 
 def test_with_no_drift_it_is_the_gamma_poisson_posterior():

@@ -1,8 +1,8 @@
 """A bank of Kalman filters on each column's effect, with a Gamma-Poisson update for counts.
 
-A filter holds only its likelihood, as a precision π and a weighted mean η = π · mean. With a prior
-N(μ, s²), its posterior has precision π + 1/s². So the prior can change from day to day, as more is
-learnt about the other ads, and a column with no data simply is its prior.
+A filter holds only its likelihood. So the prior can change from day to day, as more is learnt
+about the other ads, and a column with no data simply is its prior. A day is `blend`, `forecast`,
+`correct` and `predict`. Indices: i is a column, k one that was seen today, and g a placement.
 
 It is one file because Numba's cache notices changes only in the file of the function it holds.
 """
@@ -12,81 +12,191 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.basics.compiling import each, vectorised
+from adsel.basics.compiling import each, sum_by, vectorised
+from adsel.beliefs.rates.gaussians import Likelihood, Normal, posterior
 
 WEEK = 7
-_DEGREES = 8.0  # of Student's t, so that one spike does not choose the pace
-_JUMP = 4.0  # standard deviations, and at least a factor of e from what was expected
-_COLLAPSE = 2.5  # the logarithm of such a factor
-_FURTHEST = 5.0  # that a likelihood's peak may lie from the posterior's
+_DEGREES = 8.0  # ν of Student's t, so that one spike does not choose the pace or the shock
 _MEMORY = 0.98  # a day, of the evidence for a pace and for the size of shocks
-_WEEKDAY_MEMORY = 0.93  # a week
+_POOLED_ADS = 7.0  # the most ads that all of them together count as, in choosing a pace
+_FURTHEST = 5.0  # that a likelihood's peak may lie from the posterior's
+_JUMP = 4.0  # standard deviations, and at least a factor of e from what was expected
+_COLLAPSE = 2.5  # the logarithm of the factor that makes a fall one to almost nothing
 _LARGEST_SHOCK = 4.0  # its variance
-_LEVEL_STEP = 0.1  # its variance, as a multiple of the shock's
+_LEVEL_STEP, _MOST_LEVEL_VAR = 0.1, 30.0  # as multiples of the shock's variance
+_WEEKDAY_MEMORY = 0.93  # a week
 _DISPERSION_MEMORY, _DISPERSION_PRIOR = 0.97, 10.0  # days on which the ad is seen
 
 
+class Paces(NamedTuple):
+    """[pace]: each filter's variances of the effect's daily step, and of the daily noise."""
+
+    step: Floats
+    noise: Floats
+
+
 class Bank(NamedTuple):
-    precision: Floats
-    """π[pace, column]"""
-    weighted: Floats
-    """η[pace, column]"""
-    fit: Floats
-    """[pace, column]: the log likelihood of the column's recent days."""
-    pooled_fit: Floats
-    """[pace]: the same for all columns together."""
-    weekdays: Floats
-    """[weekday, π or η, column]"""
-    dispersion: Floats
-    """[sum, weight or their ratio, column]: squared errors, relative to those of a count."""
-    jumped: Floats
-    """[column]: the sign of its last day's jump, if that was one."""
-    levels: Floats
-    """[mean, variance, sum of squared shocks or their number, placement]"""
+    precision: Floats  # [pace, column]: π of the effect's likelihood
+    weighted: Floats  # [pace, column]: its η
+    fit: Floats  # [pace, column]: the log likelihood of the column's recent days
+    pooled_fit: Floats  # [pace]: the same for all columns together
+
+
+class Levels(NamedTuple):
+    mean: Floats  # [placement]
+    var: Floats
+    shock_var: Floats  # the mean square of recent shocks
+    shock_days: Floats  # how many days that rests on
+
+
+class Residuals(NamedTuple):
+    jumped: Floats  # [column]: the sign of its last day's jump, if that was one
+    dispersion: Floats  # φ, the variance of its counts over a Poisson count's
+    squares: Floats  # the sum of recent squared errors, from which φ comes
+    days: Floats  # how many days that rests on
+
+
+class State(NamedTuple):
+    """All that `correct` and `predict` change."""
+
+    bank: Bank
+    levels: Levels
+    weekdays: Likelihood  # [weekday, column]
+    residuals: Residuals
 
     @classmethod
-    def empty(cls, paces: int, columns: int, placements: int, shock: float) -> "Bank":
+    def empty(cls, paces: int, columns: int, placements: int, shock_var: float) -> "State":
         precision, weighted, fit = np.zeros((3, paces, columns))
-        dispersion = np.array([[0.0], [0.0], [1.0]]).repeat(columns, axis=1)
-        levels = np.array([[0.0], [shock], [3 * shock], [3.0]]).repeat(placements, axis=1)
-        weekdays, jumped = np.zeros((WEEK, 2, columns)), np.zeros(columns)
-        return cls(precision, weighted, fit, np.zeros(paces), weekdays, dispersion, jumped, levels)
+        return cls(
+            Bank(precision, weighted, fit, np.zeros(paces)),
+            Levels(*np.outer([0.0, shock_var, shock_var, 3.0], np.ones(placements))),
+            Likelihood(*np.zeros((2, WEEK, columns))),
+            Residuals(*np.outer([0.0, 1.0, 0.0, 0.0], np.ones(columns))),
+        )
+
+
+class Terms(NamedTuple):
+    """[column]: what is expected of the coming day's log rate, beside its placement's level."""
+
+    effect: Floats
+    doubt: Floats  # the effect's variance
+    weekday: Floats
+    daily_noise: Floats
+
+
+class Day(NamedTuple):
+    """[k]: what was seen, in units of an event's worth."""
+
+    column: Ints
+    placement: Ints
+    events: Floats
+    exposures: Floats
+    weekday: int
+
+
+class Expected(NamedTuple):
+    """[k]: the median of a day's expected events, and the variance of its logarithm."""
+
+    events: Floats
+    var: Floats
+
+
+class Jumps(NamedTuple):
+    """[k]: the variance that a jump adds to the effect, to today's noise, and to a weekday's."""
+
+    lasting: Floats
+    passing: Floats
+    excess: Floats
 
 
 @vectorised
-def blend(bank: Bank, paces: Floats, prior: Floats) -> Floats:
-    """[π, η or the daily noise, column]: the filters' mixture, as one likelihood."""
+def blend(bank: Bank, paces: Paces, prior: Normal) -> tuple[Likelihood, Floats]:
+    """The filters' mixture as one likelihood, and its daily noise.
+
+    A filter has the weight exp((fit + pooled fit) / 2). The likelihood is the one that takes the
+    prior to the mixture's mean m and variance v:  π = 1/v − 1/s²,  η = m/v − μ/s².
+    """
     count, columns = bank.fit.shape
-    top, sums = np.full(columns, -np.inf), np.zeros((4, columns))
+    top, total, noise = np.full(columns, -np.inf), np.zeros(columns), np.zeros(columns)
+    first, second = np.zeros(columns), np.zeros(columns)  # moments about the prior's mean
     for pace in range(count):
         for i in each(0, columns):
             top[i] = np.maximum(top[i], bank.fit[pace, i] + bank.pooled_fit[pace])
     for pace in range(count):
         for i in each(0, columns):
             weight = np.exp((bank.fit[pace, i] + bank.pooled_fit[pace] - top[i]) / 2)
-            mean, var = posterior(
-                bank.precision[pace, i], bank.weighted[pace, i], prior[0, i], prior[1, i]
-            )
-            sums[0, i] += weight
-            sums[1, i] += weight * (mean - prior[0, i])
-            sums[2, i] += weight * (var + (mean - prior[0, i]) ** 2)
-            sums[3, i] += weight * paces[1, pace]
-    blended = np.empty((3, columns))
+            precision, weighted = bank.precision[pace, i], bank.weighted[pace, i]
+            mean, var = posterior(precision, weighted, prior.mean[i], prior.var[i])
+            total[i] += weight
+            first[i] += weight * (mean - prior.mean[i])
+            second[i] += weight * (var + (mean - prior.mean[i]) ** 2)
+            noise[i] += weight * paces.noise[pace]
+    blended = Likelihood(np.empty(columns), np.empty(columns))
     for i in each(0, columns):
-        moved = sums[1, i] / sums[0, i]
-        precision = 1 / (sums[2, i] / sums[0, i] - moved**2) - 1 / prior[1, i]
+        moved = first[i] / total[i]
+        precision = 1 / (second[i] / total[i] - moved**2) - 1 / prior.var[i]
         # Filters that disagree leave little precision, but what moved the mean must have had some.
-        blended[0, i] = np.maximum(precision, np.abs(moved) / prior[1, i] / _FURTHEST)
-        blended[1, i] = moved / prior[1, i] + blended[0, i] * (prior[0, i] + moved)
-        blended[2, i] = sums[3, i] / sums[0, i]
-    return blended
+        blended.precision[i] = np.maximum(precision, np.abs(moved) / prior.var[i] / _FURTHEST)
+        blended.weighted[i] = moved / prior.var[i] + blended.precision[i] * (prior.mean[i] + moved)
+        noise[i] /= total[i]
+    return blended, noise
 
 
 @vectorised
-def posterior(precision: Any, weighted: Any, mean: Any, var: Any) -> tuple[Any, Any]:
-    """The mean and variance of a likelihood times a prior."""
-    narrowed = var / (1 + var * precision)
-    return mean + narrowed * (weighted - precision * mean), narrowed
+def forecast(
+    blended: Likelihood, prior: Normal, weekdays: Likelihood, weekday: int, weekday_var: float
+) -> tuple[Floats, Floats, Floats]:
+    """The effect's posterior mean and variance, and the weekday's posterior mean."""
+    columns = len(prior.mean)
+    effect, doubt, usual = np.empty(columns), np.empty(columns), np.empty(columns)
+    for i in each(0, columns):
+        precision, weighted = blended.precision[i], blended.weighted[i]
+        effect[i], doubt[i] = posterior(precision, weighted, prior.mean[i], prior.var[i])
+        precision, weighted = weekdays.precision[weekday, i], weekdays.weighted[weekday, i]
+        usual[i], _ = posterior(precision, weighted, 0.0, weekday_var)
+    return effect, doubt, usual
+
+
+@vectorised
+def correct(state: State, paces: Paces, prior: Normal, terms: Terms, day: Day) -> None:
+    """Take in a day. Each column is judged after the shock that the others show."""
+    count = len(day.events)
+    expected = Expected(np.empty(count), np.empty(count))
+    for k in each(0, count):
+        i, level = day.column[k], state.levels.mean[day.placement[k]]
+        expected.events[k] = day.exposures[k] * np.exp(level + terms.effect[i] + terms.weekday[i])
+        expected.var[k] = terms.doubt[i] + terms.daily_noise[i]
+    own, together = _evidence_of_shocks(state.levels, day, expected)
+    shock = _shocks(state.levels, day.placement, own, together)
+    _correct_levels(state.levels, together)
+    for k in each(0, count):
+        expected.events[k] *= np.exp(shock.mean[k])
+        expected.var[k] += shock.var[k]
+    jumps = _jumps(state.residuals.jumped, prior.var, day, expected)
+    _correct_effects(state.bank, paces, prior, terms.effect, day, expected.events, shock.var, jumps)
+    _correct_weekdays(state.weekdays, terms.weekday, day, expected, jumps.excess)
+    _correct_dispersion(state.residuals, day, expected)
+
+
+@vectorised
+def predict(bank: Bank, levels: Levels, step: Floats, typical: Normal) -> None:
+    """Let a day pass. The level is a random walk, and the effect an AR(1) around a typical ad's:
+
+        m' = μ + ρ (m − μ),  v' = ρ² v + (1 − ρ²) s²,  where ρ² = s² / (s² + step)
+
+    So an unseen ad comes to be a typical one, and no more.
+    """
+    for pace in range(len(step)):
+        for i in each(0, len(typical.mean)):
+            mean, precision = typical.mean[i], bank.precision[pace, i]
+            kept = typical.var[i] / (typical.var[i] + step[pace])
+            blur = 1 + precision * step[pace] * kept
+            away = (bank.weighted[pace, i] - precision * mean) * np.sqrt(kept) / blur
+            bank.precision[pace, i] = precision * kept / blur
+            bank.weighted[pace, i] = away + bank.precision[pace, i] * mean
+    for g in each(0, len(levels.var)):
+        has_room = levels.var[g] < _MOST_LEVEL_VAR * levels.shock_var[g]
+        levels.var[g] += _LEVEL_STEP * levels.shock_var[g] * has_room
 
 
 @vectorised
@@ -102,71 +212,10 @@ def _surprise(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
 
 
 @vectorised
-def correct(
-    bank: Bank,
-    paces: Floats,
-    prior: Floats,
-    blended: Floats,
-    placement: Ints,
-    weekday: int,
-    weekday_var: float,
-    seen: Ints,
-    events: Floats,
-    exposures: Floats,
-) -> None:
-    """Take in a day on which the columns `seen` had those events on those exposures / c."""
-    count = len(seen)
-    place, var = placement[seen], np.empty(count)
-    offset, expected = np.empty(count), np.empty(count)  # beside the effect; and with it
-    for k in each(0, count):
-        i = seen[k]
-        mean, var[k] = posterior(blended[0, i], blended[1, i], prior[0, i], prior[1, i])
-        usual, _ = posterior(
-            bank.weekdays[weekday, 0, i], bank.weekdays[weekday, 1, i], 0.0, weekday_var
-        )
-        offset[k] = exposures[k] * np.exp(bank.levels[0, place[k]] + usual)
-        expected[k] = offset[k] * np.exp(mean)
-        var[k] += blended[2, i]
-    shock, shock_var = _shocks(bank.levels, place, events, expected, var)
-
-    passing, lasting = np.empty(count), np.empty(count)
-    for k in each(0, count):
-        i, foreseen, total = seen[k], expected[k] * np.exp(shock[k]), var[k] + shock_var[k]
-        error, noise = _surprise(events[k], foreseen, total)
-        misfit, _ = _misfit(events[k], foreseen, total)
-        gap = np.log((events[k] + 0.5) / (foreseen + 0.5))
-        is_far = (np.abs(gap) > 1) * np.maximum(1 - _JUMP**2 / (misfit + 1e-9), 0.0)
-        excess, again = is_far * gap**2, bank.jumped[i] * gap > 0
-        # A second jump in a row is a change. A first rise, such as one large sale, is noise. A
-        # first fall to almost nothing may be either: it lowers the rate, and leaves it in doubt.
-        falls = (gap < -_COLLAPSE) * is_far * (1 - again)
-        lasting[k] = np.minimum(excess * again + falls, prior[1, i])
-        passing[k] = shock_var[k] + excess * (1 - again) * (gap > 0) - gap / 3 * falls
-        bank.jumped[i] = np.sign(gap * is_far)
-        _learn_weekday(bank.weekdays[weekday], i, weekday_var, error, total + noise + excess)
-        _learn_dispersion(bank.dispersion, i, events[k], foreseen, total)
-    fits = np.empty(count)
-    for pace in range(paces.shape[1]):
-        for k in each(0, count):
-            i = seen[k]
-            precision, weighted = bank.precision[pace, i], bank.weighted[pace, i]
-            mean, doubt = posterior(precision, weighted, prior[0, i], prior[1, i])
-            foreseen, daily = offset[k] * np.exp(mean + shock[k]), paces[1, pace] + passing[k]
-            error, noise = _surprise(events[k], foreseen, doubt + daily + lasting[k])
-            kept = 1 / (1 + precision * lasting[k])
-            bank.precision[pace, i] = kept * precision + 1 / (noise + daily)
-            bank.weighted[pace, i] = kept * weighted + (mean + error) / (noise + daily)
-            misfit, width = _misfit(events[k], foreseen, doubt + paces[1, pace] + shock_var[k])
-            fits[k] = -((_DEGREES + 1) * np.log1p(misfit / _DEGREES) + np.log(width)) / 2
-            bank.fit[pace, i] = _MEMORY * bank.fit[pace, i] + fits[k]
-        # Many ads agree on a pace, but each may still have its own.
-        bank.pooled_fit[pace] = _MEMORY * bank.pooled_fit[pace] + fits.sum() / max(count / 7, 1.0)
-
-
-@vectorised
 def _misfit(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
     """A count's squared error in standard deviations, and its variance up to a constant, by
-    Laplace's approximation. Unlike Pearson's error, it does not take a rare event for a shock."""
+    Laplace's approximation: the Poisson deviance + Δ² / var. Unlike Pearson's error, it does not
+    take a rare event for a shock."""
     ratio = (1 + var * events) / (1 + var * expected)
     fitted = expected * ratio
     deviance = 2 * (events * np.log(events / fitted + 1e-300) - events + fitted)
@@ -174,105 +223,147 @@ def _misfit(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
 
 
 @vectorised
-def _shocks(
-    levels: Floats, place: Ints, events: Floats, expected: Floats, var: Floats
-) -> tuple[Floats, Floats]:
-    """Move the levels. Gives today's shock to each column, as the others in its placement tell it,
-    and its variance: so a dip that hits all ads counts against none."""
-    count, placements = len(place), levels.shape[1]
-    weight, pull = np.empty(count), np.empty(count)
+def _evidence_of_shocks(
+    levels: Levels, day: Day, expected: Expected
+) -> tuple[Likelihood, Likelihood]:
+    """Of today's error in the level plus its shock: each column's, and each placement's.
+
+    A column that is z standard deviations out has Student's weight, min(1, (ν + 1) / (ν + z²)).
+    """
+    count, placements = len(day.events), len(levels.mean)
+    own = Likelihood(np.empty(count), np.empty(count))
     for k in each(0, count):
-        total = var[k] + levels[1, place[k]] + levels[2, place[k]] / levels[3, place[k]]
-        error, noise = _surprise(events[k], expected[k], total)
-        outlier = np.maximum((_DEGREES + error**2 / (total + noise)) / (_DEGREES + 1), 1.0)
-        weight[k] = 1 / ((var[k] + noise) * outlier)
-        pull[k] = weight[k] * error
-    weights, pulls = np.bincount(place, weight, placements), np.bincount(place, pull, placements)
+        var = expected.var[k] + levels.var[day.placement[k]] + levels.shock_var[day.placement[k]]
+        error, noise = _surprise(day.events[k], expected.events[k], var)
+        weight = np.minimum((_DEGREES + 1) / (_DEGREES + error**2 / (var + noise)), 1.0)
+        own.precision[k] = weight / (expected.var[k] + noise)
+        own.weighted[k] = own.precision[k] * error
+    precision = sum_by(day.placement, own.precision, placements)
+    return own, Likelihood(precision, sum_by(day.placement, own.weighted, placements))
 
-    shock, shock_var = np.empty(count), np.empty(count)
+
+@vectorised
+def _shocks(levels: Levels, placement: Ints, own: Likelihood, together: Likelihood) -> Normal:
+    """[k]: today's shock as the other columns tell it, so a dip that hits all counts against none.
+
+    Its prior variance is the usual one, or what they agree on beyond chance: peak² − (ν + 1)/π.
+    """
+    shock = Normal(np.empty(len(placement)), np.empty(len(placement)))
+    for k in each(0, len(placement)):
+        g = placement[k]
+        precision = np.maximum(together.precision[g] - own.precision[k], 1e-12)
+        weighted = together.weighted[g] - own.weighted[k]
+        agreed = (weighted / precision) ** 2 - (_DEGREES + 1) / precision
+        var = np.maximum(levels.var[g] + levels.shock_var[g], np.minimum(agreed, _LARGEST_SHOCK))
+        shock.mean[k], shock.var[k] = posterior(precision, weighted, 0.0, var)
+    return shock
+
+
+@vectorised
+def _correct_levels(levels: Levels, together: Likelihood) -> None:
+    """The level takes the part K = var / (var + shock's var) of today's error, and the shock the
+    rest. An error beyond chance may last, so it widens the level, and tomorrow will tell."""
+    for g in each(0, len(levels.mean)):
+        var, shock_var, ran = levels.var[g], levels.shock_var[g], together.precision[g] > 0
+        precision, weighted = np.maximum(together.precision[g], 1e-12), together.weighted[g]
+        error, error_var = posterior(together.precision[g], weighted, 0.0, var + shock_var)
+        gain = var / (var + shock_var)
+        beyond = (weighted / precision) ** 2 - (_DEGREES + 1) * (1 / precision + shock_var)
+        levels.mean[g] += gain * error
+        levels.var[g] = var * (1 - gain) + gain**2 * error_var
+        levels.var[g] += np.minimum(np.maximum(beyond, 0.0), _LARGEST_SHOCK)
+
+        square = (1 - gain) ** 2 * (error**2 + error_var) + shock_var * gain  # E[shock²]
+        levels.shock_days[g] += ran * (1 - (1 - _MEMORY) * levels.shock_days[g])
+        change = np.minimum(square, _DEGREES * shock_var) - shock_var
+        levels.shock_var[g] += ran * change / levels.shock_days[g]
+
+
+@vectorised
+def _jumps(jumped: Floats, prior_var: Floats, day: Day, expected: Expected) -> Jumps:
+    """A gap of z > `_JUMP` standard deviations has the excess variance (1 − _JUMP²/z²) · gap².
+
+    A second jump in a row is a change. A first rise, such as one large sale, is noise. A first
+    fall to almost nothing may be either: it lowers the rate, and leaves it in doubt.
+    """
+    count = len(day.events)
+    jumps = Jumps(np.empty(count), np.empty(count), np.empty(count))
     for k in each(0, count):
-        g = place[k]
-        others = np.maximum(weights[g] - weight[k], 1e-12)
-        usual = levels[1, g] + levels[2, g] / levels[3, g]
-        agreed = ((pulls[g] - pull[k]) / others) ** 2 - (_DEGREES + 1) / others
-        today = np.maximum(usual, np.minimum(agreed, _LARGEST_SHOCK))
-        shock[k], shock_var[k] = posterior(others, pulls[g] - pull[k], 0.0, today)
-    for g in each(0, placements):
-        daily, doubt = levels[2, g] / levels[3, g], levels[1, g]
-        both, left = posterior(weights[g], pulls[g], 0.0, daily + doubt)
-        gain, ran = doubt / (daily + doubt), weights[g] > 0
-        square = (1 - gain) ** 2 * (both**2 + left) + daily * gain
-        levels[0, g] += gain * both
-        # A shock on which several ads agree may last. Tomorrow will tell.
-        all_ads = np.maximum(weights[g], 1e-12)
-        lasts = (pulls[g] / all_ads) ** 2 - (_DEGREES + 1) * (1 / all_ads + daily)
-        levels[1, g] = doubt * (1 - gain) + gain**2 * left
-        levels[1, g] += np.minimum(np.maximum(lasts, 0.0), _LARGEST_SHOCK)
-        levels[2, g] += ran * (np.minimum(square, _DEGREES * daily) - (1 - _MEMORY) * levels[2, g])
-        levels[3, g] += ran * (1 - (1 - _MEMORY) * levels[3, g])
-    return shock, shock_var
+        i, gap = day.column[k], np.log((day.events[k] + 0.5) / (expected.events[k] + 0.5))
+        misfit, _ = _misfit(day.events[k], expected.events[k], expected.var[k])
+        far = (np.abs(gap) > 1) * np.maximum(1 - _JUMP**2 / (misfit + 1e-9), 0.0)
+        excess, again = far * gap**2, jumped[i] * gap > 0
+        rise, fall = (1 - again) * (gap > 0) * excess, (1 - again) * (gap < -_COLLAPSE) * far
+        jumps.lasting[k] = np.minimum(again * excess + fall, prior_var[i])
+        jumps.passing[k], jumps.excess[k] = rise - fall * gap / 3, excess
+        jumped[i] = np.sign(gap * far)
+    return jumps
 
 
 @vectorised
-def _learn_weekday(weekday: Floats, i: Any, weekday_var: float, error: Any, var: Any) -> None:
-    usual, _ = posterior(weekday[0, i], weekday[1, i], 0.0, weekday_var)
-    weight = 1 / var
-    weekday[0, i] = _WEEKDAY_MEMORY * weekday[0, i] + weight
-    weekday[1, i] = _WEEKDAY_MEMORY * weekday[1, i] + weight * (usual + error)
+def _correct_effects(
+    bank: Bank,
+    paces: Paces,
+    prior: Normal,
+    effect: Floats,
+    day: Day,
+    expected: Floats,
+    shock_var: Floats,
+    jumps: Jumps,
+) -> None:
+    """Each filter's step, on an observation x with noise r:  π' = π + 1/r,  η' = η + x/r.
+
+    A lasting jump first widens the likelihood. The fit gains the day's log density, by Student's t.
+    """
+    count = len(day.events)
+    fits = np.empty(count)
+    for pace in range(len(paces.noise)):
+        for k in each(0, count):
+            i, events, lasting = day.column[k], day.events[k], jumps.lasting[k]
+            precision, weighted = bank.precision[pace, i], bank.weighted[pace, i]
+            mean, var = posterior(precision, weighted, prior.mean[i], prior.var[i])
+            foreseen = expected[k] * np.exp(mean - effect[i])
+            usual = paces.noise[pace] + shock_var[k]
+            daily = usual + jumps.passing[k]
+            error, counting = _surprise(events, foreseen, var + daily + lasting)
+            kept = 1 / (1 + precision * lasting)
+            bank.precision[pace, i] = kept * precision + 1 / (counting + daily)
+            bank.weighted[pace, i] = kept * weighted + (mean + error) / (counting + daily)
+
+            misfit, width = _misfit(events, foreseen, var + usual)
+            fits[k] = -((_DEGREES + 1) * np.log1p(misfit / _DEGREES) + np.log(width)) / 2
+            bank.fit[pace, i] = _MEMORY * bank.fit[pace, i] + fits[k]
+        pooled = fits.sum() / np.maximum(count / _POOLED_ADS, 1.0)
+        bank.pooled_fit[pace] = _MEMORY * bank.pooled_fit[pace] + pooled
 
 
 @vectorised
-def _learn_dispersion(dispersion: Floats, i: Any, events: Any, expected: Any, var: Any) -> None:
-    """Pearson's statistic, weighted by the part of the variance that comes from counting."""
-    mean = expected * np.exp(var / 2)
-    variance = mean + mean**2 * np.expm1(var)
-    weight = np.minimum(mean, 1.0) * mean / variance
-    square = np.minimum((events - mean) ** 2 / variance, 10 + 1 / mean)
-    dispersion[0, i] = _DISPERSION_MEMORY * dispersion[0, i] + weight * square * dispersion[2, i]
-    dispersion[1, i] = _DISPERSION_MEMORY * dispersion[1, i] + weight
+def _correct_weekdays(
+    weekdays: Likelihood, usual: Floats, day: Day, expected: Expected, excess: Floats
+) -> None:
+    """The same step for today's weekday, with all else counted as noise."""
+    precision, weighted = weekdays.precision[day.weekday], weekdays.weighted[day.weekday]
+    for k in each(0, len(day.events)):
+        error, counting = _surprise(day.events[k], expected.events[k], expected.var[k])
+        i, noise = day.column[k], expected.var[k] + counting + excess[k]
+        precision[i] = _WEEKDAY_MEMORY * precision[i] + 1 / noise
+        weighted[i] = _WEEKDAY_MEMORY * weighted[i] + (usual[i] + error) / noise
 
 
 @vectorised
-def predict(bank: Bank, paces: Floats, population: Floats, placement: Ints) -> None:
-    """Let a day pass. An effect keeps φ of its distance from its placement's mean, where
-    φ² = s² / (s² + step): so an unseen ad comes to be a typical one, and no more."""
-    for pace in range(paces.shape[1]):
-        step = paces[0, pace]
-        for i in each(0, len(placement)):
-            mean, spread = population[0, placement[i]], population[1, placement[i]]
-            kept, precision = spread / (spread + step), bank.precision[pace, i]
-            blur = 1 + precision * step * kept
-            away = (bank.weighted[pace, i] - precision * mean) * np.sqrt(kept) / blur
-            bank.precision[pace, i] = precision * kept / blur
-            bank.weighted[pace, i] = away + bank.precision[pace, i] * mean
-    for g in each(0, bank.levels.shape[1]):
-        daily = bank.levels[2, g] / bank.levels[3, g]
-        bank.levels[1, g] = bank.levels[1, g] + _LEVEL_STEP * daily * (
-            bank.levels[1, g] < 30 * daily
-        )
-    pooled = (bank.dispersion[0].sum() + _DISPERSION_PRIOR) / (
-        bank.dispersion[1].sum() + _DISPERSION_PRIOR
-    )
-    for i in each(0, len(placement)):
-        bank.dispersion[2, i] = (bank.dispersion[0, i] + _DISPERSION_PRIOR * pooled) / (
-            bank.dispersion[1, i] + _DISPERSION_PRIOR
-        )
+def _correct_dispersion(residuals: Residuals, day: Day, expected: Expected) -> None:
+    """φ is the mean of Pearson's (events − mean)² / variance, shrunk towards all columns' φ.
 
-
-@vectorised
-def forecast(
-    bank: Bank, prior: Floats, blended: Floats, placement: Ints, weekday: int, weekday_var: float
-) -> Floats:
-    """[rate, or variance of the effect, the daily noise, the level or the shock; column]"""
-    figures = np.empty((5, len(placement)))
-    for i in each(0, len(placement)):
-        g = placement[i]
-        mean, figures[1, i] = posterior(blended[0, i], blended[1, i], prior[0, i], prior[1, i])
-        usual, _ = posterior(
-            bank.weekdays[weekday, 0, i], bank.weekdays[weekday, 1, i], 0.0, weekday_var
-        )
-        figures[2, i] = blended[2, i]
-        figures[3, i], figures[4, i] = bank.levels[1, g], bank.levels[2, g] / bank.levels[3, g]
-        upside = (figures[1, i] + figures[2, i]) / 2
-        figures[0, i] = np.exp(bank.levels[0, g] + mean + usual + upside)
-    return figures
+    A day counts by the part of its variance that comes from counting.
+    """
+    squares, days, dispersion = residuals.squares, residuals.days, residuals.dispersion
+    for k in each(0, len(day.events)):
+        i, mean = day.column[k], expected.events[k] * np.exp(expected.var[k] / 2)
+        variance = mean + mean**2 * np.expm1(expected.var[k])
+        weight = np.minimum(mean, 1.0) * mean / variance
+        square = np.minimum((day.events[k] - mean) ** 2 / variance, 10 + 1 / mean)
+        squares[i] = _DISPERSION_MEMORY * squares[i] + weight * square * dispersion[i]
+        days[i] = _DISPERSION_MEMORY * days[i] + weight
+    pooled = (squares.sum() + _DISPERSION_PRIOR) / (days.sum() + _DISPERSION_PRIOR)
+    for i in each(0, len(days)):
+        dispersion[i] = (squares[i] + _DISPERSION_PRIOR * pooled) / (days[i] + _DISPERSION_PRIOR)

@@ -2,15 +2,19 @@
 
 Within a placement, an ad is at first like the others there. Across placements,
 
-    effect = placement + ad + what is peculiar to the pair
+    effect = placement's offset + ad's own + what is peculiar to the pair
 
-is a two-way random-effects model, which takes time in proportion to the pairs.
+is a two-way random-effects model, which takes time in proportion to the pairs. Indices: i is a
+column, g a placement and a an ad.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.basics.compiling import each, vectorised
+from adsel.basics.compiling import each, sum_by, vectorised
+from adsel.beliefs.rates.gaussians import Likelihood, Normal, posterior
 
 _PRIOR_ADS = 3.0  # how many ads the first guess at a variance is worth
 _SWEEPS = 3  # a day. Each starts where the day before ended.
@@ -23,124 +27,154 @@ _EXCEPTION = 2.0  # standard deviations from what its other placements say
 _MOST_EXTRAPOLATED = 0.4
 
 
+class Pairs(NamedTuple):
+    placement: Ints  # [column]
+    ad: Ints  # [column]
+    ads: int
+
+
+class TwoWay(NamedTuple):
+    offsets: Floats  # [placement]
+    shared: float  # σ², the variance of the ads' own effects
+    whole: float  # σ² + τ², where τ² is that of the pairs'
+
+
+class Readings(NamedTuple):
+    """[column]: its effect as its own data alone show it, y, and the precision π of that."""
+
+    effect: Floats
+    precision: Floats
+
+
 @vectorised
-def fit_population(population: Floats, blended: Floats, placement: Ints, spread: float) -> None:
-    """Move each placement's [mean, variance] towards its ads' effects.
+def fit_population(population: Normal, own: Likelihood, placement: Ints, spread: float) -> Normal:
+    """[placement]: the N(μ, s²) of its ads' effects, a few steps of EM on from `population`.
 
     It matches the moments of the rates, not of their logarithms, which an ad that never pays
-    would drag without limit. An ad counts as far as it is known.
+    would drag without limit:  exp(s²) = E[rate²] / E[rate]²  and  exp(μ + s²/2) = E[rate].
+    An ad counts by the part of the prior's variance that its data removed.
     """
-    columns, placements = len(placement), population.shape[1]
+    columns, placements = len(placement), len(population.mean)
     known, first, second = np.empty(columns), np.empty(columns), np.empty(columns)
     for _ in range(_SWEEPS):
         for i in each(0, columns):
-            mean, var = population[0, placement[i]], population[1, placement[i]]
-            left = var / (1 + var * blended[0, i])
-            rate = np.exp(left * (blended[1, i] - blended[0, i] * mean) + left / 2)
-            known[i] = 1 - left / var
-            first[i], second[i] = known[i] * rate, known[i] * rate**2 * np.exp(left)
-        count = np.bincount(placement, known, placements)
-        firsts = np.bincount(placement, first, placements)
-        seconds = np.bincount(placement, second, placements)
+            mean, var = population.mean[placement[i]], population.var[placement[i]]
+            effect, doubt = posterior(own.precision[i], own.weighted[i], mean, var)
+            known[i], rate = 1 - doubt / var, np.exp(effect - mean + doubt / 2)
+            first[i], second[i] = known[i] * rate, known[i] * rate**2 * np.exp(doubt)
+        count, firsts = sum_by(placement, known, placements), sum_by(placement, first, placements)
+        seconds = sum_by(placement, second, placements)
+        fitted = Normal(np.empty(placements), np.empty(placements))
         for g in each(0, placements):
             ads, total = np.maximum(count[g], 0.0) + 1e-9, np.maximum(firsts[g], 0.0) + 1e-9
             found = np.log(np.maximum((seconds[g] + 1e-9) * ads / total**2, 1.0))
-            population[1, g] = (ads * found + _PRIOR_ADS * spread) / (ads + _PRIOR_ADS)
-            population[0, g] += (np.log(total / ads) - found / 2) * ads / (ads + 0.1)
+            fitted.var[g] = (ads * found + _PRIOR_ADS * spread) / (ads + _PRIOR_ADS)
+            move = np.log(total / ads) - found / 2
+            fitted.mean[g] = population.mean[g] + move * ads / (ads + 0.1)
+        population = fitted
+    return population
 
 
 @vectorised
 def share(
-    prior: Floats,
-    blended: Floats,
-    levels: Floats,
-    placement: Ints,
-    ad: Ints,
-    offsets: Floats,
-    variances: Floats,
-) -> None:
-    """Move each column's prior by how its ad did in other placements.
-
-    Fits the placements' `offsets`, and the `variances` of an ad's own effect and of the whole.
-    """
-    columns, precision = len(ad), blended[0]
-    seen, proven, telling = np.empty(columns), np.empty(columns), np.empty(columns)
+    typical: Normal, own: Likelihood, levels: Floats, pairs: Pairs, fit: TwoWay
+) -> tuple[Normal, TwoWay]:
+    """Each column's prior, moved from `typical` by how its ad did elsewhere, and the new fit."""
+    columns = len(pairs.ad)
+    effect, telling, proven = np.empty(columns), np.empty(columns), np.empty(columns)
     for i in each(0, columns):
-        left = prior[1, i] / (1 + prior[1, i] * precision[i])
-        moved = left * (blended[1, i] - precision[i] * prior[0, i])
-        beyond = moved / (prior[1, i] * np.maximum(precision[i], 1e-9))
-        seen[i] = prior[0, i] + moved + np.minimum(np.maximum(beyond, -_REACH), _REACH)
-        proven[i] = levels[placement[i]] + prior[0, i] + moved - np.sqrt(left)
+        precision, mean, var = own.precision[i], typical.mean[i], typical.var[i]
+        shrunk, doubt = posterior(precision, own.weighted[i], mean, var)
+        to_peak = (shrunk - mean) / (var * np.maximum(precision, 1e-9))
+        effect[i] = shrunk + np.minimum(np.maximum(to_peak, -_REACH), _REACH)
+        proven[i] = levels[pairs.placement[i]] + shrunk - np.sqrt(doubt)
         # An ad that pays next to nothing does so anywhere, and says little about a placement.
-        pays = np.exp(np.minimum(seen[i] - prior[0, i] + _NEGLIGIBLE, 0.0))
-        telling[i] = pays * precision[i] / (1 + (1 - pays) * precision[i] * variances[1])
-    _fit_variances(seen, telling, placement, ad, offsets, variances)
-    shared, whole, ceiling = variances[0], variances[1], proven.max() + _MOST_EXTRAPOLATED
-    _fit_offsets(seen, telling, placement, ad, offsets, variances)
+        pays = np.exp(np.minimum(effect[i] - mean + _NEGLIGIBLE, 0.0))
+        telling[i] = pays * precision / (1 + (1 - pays) * precision * fit.whole)
+    fit = _fit_variances(Readings(effect, telling), pairs, fit)
+    fit = _fit_offsets(Readings(effect, telling), pairs, fit)
+    ceiling = proven.max() + _MOST_EXTRAPOLATED
+    return _borrow(typical, Readings(effect, own.precision), pairs, fit, levels, ceiling), fit
 
+
+@vectorised
+def _fit_variances(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
+    """By moments, of d = y − offset: the whole is the mean of d² − 1/π, and the shared part that
+    of d times the d of the ad's other columns. A column counts by whole / (whole + 1/π)."""
+    columns, whole = len(pairs.ad), fit.whole
+    known, away = np.empty(columns), np.empty(columns)
+    for i in each(0, columns):
+        known[i] = whole * read.precision[i] / (1 + whole * read.precision[i])
+        away[i] = known[i] * (read.effect[i] - fit.offsets[pairs.placement[i]])
+    knowns, aways = sum_by(pairs.ad, known, pairs.ads), sum_by(pairs.ad, away, pairs.ads)
+    products, product_weights = np.empty(columns), np.empty(columns)
+    squares, square_weights = np.empty(columns), np.empty(columns)
+    for i in each(0, columns):
+        others = np.maximum(knowns[pairs.ad[i]] - known[i], 0.0)
+        overlap = 1 + others * fit.shared / whole
+        products[i] = away[i] * (aways[pairs.ad[i]] - away[i]) / overlap
+        product_weights[i] = known[i] * others / overlap
+        squares[i] = away[i] ** 2 - whole * known[i] * (1 - known[i])
+        square_weights[i] = known[i] ** 2
+    whole = np.maximum((squares.sum() + 0.5) / (square_weights.sum() + 1), 0.01)
+    shared = np.maximum(products.sum() / (product_weights.sum() + 1), 0.0)
+    return TwoWay(fit.offsets, np.minimum(shared, _MOST_SHARED * whole), whole)
+
+
+@vectorised
+def _fit_offsets(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
+    """By alternating least squares with the ads' own effects, whose prior is N(0, σ²).
+
+    A column has the weight w = 1 / (τ² + 1/π).
+    """
+    columns, placements = len(pairs.ad), len(fit.offsets)
+    weight, pull, offsets = np.empty(columns), np.empty(columns), fit.offsets.copy()
+    for i in each(0, columns):
+        weight[i] = read.precision[i] / (1 + (fit.whole - fit.shared) * read.precision[i])
+    by_ad = sum_by(pairs.ad, weight, pairs.ads)
+    by_placement = sum_by(pairs.placement, weight, placements)
+    own, known = np.empty(pairs.ads), np.empty(pairs.ads)
+    for _ in range(_SWEEPS):
+        for i in each(0, columns):
+            pull[i] = weight[i] * (read.effect[i] - offsets[pairs.placement[i]])
+        pulls = sum_by(pairs.ad, pull, pairs.ads)
+        for a in each(0, pairs.ads):
+            doubt = fit.shared / (1 + fit.shared * by_ad[a])
+            own[a], known[a] = doubt * pulls[a], doubt * by_ad[a]
+        for i in each(0, columns):
+            pull[i] -= weight[i] * own[pairs.ad[i]]
+        moves = sum_by(pairs.placement, pull, placements)
+        # The ads' mean belongs to the placements, and would take many sweeps to get there.
+        common = own.sum() / (known.sum() + 1)
+        for g in each(0, placements):
+            offsets[g] += moves[g] / (by_placement[g] + 0.01) + common * (by_placement[g] > 1e-6)
+    return TwoWay(offsets, fit.shared, fit.whole)
+
+
+@vectorised
+def _borrow(
+    typical: Normal, read: Readings, pairs: Pairs, fit: TwoWay, levels: Floats, ceiling: float
+) -> Normal:
+    """From its other columns, an ad's own effect is N(m, v): v = 1 / (1/σ² + Σw), m = v · Σ w d.
+
+    The prior's mean moves by m, and towards the offset by the part of the variance explained,
+    (σ² − v) / whole. Its variance is τ² + v. No log rate is moved past `ceiling`.
+    """
+    columns, peculiar = len(pairs.ad), fit.whole - fit.shared
     weight, pull = np.empty(columns), np.empty(columns)
     for i in each(0, columns):
-        weight[i] = precision[i] / (1 + (whole - shared) * precision[i])
-        pull[i] = weight[i] * (seen[i] - offsets[placement[i]])
-    weights, pulls = np.bincount(ad, weight), np.bincount(ad, pull)
-
+        weight[i] = read.precision[i] / (1 + peculiar * read.precision[i])
+        pull[i] = weight[i] * (read.effect[i] - fit.offsets[pairs.placement[i]])
+    weights, pulls = sum_by(pairs.ad, weight, pairs.ads), sum_by(pairs.ad, pull, pairs.ads)
+    prior = Normal(np.empty(columns), np.empty(columns))
     for i in each(0, columns):
-        doubt = shared / (1 + shared * np.maximum(weights[ad[i]] - weight[i], 0.0))
-        explained = (shared - doubt) / whole
-        move = doubt * (pulls[ad[i]] - pull[i]) + explained * (offsets[placement[i]] - prior[0, i])
-        move = np.minimum(move, np.maximum(ceiling - levels[placement[i]] - prior[0, i], 0.0))
-        var = np.maximum(whole - shared + doubt, (1 - explained) * prior[1, i])
+        g, a, mean, precision = pairs.placement[i], pairs.ad[i], typical.mean[i], read.precision[i]
+        doubt = fit.shared / (1 + fit.shared * np.maximum(weights[a] - weight[i], 0.0))
+        explained = (fit.shared - doubt) / fit.whole
+        move = doubt * (pulls[a] - pull[i]) + explained * (fit.offsets[g] - mean)
+        prior.mean[i] = mean + np.minimum(move, np.maximum(ceiling - levels[g] - mean, 0.0))
+        var = np.maximum(peculiar + doubt, (1 - explained) * typical.var[i])
         # A pair whose own data disagree is an exception, and goes its own way.
-        misfit = (seen[i] - prior[0, i] - move) ** 2 * precision[i] / (1 + var * precision[i])
-        prior[0, i] += move
-        prior[1, i] = np.minimum(var * np.maximum(misfit / _EXCEPTION**2, 1.0), prior[1, i])
-
-
-@vectorised
-def _fit_offsets(
-    seen: Floats, precision: Floats, placement: Ints, ad: Ints, offsets: Floats, variances: Floats
-) -> None:
-    """By alternating least squares with the ads' own effects, which shrink towards 0."""
-    shared, weight = variances[0], np.empty(len(ad))
-    for i in each(0, len(ad)):
-        weight[i] = precision[i] / (1 + (variances[1] - shared) * precision[i])
-    weights = np.bincount(ad, weight)
-    pull, known, effects = np.empty(len(ad)), np.empty(len(weights)), np.empty(len(weights))
-    by_placement = np.bincount(placement, weight)
-    for _ in range(_SWEEPS):
-        for i in each(0, len(ad)):
-            pull[i] = weight[i] * (seen[i] - offsets[placement[i]])
-        pulls = np.bincount(ad, pull)
-        for a in each(0, len(weights)):
-            doubt = shared / (1 + shared * weights[a])
-            known[a], effects[a] = doubt * weights[a], doubt * pulls[a]
-        for i in each(0, len(ad)):
-            pull[i] -= weight[i] * effects[ad[i]]
-        moves = np.bincount(placement, pull)
-        # The ads' mean belongs to the placements, and would take many sweeps to get there.
-        common = effects.sum() / (known.sum() + 1)
-        for g in each(0, len(offsets)):
-            offsets[g] += moves[g] / (by_placement[g] + 0.01) + common * (by_placement[g] > 1e-6)
-
-
-@vectorised
-def _fit_variances(
-    seen: Floats, precision: Floats, placement: Ints, ad: Ints, offsets: Floats, variances: Floats
-) -> None:
-    """By moments: the shared part is the covariance of a column with its ad's other columns."""
-    columns, shared, whole = len(ad), variances[0], variances[1]
-    known, away, terms = np.empty(columns), np.empty(columns), np.empty((4, columns))
-    for i in each(0, columns):
-        known[i] = whole * precision[i] / (1 + whole * precision[i])
-        away[i] = known[i] * (seen[i] - offsets[placement[i]])
-    knowns, aways = np.bincount(ad, known), np.bincount(ad, away)
-    for i in each(0, columns):
-        others = np.maximum(knowns[ad[i]] - known[i], 0.0)
-        overlap = 1 + others * shared / whole
-        terms[0, i] = away[i] * (aways[ad[i]] - away[i]) / overlap
-        terms[1, i] = known[i] * others / overlap
-        terms[2, i] = away[i] ** 2 - whole * known[i] * (1 - known[i])
-        terms[3, i] = known[i] ** 2
-    variances[1] = max((terms[2].sum() + 0.5) / (terms[3].sum() + 1), 0.01)
-    covariance = terms[0].sum() / (terms[1].sum() + 1)
-    variances[0] = min(max(covariance, 0.0), _MOST_SHARED * variances[1])
+        misfit = (read.effect[i] - prior.mean[i]) ** 2 * precision / (1 + var * precision)
+        prior.var[i] = np.minimum(var * np.maximum(misfit / _EXCEPTION**2, 1.0), typical.var[i])
+    return prior

@@ -1,14 +1,15 @@
 """One day's steps for rates that are never negative: from payoffs to counts, to the forecast."""
 
 from copy import copy
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.rates import filters, sharing
+from adsel.beliefs.rates.gaussians import Normal
 from adsel.beliefs.rates.model import Model
-from adsel.beliefs.rates.worth import learn_worth
+from adsel.beliefs.rates.worth import Worth, learn_worth
 from adsel.histories.calendar import period_of
 from adsel.histories.events import event_worth, is_whole
 from adsel.histories.history import History
@@ -40,17 +41,20 @@ class Tracker:
     forecast: Forecast
 
     def __init__(self, train: History, correlated: bool, model: Model) -> None:
-        self._model, self._paces = model, model.paces()
-        self._placement, self._ad = train.placement_of, train.ad_of
+        self._model, self._paces = model, filters.Paces(*model.paces())
+        self._placement, ad = train.placement_of, train.ad_of
         columns, placements = len(train.ads), len(train.placement_names)
-        self._shares = correlated and self._ad.max() + 1 < columns
+        self._pairs = sharing.Pairs(self._placement, ad, int(ad.max()) + 1)
+        self._shares = correlated and self._pairs.ads < columns
         self._weekday_var = model.weekday if period_of(train.dates) == "day" else 0.0
         self._event = None if train.events is not None else _payoff_of_an_event(train)
 
-        self._bank = filters.Bank.empty(self._paces.shape[1], columns, placements, model.shock)
-        self._population = np.array([[0.0], [model.spread]]).repeat(placements, axis=1)
-        self._offsets, self._variances = np.zeros(placements), np.array([0.0, model.spread])
-        self._worth_sums, self._worth = np.zeros((2, columns)), np.ones(columns)
+        self._state = filters.State.empty(len(self._paces.step), columns, placements, model.shock)
+        self._population = Normal(np.zeros(placements), np.full(placements, model.spread))
+        self._typical = Normal(np.zeros(columns), np.full(columns, model.spread))
+        """Each column's `_population`."""
+        self._two_way = sharing.TwoWay(np.zeros(placements), 0.0, model.spread)
+        self._worth = Worth(np.ones(columns), np.zeros(columns), np.zeros(columns))
         self._unseen: Ints = np.arange(placements)
         self.day, self.may_start_late = 0, True
         self.unpaid: Floats | None = np.zeros(columns)
@@ -59,15 +63,14 @@ class Tracker:
 
     def copy(self) -> Self:
         twin = copy(self)
-        twin._bank = filters.Bank(*map(np.ndarray.copy, self._bank))
-        twin._population, twin._worth_sums = self._population.copy(), self._worth_sums.copy()
-        twin._offsets, twin._variances = self._offsets.copy(), self._variances.copy()
+        twin._state = filters.State._make(map(_copied, self._state))
+        twin._worth = _copied(self._worth)
         return twin
 
     @property
     def levels(self) -> Floats:
-        offsets = self._offsets if self._shares else self._population[0]
-        return np.asarray(np.exp(self._bank.levels[0] + offsets) * (self.unpaid is None))
+        offsets = self._two_way.offsets if self._shares else self._population.mean
+        return np.asarray(np.exp(self._state.levels.mean + offsets) * (self.unpaid is None))
 
     def live(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:
         self.day += 1
@@ -85,7 +88,7 @@ class Tracker:
             exposures = self._without_outages(payoffs, exposures)
         if len(seen := exposures.nonzero()[0]):
             self._correct(payoffs, exposures, events, seen)
-        filters.predict(self._bank, self._paces, self._population, self._placement)
+        filters.predict(self._state.bank, self._state.levels, self._paces.step, self._typical)
         self._look_ahead()
 
     def _without_outages(self, payoffs: Floats, exposures: Floats) -> Floats:
@@ -102,17 +105,18 @@ class Tracker:
         if events is None:
             self._event = self._event or float(payoffs.max()) / 10
             events = payoffs / self._event
-        today, self._worth = learn_worth(self._worth_sums, self._placement, payoffs, events)
+        placements = len(self._population.mean)
+        today = learn_worth(self._worth, self._placement, placements, payoffs, events)
         if len(self._unseen):
             self._start_levels(payoffs, exposures)
-        worth = (today * self._bank.dispersion[2])[seen]
-        known = self._bank, self._paces, self._prior, self._blended, self._placement
-        counts = seen, payoffs[seen] / worth, exposures[seen] / worth
-        filters.correct(*known, (self.day - 1) % filters.WEEK, self._weekday_var, *counts)
+        worth = (today * self._state.residuals.dispersion)[seen]
+        counts, weekday = (payoffs[seen] / worth, exposures[seen] / worth), self.day - 1
+        day = filters.Day(seen, self._placement[seen], *counts, weekday % filters.WEEK)
+        filters.correct(self._state, self._paces, self._prior, self._terms, day)
 
     def _start_levels(self, payoffs: Floats, exposures: Floats) -> None:
         """A placement's level starts from its first day's rate, and until then is the others'."""
-        levels, unseen = self._bank.levels[0], self._unseen
+        levels, unseen = self._state.levels.mean, self._unseen
         given = np.bincount(self._placement, exposures)[unseen]
         if len(unseen) < len(levels) and not given.any():
             return
@@ -126,25 +130,35 @@ class Tracker:
             usual = paid.sum() / given.sum()
         else:
             usual = np.exp(np.delete(levels, unseen).mean())
-        half_event = np.median(self._worth) / 2
+        half_event = np.median(self._worth.usual) / 2
         levels[unseen] = np.log((paid + half_event) / (given + half_event / usual))
         self._unseen = unseen[given == 0]
 
     def _look_ahead(self) -> None:
-        prior = self._population.take(self._placement, axis=1)
-        self._blended = blended = filters.blend(self._bank, self._paces, prior)
-        sharing.fit_population(self._population, blended, self._placement, self._model.spread)
-        self._prior = prior = self._population.take(self._placement, axis=1)
+        (bank, levels, weekdays, residuals), placement = self._state, self._placement
+        own, noise = filters.blend(bank, self._paces, self._typical)
+        fitted = sharing.fit_population(self._population, own, placement, self._model.spread)
+        self._population = fitted
+        self._prior = self._typical = Normal(fitted.mean[placement], fitted.var[placement])
         if self._shares:
-            pairs = self._bank.levels[0], self._placement, self._ad
-            sharing.share(prior, blended, *pairs, self._offsets, self._variances)
-        weekday = self.day % filters.WEEK, self._weekday_var
-        rate, *variances = filters.forecast(self._bank, prior, blended, self._placement, *weekday)
+            self._prior, self._two_way = sharing.share(
+                self._typical, own, levels.mean, self._pairs, self._two_way
+            )
+        effect, doubt, weekday = filters.forecast(
+            own, self._prior, weekdays, self.day % filters.WEEK, self._weekday_var
+        )
+        self._terms = filters.Terms(effect, doubt, weekday, noise)
+        rate = np.exp(levels.mean[placement] + effect + weekday + (doubt + noise) / 2)
+        level_var, shock_var = levels.var[placement], levels.shock_var[placement]
         if len(self._unseen):
-            variances[2][np.isin(self._placement, self._unseen)] = _NEW_PLACEMENT_VAR
-        event_exposure = self._worth * self._bank.dispersion[2] / rate
+            level_var[np.isin(placement, self._unseen)] = _NEW_PLACEMENT_VAR
+        event_exposure = self._worth.usual * residuals.dispersion / rate
         rate = rate if self.unpaid is None else 0 * rate
-        self.forecast = Forecast._make((rate, *variances, event_exposure))
+        self.forecast = Forecast(rate, doubt, noise, level_var, shock_var, event_exposure)
+
+
+def _copied(arrays: Any) -> Any:
+    return arrays._make(map(np.ndarray.copy, arrays))
 
 
 def _payoff_of_an_event(train: History) -> float | None:

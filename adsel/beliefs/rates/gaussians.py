@@ -1,0 +1,28 @@
+"""The Gaussian algebra that the filters and the sharing have in common.
+
+Both compile it in, and Numba does not notice a change here: clear their caches after one.
+"""
+
+from typing import Any, NamedTuple
+
+from adsel.basics.arrays import Floats
+from adsel.basics.compiling import vectorised
+
+
+class Normal(NamedTuple):
+    mean: Floats
+    var: Floats
+
+
+class Likelihood(NamedTuple):
+    """Of a mean: its precision π, and η = π times its peak. With no data, both are 0."""
+
+    precision: Floats
+    weighted: Floats
+
+
+@vectorised
+def posterior(precision: Any, weighted: Any, mean: Any, var: Any) -> tuple[Any, Any]:
+    """The likelihood (π, η) times the prior N(μ, s²):  v = 1 / (π + 1/s²),  m = μ + v (η − πμ)."""
+    narrowed = var / (1 + var * precision)
+    return mean + narrowed * (weighted - precision * mean), narrowed
