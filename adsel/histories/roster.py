@@ -1,9 +1,13 @@
 """What a report says about its ads, beside their numbers."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 from adsel.basics.errors import InputError, suggestion
+
+_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -19,9 +23,35 @@ class Roster:
     slots: str | None = None
     """The column of ads, if it holds ad units, formats or sites and the user did not choose it.
     Those cannot take each other's traffic."""
+    aliases: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """What else a user may call an ad: each name that it has had, its id and its path."""
 
     def find(self, name: str, ads: Collection[str]) -> str:
         """The one of `ads` that a user means by `name`."""
-        if name not in ads:
+        if name in ads:
+            return name
+        found = [ad for ad in self._called.get(_evenly_spaced(name), []) if ad in ads]
+        if not found:
             raise InputError(f"{name} is not in the history. {suggestion(name, ads)}")
-        return name
+        if len(found) > 1:
+            shown = ", ".join(found[:_LISTED]) + ", …" * (len(found) > _LISTED)
+            raise InputError(f"{name} could be any of {len(found):,} ads. Name one of: {shown}.")
+        return found[0]
+
+    def of(self, ads: Collection[str]) -> Self:
+        """What it says about these ads alone."""
+        mappings = {name: getattr(self, name) for name in ("ids", "cells", "paused", "aliases")}
+        kept = {name: {a: one[a] for a in ads if a in one} for name, one in mappings.items()}
+        return replace(self, **kept)  # type: ignore[arg-type]
+
+    @cached_property
+    def _called(self) -> dict[str, list[str]]:
+        called: dict[str, list[str]] = {}
+        for ad, aliases in sorted(self.aliases.items()):
+            for alias in set(map(_evenly_spaced, [ad, *aliases])):
+                called.setdefault(alias, []).append(ad)
+        return called
+
+
+def _evenly_spaced(path: str) -> str:
+    return ">".join(step.strip() for step in path.split(">"))

@@ -72,7 +72,9 @@ def read_history(
         return reading.history
     table = reading.table.dropna(axis="columns", how="all")
     measure = Measure(reading.payoff or "payoff", "day", reading.currency)
-    return History(table, table.notna().astype(float)).replace(measure=measure)
+    return History(table, table.notna().astype(float)).replace(
+        measure=measure, roster=reading.roster
+    )
 
 
 def _checked(function: str, **options: Any) -> ReadOptions:

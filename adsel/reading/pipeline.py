@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 from adsel.histories.history import Measure
+from adsel.histories.roster import Roster
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.periods import BY_DAY, Periods, read_periods, refuse_overlaps
 from adsel.reading.files.containers import open_grids
@@ -22,8 +23,11 @@ from adsel.reading.result import Reading
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
 from adsel.reading.tables.figures import Figures
 from adsel.reading.tables.header import find_header, has_data, refuse_ragged, refuse_short
-from adsel.reading.tables.pivot import categories, count_repeats
+from adsel.reading.tables.identity import identify, named
+from adsel.reading.tables.outline import names_repeated
+from adsel.reading.tables.pivot import categories, count_repeats, pivot
 from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
+from adsel.reading.tables.statuses import paused_ads
 from adsel.reading.tables.totals import mark_nameless, pivot_without_totals
 from adsel.reading.tables.traffic import Pairs, build_history
 from adsel.reading.tables.undated import classify_undated
@@ -89,6 +93,7 @@ def _read_dates(whole: Grid, header: int, options: ReadOptions, notes: list[str]
             f"{quoted(date[row])} is not a date. Write dates in full, as in 2025-02-06.", row, date
         )
     refuse_ragged(grid, int(whole.widths[header]), dated)
+    grid = names_repeated(grid, date, periods.starts, notes)
     return _Report(whole, header, grid, date, periods)
 
 
@@ -109,6 +114,18 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         raise grid.error("there are no payoffs: every cell is empty. Export the report again.")
     if options.date is None:
         _refuse_start_dates(rows, periods, table)
+    roster = Roster()
+    if layout.ad:
+        who = identify(rows, kept, options.ad is not None, notes)
+        rows, roster = named(who, rows.moments[kept], notes)
+        if len(who.spellings) > table.shape[1] or rows.ads != list(table.columns):
+            table = pivot(rows, kept)
+        roster = replace(
+            roster,
+            placement_heading=_name(layout.placement),
+            paused=paused_ads(rows, kept),
+            slots=layout.ad.name if layout.has_slots else None,
+        )
     currency = figures.currency(is_kept)
     units = figures.units(is_kept, kinds == RowKind.TOTAL, notes)
     if (units.payoffs != 1).any():
@@ -120,7 +137,13 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
     if measures and (traffic := figures.traffic(kept, units)):
         pairs = Pairs.of(rows, kept)
         summed = count_repeats(rows, kept, pairs.cells, notes)
-        measure = Measure(measures.name, measures.per, None if measures.is_count else currency)
+        measure = Measure(
+            measures.name,
+            measures.per,
+            None if measures.is_count else currency,
+            measures.is_count,
+            currency if measures.per == "cost" else None,
+        )
         history = build_history(grid.source, pairs, traffic, measure, notes)
         if options.payoff is None:
             warning = warning or value_warning(history, measures.events)
@@ -134,9 +157,10 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         notes.append("every payoff is zero, so there is nothing to tell the ads apart")
 
     ads = set(table.columns if history is None else history.ads)
+    roster = roster.of(sorted(ads))
     return Reading(
         table=table.fillna(0.0) if options.missing == "zero" else table,
-        history=history,
+        history=None if history is None else history.replace(roster=roster),
         categories={ad: one for ad, one in categories(rows, kept, notes).items() if ad in ads},
         source=grid.source,
         form=grid.form,
@@ -153,6 +177,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         skipped=skipped_rows(whole, header, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=warning,
+        roster=roster,
     )
 
 

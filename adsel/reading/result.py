@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from adsel.histories.history import History
+    from adsel.histories.roster import Roster
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ class Reading:
     skipped: pd.DataFrame  # line, reason, text
     notes: tuple[str, ...]  # what was assumed or converted
     warning: str | None  # that what is maximised may not be the user's aim
+    roster: Roster  # also on the history
+    restated_lag: float | None = None  # a sale's mean delay in days, if downloads show one
 
     @property
     def period(self) -> Literal["day", "week", "month"]:

@@ -44,3 +44,11 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def advice():
+    """Reads one of the reports of advice/README.md."""
+    return lambda name, **options: read_table(
+        Path(__file__).parent / "advice" / name, ReadOptions(**options)
+    )

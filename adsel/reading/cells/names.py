@@ -11,6 +11,8 @@ from adsel.reading.cells.currencies import without_currency
 
 _API_PREFIX = re.compile(r"^(?:dimension\.|column\.|metrics[._]|segments[._])", re.IGNORECASE)
 _COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?=(?:{words.COMPOUND_ENDS})\b)")
+_UNSPACED_ID = re.compile(r"(?<=[^\x00-\u10ff])(?=(?:id|编号|編號)$)")
+_LEVELS = [*words.AD_LEVELS, *words.ID_LEVELS, *words.PARENT_LEVELS, *words.SLOT_LEVELS]
 _DATE_LEVELS = [words.DAY, words.REPORT_START, words.WEEK, words.MONTH, words.START]
 _PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
 PAYOFF, EARNINGS, SALES, COST = range(4)  # their ranks
@@ -37,7 +39,7 @@ def folded(text: str) -> str:
 def plain(name: str) -> str:
     """The words of a name: `Est. earnings (USD)` and `estEarnings` give `est earnings`."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", _API_PREFIX.sub("", name[:200]))
-    name = _COMPOUND.sub(" ", folded(name))
+    name = _UNSPACED_ID.sub(" ", _COMPOUND.sub(" ", folded(name)))
     return " ".join(without_currency(re.findall(r"\d+|[^\W\d_]+|[/%]", name)))
 
 
@@ -66,13 +68,28 @@ def date_rank(name: str) -> int | None:
 
 def ad_rank(name: str, levels: Sequence[str] = words.AD_LEVELS) -> tuple[int, bool] | None:
     """The level that a column names, finest first, and whether it does so by id."""
-    level = _ad_words(plain(name))
+    level = subject(name)
     ranks = (i for i, names in enumerate(levels) if level in _ad_names(names))
-    return next(((rank, "id" in plain(name).split()) for rank in ranks), None)
+    return next(((rank, is_id(name)) for rank in ranks), None)
+
+
+def is_level(name: str) -> bool:
+    """Whether a column names ads, slots, or anything that they belong to."""
+    return ad_rank(name, _LEVELS) is not None
+
+
+def is_id(name: str) -> bool:
+    return not known(words.ID).isdisjoint(plain(name).split())
+
+
+@lru_cache(maxsize=65_536)
+def subject(name: str) -> str:
+    """What a column names: `campaign`, for `Campaign name` and for `Campaign ID`."""
+    return _ad_words(plain(name))
 
 
 def _ad_words(name: str) -> str:
-    return " ".join(w for w in name.split() if w != "id" and w not in known(words.AD_FILLERS))
+    return " ".join(w for w in name.split() if w not in known(f"{words.ID}, {words.AD_FILLERS}"))
 
 
 @cache
@@ -169,6 +186,20 @@ def is_index(name: str) -> bool:
 def is_detail(name: str) -> bool:
     is_listed = is_one_of(name, words.DETAILS, words.CATEGORY) or plain(name).endswith(" status")
     return is_listed or tells_time(name) or tells_currency(name)
+
+
+def tells_status(name: str) -> bool:
+    """`Campaign delivery` and `effective_status` do. `Bid strategy status` does not."""
+    if not mentions(name, words.STATUS):
+        return False
+    rest = f" {plain(name)} "
+    for entry in _delimited(f"{words.STATUS}, {words.STATUS_QUALIFIERS}"):
+        rest = rest.replace(entry, " ")
+    return not subject(rest) or is_level(rest) or subject(rest) == "ad group ad"
+
+
+def says_stopped(status: str) -> bool:
+    return mentions(status, words.STOPPED) and not mentions(status, words.STILL_RUNNING)
 
 
 def tells_currency(name: str) -> bool:

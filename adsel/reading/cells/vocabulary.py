@@ -23,9 +23,10 @@ START_END = "end date, end, to, enddatum, date de fin, fecha de finalización, �
 
 # Columns that name an ad, from the finest level to the coarsest. "Name" and "ID" are set aside.
 AD_LEVELS = [
-    """ad, ad group ad ad, anzeige, anzeigenname, werbeanzeige, annonce, publicité, anuncio,
-    annuncio, inserzione, advertentie, annons, reklama, reklam, объявление, объявления, 広告,
-    広告名, 広告の名前, 广告, 广告名称, 廣告, 廣告名稱, 광고, 광고 이름, iklan, quảng cáo""",
+    """ad, ad group ad ad, banner, anzeige, anzeigen, anzeigenname, werbeanzeige, werbeanzeigen,
+    annonce, publicité, anuncio, annuncio, inserzione, advertentie, annons, reklama, reklam,
+    объявление, объявления, 広告, 広告名, 広告の名前, 广告, 广告名称, 廣告, 廣告名稱, 광고,
+    광고 이름, iklan, quảng cáo""",
     """keyword, search keyword, keyword text, ad group criterion keyword text, targeting, ad unit,
     creative, ad title, advertised asin, anzeigenblock, mot clé, bloc d'annonces, palabra clave,
     bloque de anuncios, palavra-chave, bloco de anúncios, parola chiave, unità pubblicitaria,
@@ -35,12 +36,13 @@ AD_LEVELS = [
     ad unit top level""",
     """ad group, adgroup, ad set, adset, anzeigengruppe, anzeigengruppenname, groupe d'annonces,
     ensemble de publicités, grupo de anuncios, conjunto de anuncios, gruppo di annunci,
-    advertentiegroep, grupa reklam, группа объявлений, 広告グループ, 広告セット名, 广告组,
-    광고그룹""",
+    advertentiegroep, grupa reklam, группа объявлений, 広告グループ, 広告セット名, 广告组, 광고그룹,
+    anzeigengruppen, grupy reklam, группы объявлений, 広告グループ名, 広告セット, 广告组名称,
+    廣告組合, 廣告組合名稱, 광고 세트, 광고 세트 이름, ad squad, asset group""",
     """campaign, campaigns, kampagne, kampagnenname, campagne, campaña, campanha, campagna, kampanj,
     kampania, kampaň, kampanya, кампания, кампании, キャンペーン, キャンペーン名, 广告系列,
-    广告系列名称, 广告活动名称, 廣告活動, 行銷活動名稱, 캠페인, 캠페인 이름, kampanye,
-    chiến dịch""",
+    广告系列名称, 广告活动名称, 廣告活動, 行銷活動名稱, 캠페인, 캠페인 이름, kampanye, chiến dịch,
+    kampagnen, kampanii, kampaně, 广告活动, 行銷活動""",
 ]
 AD_FILLERS = """name, nom, nombre, nome, naam, nazwa, название, de, del, della, dell, der, do, da,
     du, la, l, d, di, adı, nama, tên, namn, navn"""
@@ -78,6 +80,56 @@ BUYER_LEVELS = [
     "demand channel",
 ]
 ID_LEVELS = [*PLACEMENT_LEVELS, *BOOKING_LEVELS, *BUYER_LEVELS]
+ID = """id, identifiant, identificador, identificação, identyfikator, идентификатор, kimliği, 编号,
+    編號"""
+# A publisher's other slots, finest first.
+SLOT_LEVELS = [
+    """format, ad format, ad type, ad size, size, creative size, inventory format, inventory type,
+    requested ad sizes, ad unit format, ad unit size, anzeigenformat, anzeigengröße,
+    format d'annonce, formato, formato de anuncio, formato dell'annuncio, формат, формат объявления,
+    フォーマット, 広告フォーマット, 广告格式, 格式, 광고 형식, 형식""",
+    """page, page url, url, url channel, custom channel, section, seite, página, pagina, страница,
+    ページ, 网页, 페이지""",
+    """site, sites, website, domain, owned site domain, app, apps, application, mobile app,
+    app names, bundle, property, webseite, site web, sitio, sitio web, sito, domaine, dominio,
+    aplicación, aplicativo, applicazione, witryna, aplikacja, uygulama, сайт, площадка, приложение,
+    サイト, アプリ, 网站, 应用, 網站, 應用程式, 사이트, 앱, situs, aplikasi, trang web, ứng dụng""",
+]
+ACCOUNT = """account, ad account, customer, customer descriptive, konto, kontoname, werbekonto,
+    compte, cuenta, conta, аккаунт, アカウント, アカウント名, 账号, 帐号, 账户, 帳戶, 계정, akun"""
+# What an ad belongs to, nearest first.
+PARENT_LEVELS = [
+    BOOKING_LEVELS[1],
+    *AD_LEVELS[3:],
+    "order, insertion order, auftrag, ordre, オーダー",
+    BUYER_LEVELS[1],
+    ACCOUNT,
+]
+# A column of statuses is one of these, with nothing added but a level or a qualifier.
+STATUS = """status, state, delivery, auslieferung, état, statut, diffusion, estado, entrega,
+    veiculação, stato, pubblicazione, weergave, stan, stav, durum, durumu, статус, состояние, показ,
+    trạng thái, ステータス, 状態, 配信, 状态, 投放, 狀態, 投遞, 상태, 게재"""
+STATUS_QUALIFIERS = """effective, configured, primary, secondary, operation, opt, serving, display,
+    approval, system, current, criterion, of, の"""
+STOPPED = """paused, pause, removed, deleted, delete, archived, ended, completed, finished, expired,
+    stopped, inactive, disabled, disable, off, on hold, time done, not delivering, not running,
+    not eligible, not active, disapproved, rejected, suspended, canceled, cancelled, terminated,
+    pausiert, entfernt, gelöscht, archiviert, beendet, abgeschlossen, inaktiv, deaktiviert,
+    en veille, supprimé, supprimée, archivé, archivée, terminé, terminée, inactif, désactivé,
+    désactivée, pausa, pausado, pausada, detenido, detenida, eliminado, eliminada, quitado, quitada,
+    retirado, retirada, archivado, archivada, finalizado, finalizada, inactivo, inactiva,
+    desactivado, desactivada, removido, removida, excluído, excluída, arquivado, arquivada,
+    encerrado, encerrada, concluído, concluída, inativo, inativa, desativado, desativada, rimosso,
+    rimossa, eliminato, eliminata, archiviato, archiviata, terminato, terminata, non attivo,
+    non attiva, disattivato, disattivata, onderbroken, gepauzeerd, verwijderd, beëindigd, inactief,
+    pausad, borttagen, avslutad, fjernet, wstrzymana, wstrzymane, wstrzymano, usunięta, usunięte,
+    usunięto, zakończona, pozastaveno, pozastavená, odstraněno, duraklatıldı, kaldırıldı,
+    приостановлено, приостановлена, остановлено, остановлена, удалено, удалена, завершено,
+    завершена, в архиве, dijeda, dihapus, tạm dừng, đã xóa, 停止, 削除, 終了, アーカイブ, 無効,
+    オフ, 暂停, 移除, 删除, 结束, 归档, 关闭, 暫停, 刪除, 結束, 封存, 일시중지, 일시중지됨, 중지,
+    중지됨, 삭제됨, 종료, 종료됨, 비활성"""
+# With one of these an ad still runs, or will tomorrow: "Budget paused", "Learning completed".
+STILL_RUNNING = "budget, limited, learning, some, most, partially, partly"
 CATEGORY = "category, kategorie, catégorie, categoria, categorie, kategoria, категория, カテゴリ"
 # Words in the name of a column of currency codes.
 CURRENCY = """currency, curr, währung, währungscode, devise, moneda, divisa, moeda, valuta,
@@ -132,7 +184,7 @@ QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, e
     購入の, 所有, 购物, 購買, 모든, 구매, 총, vat포함, 원"""
 NET_OR_GROSS = "net, gross, netto, brutto, brut, neto, bruto"
 # German joins its words: "Nettoumsatz" is read as "netto umsatz", and "Klickrate" as "klick rate".
-COMPOUND_ENDS = "umsatz|einnahmen|erlose?|ausgaben|kosten|preis|(?<=klick)rate|(?<=ions)rate"
+COMPOUND_ENDS = "umsatz|einnahmen|erlose?|ausgaben|kosten|preis|status|(?<=klick)rate|(?<=ions)rate"
 COUNTS = """clicks, link clicks, impressions, impr, views, page views, requests, ad requests, reach,
     klicks, impressionen, clics, impresiones, cliques, impressões, клики, показы, クリック数,
     表示回数"""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -64,6 +65,10 @@ class Column:
         """The different texts, and which one each cell holds."""
         return distinct(self.cells)
 
+    def codes(self) -> Indices:
+        """A number for each cell, shared by the cells with its text."""
+        return np.asarray(self.cells.dictionary_encode().indices).astype(np.intp)
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -80,6 +85,11 @@ class Grid:
     @property
     def unit(self) -> str:
         return "line" if self.delimiter else "row"
+
+    @property
+    def file_of(self) -> Indices:
+        """A number for each row, shared by the rows of one file."""
+        return np.zeros(len(self), np.intp)
 
     def row(self, row: int | np.integer) -> list[str]:
         return [column[row] for column in self.columns]
@@ -105,6 +115,15 @@ class Grid:
 def distinct(cells: pa.Array) -> tuple[list[str], Indices]:
     encoded = cells.dictionary_encode()
     return encoded.dictionary.to_pylist(), np.asarray(encoded.indices).astype(np.intp)
+
+
+def combined(keys: Sequence[Indices]) -> tuple[Indices, Indices]:
+    """A number for each row, shared by rows that agree in every key, and each one's first row."""
+    codes = pd.factorize(keys[0])[0]
+    for key in keys[1:]:
+        numbers, different = pd.factorize(key)
+        codes = pd.factorize(codes * len(different) + numbers)[0]
+    return codes, np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
 def quoted(text: str) -> str:

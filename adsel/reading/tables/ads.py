@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,8 +11,9 @@ import pyarrow.compute as pc
 from adsel.basics.errors import InputError
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.content import Kind, sample
-from adsel.reading.files.grid import TEXT, Column, Grid, Mask, listed, quoted
+from adsel.reading.files.grid import TEXT, Column, Grid, Mask, combined, listed, quoted
 from adsel.reading.options import passing
+from adsel.reading.tables.lineage import is_slot
 from adsel.reading.tables.lookup import best_ranked, only
 from adsel.reading.tables.metrics import has_cost
 
@@ -99,20 +101,22 @@ def _by_name(
         if ids is not ad and rank(ids.name) == (level, True):
             if (dated & ad.among(NO_NAME) & ~ids.among(NO_NAME)).any():
                 return ids  # Google Ads has names for some kinds of ad only
-            _refuse_namesakes(grid, ad, ids, dated, option)
+            if option == "placement":
+                return _apart(ad, ids)
     return ad
 
 
-def _refuse_namesakes(grid: Grid, ad: Column, ids: Column, dated: Mask, option: str) -> None:
-    rows = np.flatnonzero(dated & ad.filled() & ids.filled())
-    (labels, label), (numbers, number) = ad.take(rows).distinct(), ids.take(rows).distinct()
-    counts = np.bincount(np.unique(label * len(numbers) + number) // max(len(numbers), 1))
-    if (counts > 1).any():
-        raise grid.error(
-            f"{counts.max()} {option}s with different ids are called "
-            f"{quoted(labels[counts.argmax()])}. To keep them apart or to sum them, "
-            f"{passing(option, quoted(ids.name), quoted(ad.name))}."
-        )
+def _apart(placements: Column, ids: Column) -> Column:
+    """The placements, with its id after each whose name another has too."""
+    name = placements.codes()
+    _, firsts = combined([name, ids.codes()])
+    firsts = firsts[~ids.take(firsts).among(NO_NAME)]
+    is_shared = (np.bincount(name[firsts], minlength=name.max() + 1) > 1)[name]
+    if not is_shared.any():
+        return placements
+    parts = placements.cells, pa.scalar(" (", TEXT), ids.cells, pa.scalar(")", TEXT)
+    marked = pc.binary_join_element_wise(*parts, pa.scalar("", TEXT))
+    return replace(placements, cells=pc.if_else(is_shared, marked, placements.cells))
 
 
 def _by_content(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
@@ -129,7 +133,12 @@ def _by_content(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool
         # Beside the ads of a wide table, text that never changes or never recurs is a remark.
         candidates = [column for column in candidates if 1 < counts[column] < dated.sum()]
     varying = [column for column in candidates if counts[column] > 1]
-    return only(grid, varying or candidates, "ad") if candidates else None
+    candidates = varying or candidates
+    if is_long and all(is_slot(column.name) for column in candidates):
+        slots = candidates or [c for c in free if free[c] == "text" and is_slot(c.name)]
+        levels = vocabulary.PLACEMENT_LEVELS + vocabulary.SLOT_LEVELS
+        candidates = best_ranked(slots, lambda name: names.ad_rank(name, levels))
+    return only(grid, candidates, "ad") if candidates else None
 
 
 def wide_ad_columns(

@@ -1,6 +1,6 @@
 """Chooses the columns of dates, ads and payoffs: by option, by name, or else by content."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.content import kind, sample
@@ -16,8 +16,10 @@ from adsel.reading.tables.ads import (
     placement_column,
     wide_ad_columns,
 )
+from adsel.reading.tables.lineage import Level, is_slot, lineage
 from adsel.reading.tables.lookup import best_ranked, called, named, only, spelled
 from adsel.reading.tables.measures import Measures, choose_measures, has_exposure
+from adsel.reading.tables.metrics import has_cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Layout:
     measures: Measures | None = None  # None in a wide table
     placement: Column | None = None
     category: Column | None = None
+    lineage: list[Level] = field(default_factory=list)  # the ad's level, and those above it
+    has_slots: bool = False  # adsel took a publisher's slots for the ads, for want of any others
 
 
 def date_column(grid: Grid, wanted: str | None) -> Column:
@@ -126,8 +130,16 @@ def choose_layout(
     elif options.placement is None:
         placement = placement_column(grid, free, dated, ad)
     category = called(grid, vocabulary.CATEGORY)
+    is_advertiser = measures.per == "cost" or has_cost(free)
     return Layout(
-        date, [measures.payoff], ad, measures, placement, None if category is ad else category
+        date,
+        [measures.payoff],
+        ad,
+        measures,
+        placement,
+        None if category is ad else category,
+        lineage(grid, ad, placement),
+        has_slots=options.ad is None and is_slot(ad.name) and not is_advertiser,
     )
 
 

@@ -58,6 +58,13 @@ class Rows:
         days: Indices = np.where(self.dated, self.days.astype(np.intp), 0)
         return days * len(self.ads) + self.ad_codes
 
+    @property
+    def moments(self) -> Indices:
+        """A number for each row, shared by the rows of one day in one file."""
+        files = self.grid.file_of
+        moments: Indices = np.where(self.dated, self.days.astype(np.intp), 0) * (files[-1] + 1)
+        return moments + files
+
     def details(self) -> list[Column]:
         """The columns by which a date and an ad can be split into several rows."""
         taken = {self.layout.date, self.layout.ad, *self.layout.payoffs}

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from adsel.reading.cells import names
+from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.numerals import is_missing
 from adsel.reading.files import limits
 from adsel.reading.files.grid import quoted
@@ -64,7 +64,7 @@ def _kind_of(rows: Rows, row: int, data: _DatedRows) -> RowKind:
         return RowKind.NO_DATE if has_ad else RowKind.NOTE
     if is_missing(date) and (values == 0).all():  # Google Ads lists idle ads without a day
         return RowKind.NO_DATE
-    if _is_unlabelled_total(rows, row, data):
+    if names.is_one_of(date, vocabulary.ALL) or _is_unlabelled_total(rows, row, data):
         return RowKind.TOTAL
     fault = f"{quoted(date)} is not a date" if date else "the row has a payoff but no date"
     raise rows.grid.error(

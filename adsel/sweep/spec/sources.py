@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from adsel.basics.errors import InputError, at, suggestion
+from adsel.basics.errors import at
 from adsel.basics.text import counted
 from adsel.histories.calendar import period_of
 from adsel.histories.chunks import Protocol
@@ -15,10 +15,11 @@ from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
 from adsel.histories.events import is_whole
 from adsel.histories.history import History
 from adsel.histories.market import Market
+from adsel.histories.roster import Roster
 from adsel.reading import ReadOptions, read_table
 from adsel.sweep.spec.model import DatasetSpec, Spec
 
-_Source = tuple[pd.DataFrame | History, Origin, dict[str, str]]  # and each ad's category
+_Source = tuple[pd.DataFrame | History, Origin, dict[str, str], Roster]  # with the ads' categories
 _ESTIMATED_EVENTS = (
     "with no column of events, the replay estimates their number from how the rates' noise falls "
     "with exposure. To name one, pass --events COLUMN."
@@ -39,7 +40,7 @@ def load_datasets(spec: Spec, say: Callable[[str], None]) -> list[Dataset]:
 
 
 def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) -> list[Dataset]:
-    days, origin, categories = _synthetic(entry, say) if entry.synthetic else _read(entry, say)
+    days, origin, categories, roster = (_synthetic if entry.synthetic else _read)(entry, say)
     name = origin.name
     with at(entry.path or name):
         chunks = protocol.cut(len(days))
@@ -49,7 +50,7 @@ def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) ->
                 say(f"{name}: {_ESTIMATED_EVENTS}")
         else:
             whole = Dataset(name, days, chunks, origin)
-        whole = _listed_ads(whole, entry.ads)
+        whole = _listed_ads(whole, entry.ads, roster)
         if len(chunks) < protocol.chunks:
             rows = counted(len(days), period_of(whole.table.index.to_numpy()))
             say(f"{name}: its {rows} hold only {counted(len(chunks), 'different chunk')}.")
@@ -64,10 +65,10 @@ def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     name = name if "synthetic" in name.lower() else f"synthetic-{name}"
     if market.impressions is None:
         say(f"{name}: a synthetic market of {market.days:,} days × {market.ads:,} ads.")
-        return market.table(), Origin(name, synthetic=True), {}
+        return market.table(), Origin(name, synthetic=True), {}, Roster()
     history = market.history()
     say(f"{name}: a synthetic market of {history.size}. Maximising {history.measure.rate}.")
-    return history, Origin(name, synthetic=True), {}
+    return history, Origin(name, synthetic=True), {}, Roster()
 
 
 def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
@@ -77,15 +78,16 @@ def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
     name = entry.name or Path(path.name.removesuffix(".gz")).stem
     days = reading.table if reading.history is None else reading.history
-    return days, Origin(name, path=str(path), options=options), dict(reading.categories)
+    origin = Origin(name, path=str(path), options=options)
+    return days, origin, dict(reading.categories), reading.roster
 
 
-def _listed_ads(whole: Dataset, listed: list[str] | None) -> Dataset:
+def _listed_ads(whole: Dataset, listed: list[str] | None, roster: Roster) -> Dataset:
     origin = replace(whole.origin, ads=len(whole.ads))
     if listed is None:
         return replace(whole, origin=origin)
-    for ad in (ad for ad in listed if ad not in whole.table):
-        raise InputError(f"it has no ad {ad}. {suggestion(ad, whole.ads)}")
+    ads = dict.fromkeys(whole.ads)
+    listed = [roster.find(ad, ads) for ad in listed]
     unlisted = dict.fromkeys(whole.table.columns.difference(listed), "not in the spec's ads")
     kept = [ad for ad in whole.ads if ad not in unlisted]
     return whole.only(whole.name, kept, replace(origin, left_out=unlisted))

@@ -84,7 +84,7 @@ def test_options_name_columns_in_any_case(payoffs, refusal):
         ("Day,Ad,Revenue,Cost\n2025-02-06,a,,2", {"a": [2]}),
         ("Day,Ad name,Ad ID,Cost\n2025-02-06, --,12,2", {"12": [2]}),
         ("segments.date,campaign.id,metrics.cost_micros\n2025-02-06,12,1500000", {"12": [1.5]}),
-        ("Day,Ad name,Ad ID,Cost\n2025-02-06,a,1,2\n2025-02-06, --,3,4", {"1": [2], "3": [4]}),
+        ("Day,Ad name,Ad ID,Cost\n2025-02-06,a,1,2\n2025-02-06, --,3,4", {"a": [2], "3": [4]}),
         ("date,a_micros,b\n2025-02-06,1500000,2", {"a_micros": [1.5], "b": [2]}),
         ("date,a,Budget,Average\n2025-02-06,5,50,5", {"a": [5]}),
         ("date,payoff1,Brand / CPC\n2025-02-06,5,6", {"payoff1": [5], "Brand / CPC": [6]}),
@@ -102,7 +102,6 @@ def test_layouts(payoffs, content, expected):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Day,Ad name,Ad ID,Cost\n2025-02-06,a,1,2\n2025-02-06,a,2,2", 'pass --ad "Ad ID" or'),
         ("Day,Ad ID,Cost\n2025-02-06,1.20211E+17,2", "a spreadsheet has rounded"),
         ("date,x,y\n2025-02-06,1,2\n2025-02-06,2,3\n2025-02-07,1,4\n2025-02-07,2,5", "--ad"),
         ("date,a,b\n2025-02-06,1,\n2025-02-07,2,12.3O", '"12.3O" is not a number'),

@@ -182,7 +182,7 @@ def test_a_bad_spec_gets_the_place_and_the_cause(tmp_path, text, message):
         ("protocl.chunks=2", "Did you mean protocol?"),
         ("policies[99].horizon=2", "99 is not a position"),
         ("name.first=2", "is one value"),
-        ("ads=[ad-99]", "it has no ad ad-99"),
+        ("ads=[ad-99]", "ad-99 is not in the history"),
     ],
 )
 def test_a_bad_assignment_is_refused(assignment, message):

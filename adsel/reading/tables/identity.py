@@ -1,0 +1,205 @@
+"""Who is who. An id identifies an ad; without one, its name and what it belongs to do."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from adsel.basics.text import counted
+from adsel.histories.roster import Roster
+from adsel.reading.cells import names
+from adsel.reading.files.grid import Column, Indices, combined, quoted
+from adsel.reading.tables.ads import NO_NAME
+from adsel.reading.tables.lineage import Level
+from adsel.reading.tables.rows import Rows
+
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.IGNORECASE)
+_STEP = " > "
+
+_Cells = dict[Column, str]
+
+
+class _Spelling(NamedTuple):
+    """One way in which rows name an ad. Each list runs from the ad up, with "" for none."""
+
+    cells: _Cells
+    names: list[str]
+    ids: list[str]
+
+    @property
+    def path(self) -> list[str]:
+        return [name or number for name, number in zip(self.names, self.ids, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Identities:
+    """The different ways in which the kept rows name an ad, and the ad that each stands for."""
+
+    rows: Rows
+    kept: Indices
+    is_by_column: bool  # the user named the column, which then decides alone
+    spellings: list[_Spelling]
+    spelling_of: Indices  # for each kept row
+    ad_of: Indices  # for each spelling
+
+    @property
+    def codes(self) -> Indices:
+        """A number for each kept row, shared by the rows of one ad."""
+        return self.ad_of[self.spelling_of]
+
+
+def identify(rows: Rows, kept: Indices, is_by_column: bool, notes: list[str]) -> Identities:
+    levels = [_without_rounded_ids(level, rows, notes) for level in rows.layout.lineage]
+    columns = [c for c in rows.grid.columns if any(c in level.columns for level in levels)]
+    others = [c.codes()[kept] for c in columns if c is not rows.layout.ad]
+    spelling_of, firsts = combined([rows.ad_codes[kept], *others])
+    texts = zip(*(c.cells.take(kept[firsts]).to_pylist() for c in columns), strict=True)
+    spellings = [_spelling(dict(zip(columns, cells, strict=True)), levels) for cells in texts]
+    if is_by_column or not others:
+        ad_of, _ = combined([rows.ad_codes[kept[firsts]]])
+    else:
+        ad_of = _ads(spellings, spelling_of, rows.moments[kept])
+    return Identities(rows, kept, is_by_column, spellings, spelling_of, ad_of)
+
+
+def _without_rounded_ids(level: Level, rows: Rows, notes: list[str]) -> Level:
+    if level.id is None or level.id is rows.layout.ad:
+        return level
+    if not any(map(_ROUNDED.fullmatch, level.id.cells.unique().to_pylist())):
+        return level
+    notes.append(f"{quoted(level.id.name)} not used: a spreadsheet has rounded the ids")
+    return replace(level, id=None)
+
+
+def _spelling(cells: _Cells, levels: list[Level]) -> _Spelling:
+    def text(column: Column | None) -> str:
+        return "" if column is None or cells[column] in NO_NAME else names.composed(cells[column])
+
+    return _Spelling(cells, [text(one.name) for one in levels], [text(one.id) for one in levels])
+
+
+def _ads(spellings: list[_Spelling], spelling_of: Indices, moments: Indices) -> Indices:
+    """Each spelling's ad.
+
+    Google gives a keyword one id in every ad group. So the ids above an ad count too, and the
+    names above it count if its id stands under two of them at once, as no renaming would have it.
+    """
+    lent = {tuple(one.names): one.ids for one in spellings if one.ids[0]}  # to rows that lack them
+    ids = [one.ids if one.ids[0] else lent.get(tuple(one.names), one.ids) for one in spellings]
+    paths = [
+        tuple(number or name for number, name in zip(numbers, one.names, strict=True))
+        for numbers, one in zip(ids, spellings, strict=True)
+    ]
+    by_path = _numbered(paths)
+    by_id = _numbered([tuple(i) if i[0] else path for i, path in zip(ids, paths, strict=True)])
+    if by_id.max() == by_path.max():
+        return by_id
+    _, seen = combined([by_path[spelling_of], moments])
+    ads = by_id[spelling_of[seen]]
+    shared = ads[pd.DataFrame({"ad": ads, "moment": moments[seen]}).duplicated().to_numpy()]
+    return combined([by_id, np.where(np.isin(by_id, shared), by_path, 0)])[0]
+
+
+def _numbered(keys: list[tuple[str, ...]]) -> Indices:
+    numbers: dict[tuple[str, ...], int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+
+
+def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, Roster]:
+    """The rows with each ad under its latest name. `recency` orders the kept rows."""
+    last = np.zeros(len(who.spellings), np.intp)
+    np.maximum.at(last, who.spelling_of, recency - recency.min())
+    spellings: list[list[_Spelling]] = [[] for _ in range(who.ad_of.max() + 1)]
+    for position in np.argsort(last, kind="stable"):
+        spellings[who.ad_of[position]].append(who.spellings[position])
+    if who.is_by_column:
+        latest, shown = _by_column(who, spellings)
+    else:
+        latest = [max(reversed(own), key=lambda one: bool(one.ids[0])) for own in spellings]
+        shown = _shown(latest)
+        _note_changes(spellings, latest, notes)
+    roster = Roster(
+        ids={ad: one.ids[0] for ad, one in zip(shown, latest, strict=True) if one.ids[0]},
+        cells={
+            ad: {column.name: cell for column, cell in one.cells.items()}
+            for ad, one in zip(shown, latest, strict=True)
+        },
+        aliases={
+            ad: tuple(sorted(others))
+            for ad, own in zip(shown, spellings, strict=True)
+            if (others := {alias for one in own for alias in _aliases(one)} - {ad})
+        },
+    )
+    position_of, ads = pd.factorize(np.array(shown, object), sort=True)
+    codes = np.full(len(who.rows.grid), -1)
+    codes[who.kept] = position_of[who.codes]
+    return replace(who.rows, ads=ads.tolist(), ad_codes=codes), roster
+
+
+def _by_column(
+    who: Identities, spellings: list[list[_Spelling]]
+) -> tuple[list[_Spelling], list[str]]:
+    """Where namesakes are summed, a column in which they differ identifies nothing."""
+    layout = who.rows.layout
+    own = layout.lineage[0]
+    mixed = {
+        column
+        for first, *rest in spellings
+        for one in rest
+        for column, cell in one.cells.items()
+        if cell != first.cells[column] and column is not layout.ad and layout.ad is not own.id
+    }
+    latest = [
+        one._replace(
+            cells={column: cell for column, cell in one.cells.items() if column not in mixed},
+            ids=[""] if own.id in mixed else one.ids,
+        )
+        for *_, one in spellings
+    ]
+    return latest, [(one.ids if layout.ad is own.id else one.names)[0] for one in latest]
+
+
+def _shown(ads: list[_Spelling]) -> list[str]:
+    """Each ad's name. Namesakes get as much of their path as tells them apart, or else an id."""
+    paths = [ad.path for ad in ads]
+    shown = [path[0] for path in paths]
+    namesakes = defaultdict(list)
+    for ad, name in enumerate(shown):
+        namesakes[name].append(ad)
+    for group in (group for group in namesakes.values() if len(group) > 1):
+        for level in range(1, len(paths[0])):
+            apart = len({(shown[ad], paths[ad][level]) for ad in group})
+            if apart > len({shown[ad] for ad in group}):
+                for ad in group:
+                    shown[ad] = _STEP.join(filter(None, [paths[ad][level], shown[ad]]))
+    for marks in ([next(filter(None, ad.ids), "") for ad in ads], range(1, len(ads) + 1)):
+        uses = Counter(shown)
+        shown = [
+            f"{name} ({mark})" if uses[name] > 1 and mark else name
+            for name, mark in zip(shown, marks, strict=True)
+        ]
+    return shown
+
+
+def _aliases(spelling: _Spelling) -> list[str]:
+    path, number = spelling.path, spelling.ids[0]
+    paths = [_STEP.join(filter(None, path[level::-1])) for level in range(len(path))]
+    return [*paths, number, number.strip("[]")] if number else paths  # Microsoft writes [4681]
+
+
+def _note_changes(
+    spellings: list[list[_Spelling]], latest: list[_Spelling], notes: list[str]
+) -> None:
+    renamed = [
+        (old[-1], now.names[0])
+        for own, now in zip(spellings, latest, strict=True)
+        if (old := [one.names[0] for one in own if one.names[0] not in ("", now.names[0])])
+    ]
+    if renamed:
+        old_name, name = map(quoted, renamed[0])
+        notes.append(f"{counted(len(renamed), 'ad')} renamed, as {old_name} is now {name}")
+    if count := sum(n for n in Counter(one.path[0] for one in latest).values() if n > 1):
+        notes.append(f"{count:,} ads that share a name kept apart (--ad COLUMN sums them)")
