@@ -21,6 +21,7 @@ class RatePolicy(SplitPolicy):
         """Whether an ad's results in one placement also update it in the others."""
 
     joint = True
+    version = 2
     model: ClassVar[Model] = Model()
 
     def start(self, train: History) -> None:

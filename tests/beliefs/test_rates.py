@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from adsel.histories.market import Market
 from benchmarks.revenue import calibration, placements
 from benchmarks.support import cases, traffic_cases
 
+ADVICE = Path(__file__).parents[1] / "reading" / "advice"
 needs_real_tables = pytest.mark.skipif(
     not cases.DATA.exists(), reason="the real tables are not in ADSEL_DATA"
 )
@@ -184,7 +187,62 @@ def test_days_on_which_nothing_was_tracked_say_nothing(zeros, has_events):
     history = counted([0.01, 0.02], exposure=1e5, worth=0.3)
     history.payoffs[zeros] = history.events[zeros] = 0
     belief = rate_belief(history if has_events else history.replace(events=None))
-    np.testing.assert_allclose(belief.mean, [0.003, 0.006], rtol=0.25)
+    # Three days of 1,000 events have a sampling error of 1.8%, and the mean of a log-normal lies
+    # about 1.5% above its median here. This allows that, and three such errors.
+    np.testing.assert_allclose(belief.mean, [0.003, 0.006], rtol=0.07)
+
+
+@pytest.mark.parametrize("exposure", [400, 1e5])
+def test_an_outage_is_skipped_while_short_believed_when_long_and_forgotten_after(exposure):
+    history = counted([0.01, 0.012, 0.014], days=91, exposure=exposure, worth=0.3)
+    history.payoffs[60:90] = history.events[60:90] = 0
+    before, short, long, after = (rate_belief(history[:days]) for days in (60, 65, 90, 91))
+    np.testing.assert_allclose(short.mean, before.mean, rtol=0.05)
+    assert long.mean.max() < 0.01 * before.mean.min()
+    assert not long.interval(history.exposures[0])[0].any()
+    np.testing.assert_allclose(after.mean, before.mean, rtol=0.3)
+
+
+def test_after_a_month_without_earnings_it_expects_next_to_nothing():
+    history = adsel.read_history(ADVICE / "long_outage.csv")
+    assert (rate_belief(history).mean < 0.01 * history.rates[:30].mean(axis=0)).all()
+
+
+def test_rare_earnings_beside_many_clicks_keep_their_logged_rates():
+    history = adsel.read_history(ADVICE / "rare_sales.csv")
+    logged = history.payoffs.sum(axis=0) / history.exposures.sum(axis=0)
+    assert np.abs(np.log2(rate_belief(history).mean / logged)).max() < 1
+
+
+@pytest.mark.parametrize("clicks", [None, 100, 3000])
+@pytest.mark.parametrize("sales_a_day", [0.1, 1, 3])
+def test_sales_on_spend_are_judged_as_if_they_had_been_counted(sales_a_day, clicks):
+    rng = np.random.default_rng(0)
+    spend = rng.lognormal(0, 0.2, (60, 3))
+    sales = rng.poisson(sales_a_day * spend * [0.7, 1, 1.4])
+    value = rng.gamma(2 * sales, 20.0)
+    events = clicks and rng.poisson(clicks * spend)
+    found, ideal = (rate_belief(adsel.History(value, spend, one)) for one in (events, sales))
+    assert (np.abs(found.mean - ideal.mean) < ideal.sd).all()
+
+
+@pytest.mark.parametrize("has_events", [True, False])
+def test_a_first_sale_after_the_training_days_is_one_payment(has_events):
+    exposures, clicks = np.full((10, 3), 1e4), np.full((10, 3), 100.0) if has_events else None
+    belief = rate_belief(adsel.History(0 * exposures, exposures, clicks))
+    for day in range(20):
+        sale = np.array([12.5 * (day == 0), 0, 0])
+        belief = belief.update(sale, exposures[0], clicks[0] if has_events else None)
+    assert abs(np.log2(belief.mean.sum() * 30 * 1e4 / 12.5)) < 1
+
+
+@pytest.mark.parametrize("spend", [1, 0.1, 0.02])
+def test_an_ad_that_never_sold_is_not_expected_to_beat_those_that_do(spend):
+    history = adsel.read_history(ADVICE / "never_sold.csv")
+    sells = history.payoffs.any(axis=0)
+    less = history.replace(exposures=history.exposures * np.where(sells, 1, spend))
+    mean = rate_belief(less).mean
+    assert mean[~sells] <= mean[sells].mean() * (1 + 1e-9)
 
 
 def test_an_ad_that_stops_paying_is_doubted_and_then_dropped():

@@ -9,13 +9,15 @@ from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.rates import filters, sharing
 from adsel.beliefs.rates.gaussians import Normal
 from adsel.beliefs.rates.model import Model
+from adsel.beliefs.rates.payments import events_per_payment, payoff_per_payment
 from adsel.beliefs.rates.worth import Worth, learn_worth
-from adsel.histories.calendar import period_of
-from adsel.histories.events import event_worth, is_whole
+from adsel.histories.calendar import PERIOD_DAYS, period_of
 from adsel.histories.history import History
 
 _NEW_PLACEMENT_VAR = 1.0
 _MANY = 5.0  # events: so many that a day with none is no chance
+_SHORT_OUTAGE, _OUTAGE_HALF_LIFE, _LONGEST_OUTAGE = 7.0, 2.0, 27.0  # days
+_SOME = 1e-9  # a precision that is more than a rounding error
 _LARGE = 5.0  # times the median rate
 
 
@@ -46,8 +48,10 @@ class Tracker:
         columns, placements = len(train.ads), len(train.placement_names)
         self._pairs = sharing.Pairs(self._placement, ad, int(ad.max()) + 1)
         self._shares = correlated and self._pairs.ads < columns
-        self._weekday_var = model.weekday if period_of(train.dates) == "day" else 0.0
-        self._event = None if train.events is not None else _payoff_of_an_event(train)
+        self._row_days = PERIOD_DAYS[period_of(train.dates)]
+        self._weekday_var = model.weekday if self._row_days == 1 else 0.0
+        self._event = None if train.events is not None else payoff_per_payment(train)
+        self._events_per_payment = events_per_payment(train)
 
         self._state = filters.State.empty(len(self._paces.step), columns, placements, model.shock)
         self._population = Normal(np.zeros(placements), np.full(placements, model.spread))
@@ -56,6 +60,8 @@ class Tracker:
         self._two_way = sharing.TwoWay(np.zeros(placements), 0.0, model.spread)
         self._worth = Worth(np.ones(columns), np.zeros(columns), np.zeros(columns))
         self._unseen: Ints = np.arange(placements)
+        self._days_out: Floats | None = None
+        """For how long each placement has been in an outage, if any is."""
         self.day, self.may_start_late = 0, True
         self.unpaid: Floats | None = np.zeros(columns)
         """The exposure so far, while nothing has paid and so rates have no scale."""
@@ -74,6 +80,8 @@ class Tracker:
 
     def live(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:
         self.day += 1
+        if events is not None and self._events_per_payment > 1:
+            events = np.maximum(events / self._events_per_payment, 1.0)
         if self.unpaid is not None:
             if not payoffs.any():
                 self.unpaid = self.unpaid + exposures
@@ -86,6 +94,8 @@ class Tracker:
             self.unpaid = None
         elif not np.bincount(self._placement, payoffs).all():
             exposures = self._without_outages(payoffs, exposures)
+        else:
+            self._days_out = None
         if len(seen := exposures.nonzero()[0]):
             self._correct(payoffs, exposures, events, seen)
         filters.predict(self._state.bank, self._state.levels, self._paces.step, self._typical)
@@ -93,17 +103,21 @@ class Tracker:
 
     def _without_outages(self, payoffs: Floats, exposures: Floats) -> Floats:
         """A placement in which two ads should have paid, and none did, says nothing of its ads."""
-        due = exposures > _MANY * self.forecast.event_exposure
-        is_out = (np.bincount(self._placement, due) > 1) & (
-            np.bincount(self._placement, payoffs) == 0
-        )
-        return np.asarray(exposures * ~is_out[self._placement])
+        each = np.minimum(exposures / self.forecast.event_exposure / _MANY, 1.0)
+        due = np.bincount(self._placement, each)
+        is_dry = np.bincount(self._placement, payoffs) == 0
+        before = 0.0 if self._days_out is None else self._days_out
+        days_out = is_dry * (before + self._row_days * (due >= 2 - (before > 0)))
+        self._days_out = days_out if days_out.any() else None
+        return np.asarray(exposures * ~(is_dry & (due >= 2))[self._placement])
 
     def _correct(
         self, payoffs: Floats, exposures: Floats, events: Floats | None, seen: Ints
     ) -> None:
         if events is None:
-            self._event = self._event or float(payoffs.max()) / 10
+            self._event = self._event or float(payoffs.max()) / (
+                10 if payoffs.sum() > payoffs.max() else 1
+            )
             events = payoffs / self._event
         placements = len(self._population.mean)
         today = learn_worth(self._worth, self._placement, placements, payoffs, events)
@@ -134,6 +148,17 @@ class Tracker:
         levels[unseen] = np.log((paid + half_event) / (given + half_event / usual))
         self._unseen = unseen[given == 0]
 
+    def _most_hoped(self, rate: Floats, barren: Ints) -> Floats:
+        """For ads that ran and never paid: the mean rate of their rivals that did.
+
+        The prior's long upper tail would put them ahead. Only their other placements may.
+        """
+        has_paid, placement = self._worth.paid > 0, self._placement[barren]
+        rivals = np.bincount(self._placement, has_paid)[placement]
+        total = np.bincount(self._placement, rate * has_paid)[placement]
+        borrowed = np.maximum(self._prior.mean - self._typical.mean, 0.0)[barren]
+        return np.where(rivals > 0, total / np.maximum(rivals, 1) * np.exp(borrowed), np.inf)
+
     def _look_ahead(self) -> None:
         (bank, levels, weekdays, residuals), placement = self._state, self._placement
         own, noise = filters.blend(bank, self._paces, self._typical)
@@ -149,19 +174,24 @@ class Tracker:
         )
         self._terms = filters.Terms(effect, doubt, weekday, noise)
         rate = np.exp(levels.mean[placement] + effect + weekday + (doubt + noise) / 2)
+        if len(barren := ((self._worth.paid == 0) & (own.precision > _SOME)).nonzero()[0]):
+            rate[barren] = np.minimum(rate[barren], self._most_hoped(rate, barren))
         level_var, shock_var = levels.var[placement], levels.shock_var[placement]
         if len(self._unseen):
             level_var[np.isin(placement, self._unseen)] = _NEW_PLACEMENT_VAR
         event_exposure = self._worth.usual * residuals.dispersion / rate
+        if self._days_out is not None:
+            chance = _chance_of_paying(self._days_out)[placement]
+            rate, level_var = chance * rate, level_var - np.log(chance)  # a coin's two moments
         rate = rate if self.unpaid is None else 0 * rate
         self.forecast = Forecast(rate, doubt, noise, level_var, shock_var, event_exposure)
 
 
+def _chance_of_paying(days_out: Floats) -> Floats:
+    """A short outage is taken to end today. After that, the chance halves again and again."""
+    overdue = days_out.clip(_SHORT_OUTAGE, _LONGEST_OUTAGE) - _SHORT_OUTAGE
+    return np.asarray(0.5 ** (overdue / _OUTAGE_HALF_LIFE))
+
+
 def _copied(arrays: Any) -> Any:
     return arrays._make(map(np.ndarray.copy, arrays))
-
-
-def _payoff_of_an_event(train: History) -> float | None:
-    if not train.payoffs.any():
-        return None
-    return max(event_worth(train), 1.0 if is_whole(train.payoffs) else 0.0)
