@@ -119,8 +119,11 @@ def slots(exposures, seed=0):
     return history.replace(**names), rates
 
 
+LOPSIDED = [[9e4, 9e4, 9e3, 30, 30, 0], [3e3] * 6, [0, 30, 30, 9e3, 9e4, 9e4]]
+
+
 def test_an_ad_that_mostly_ran_in_the_top_slot_does_not_look_better_for_it():
-    history, rates = slots([[9e4, 9e4, 9e3, 30, 30, 0], [3e3] * 6, [0, 30, 30, 9e3, 9e4, 9e4]])
+    history, rates = slots(LOPSIDED)
     belief = rate_belief(history)
     overall = (history.payoffs.sum(axis=0) @ np.tile(np.eye(6), (3, 1))) / (
         history.exposures.sum(axis=0) @ np.tile(np.eye(6), (3, 1))
@@ -128,8 +131,22 @@ def test_an_ad_that_mostly_ran_in_the_top_slot_does_not_look_better_for_it():
     assert overall[1] > overall[5]
     assert belief.mean.reshape(3, 6).argmax(axis=1).tolist() == [5, 5, 5]
     np.testing.assert_allclose(belief.levels / belief.levels[0], [1, 0.5, 0.25], rtol=0.2)
-    assert np.abs(np.log(belief.mean / rates)).mean() < 0.12
-    assert rate_belief(history, correlated=False).mean[5] < 0.8 * belief.mean[5]
+    # The filters remember at least a week, whose k events have a sampling error of 1 / √k.
+    # A pair with few or none is rightly shrunk towards the others, within the doubt that it states.
+    errors = np.abs(belief.mean - rates)
+    assert (errors / rates * np.sqrt(history.events[-7:].sum(axis=0)) < 3).all()
+    assert (errors < 2 * belief.sd).all()
+
+
+def test_sharing_takes_away_much_of_an_unseen_pairs_error():
+    errors = [
+        [np.log(rates[5] / rate_belief(history, shares).mean[5]) for shares in (True, False)]
+        for history, rates in (slots(LOPSIDED, seed) for seed in range(10))
+    ]
+    shared, alone = np.mean(errors, axis=0)
+    # Over 200 seeds they are 0.20 and 0.48. Means of ten have sampling errors of 0.04 and 0.02.
+    assert abs(shared) < 0.20 + 3 * 0.04
+    assert alone > 0.48 - 3 * 0.02
 
 
 def test_a_new_placement_starts_from_what_is_known_elsewhere():
@@ -157,10 +174,12 @@ def test_the_interval_holds_nine_days_in_ten():
 def test_the_benchmarks_score():
     played = traffic_cases.benchmark()
     scores = {
-        name: cases.scores(adsel.make_policy(name), played) for name in ("vi-cor-split", "logged")
+        name: cases.scores(adsel.make_policy(name), played, seeds)
+        for name, seeds in (("vi-cor-split", 2), ("logged", 1))
     }
     planned, logged = cases.by_table(pd.DataFrame(scores))["mean"]
-    assert planned >= 77.0  # of one seed, which varies by about 0.3; the best rival has 75.5
+    # Twenty seeds average 77.7, and one varies by 0.35: this is two sampling errors of two seeds.
+    assert planned >= 77.2
     assert logged == pytest.approx(49.1, abs=0.05)
 
 
