@@ -12,7 +12,10 @@ from adsel.cli.printing import utf8_stdout
 
 @with_file_options
 def data(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A payoff file.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="A report: one or more downloads, or their folder."),
+    ],
     as_csv: Annotated[bool, typer.Option("--csv", help="Print date,ad,payoff rows.")] = False,
     *,
     file_options: FileOptions,
@@ -22,7 +25,7 @@ def data(
     from adsel.reading.printing import describe, write_csv
 
     daily = {"per": "day"} if as_csv else {}
-    reading = read_table(file, ReadOptions.model_validate(file_options | daily))
+    reading = read_table(files, ReadOptions.model_validate(file_options | daily))
     if as_csv:
         print(reading.summary(), file=sys.stderr)
         write_csv(reading.table, utf8_stdout())

@@ -8,6 +8,7 @@ pandas is loaded by the first read, so that a spec can be checked against `ReadO
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -24,20 +25,21 @@ if TYPE_CHECKING:
 
 __all__ = ["ReadOptions", "Reading", "read_history", "read_payoffs", "read_table"]
 
+Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
+"""A file, a folder, or a list of those. Several files are downloads of one report."""
+
 _NO_OPTIONS = ReadOptions()
 
 
-def read_table(
-    source: str | PathLike[str] | pd.DataFrame, options: ReadOptions = _NO_OPTIONS
-) -> Reading:
-    """The table in a file or a DataFrame, with an account of how it was read."""
+def read_table(source: Paths | pd.DataFrame, options: ReadOptions = _NO_OPTIONS) -> Reading:
+    """The table in files or a DataFrame, with an account of how it was read."""
     from adsel.reading.pipeline import read
 
     return read(source, options)
 
 
 def read_payoffs(
-    path: str | PathLike[str] | pd.DataFrame,
+    path: Paths | pd.DataFrame,
     date: str | None = None,
     ad: str | None = None,
     payoff: str | None = None,
@@ -53,7 +55,7 @@ def read_payoffs(
 
 
 def read_history(
-    path: str | PathLike[str] | pd.DataFrame,
+    path: Paths | pd.DataFrame,
     per: str | None = None,
     events: str | None = None,
     placement: str | None = None,

@@ -1,7 +1,6 @@
-"""The steps from a file to a `Reading`, in order."""
+"""The steps from files to a `Reading`, in order."""
 
 from dataclasses import replace
-from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
@@ -11,23 +10,21 @@ from numpy.typing import NDArray
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 from adsel.histories.history import Measure
-from adsel.histories.roster import Roster
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.periods import BY_DAY, Periods, read_periods, refuse_overlaps
-from adsel.reading.files.containers import open_grids
-from adsel.reading.files.frames import read_frame
+from adsel.reading.downloads import Download, open_downloads
 from adsel.reading.files.grid import Column, Grid, Mask, quoted
 from adsel.reading.files.limits import TooLargeError
+from adsel.reading.joining import joined
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.result import Reading
+from adsel.reading.tables.accounts import account_of
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
 from adsel.reading.tables.figures import Figures
-from adsel.reading.tables.header import find_header, has_data, refuse_ragged, refuse_short
-from adsel.reading.tables.identity import identify, named
+from adsel.reading.tables.header import refuse_ragged, refuse_short
 from adsel.reading.tables.outline import names_repeated
 from adsel.reading.tables.pivot import categories, count_repeats, pivot
 from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
-from adsel.reading.tables.statuses import paused_ads
 from adsel.reading.tables.totals import mark_nameless, pivot_without_totals
 from adsel.reading.tables.traffic import Pairs, build_history
 from adsel.reading.tables.undated import classify_undated
@@ -35,19 +32,18 @@ from adsel.reading.tables.warnings import value_warning
 
 
 class _Report(NamedTuple):
-    """A file with its header found and its dates read."""
+    """The downloads as one grid, with its dates read."""
 
-    whole: Grid
-    header: int
-    grid: Grid  # the rows below the header
+    downloads: list[Download]
+    grid: Grid
     date: Column
     periods: Periods
 
 
-def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Reading:
+def read(source: object, options: ReadOptions) -> Reading:
     notes: list[str] = []
-    whole = _open(source, options, notes)
-    report = _read_dates(whole, find_header(whole, options), options, notes)
+    downloads = open_downloads(source, options, notes)
+    report = _read_dates(downloads, options, notes)
     try:
         return _read_rows(report, options, notes)
     except InputError as error:
@@ -60,74 +56,43 @@ def read(source: str | PathLike[str] | pd.DataFrame, options: ReadOptions) -> Re
         raise InputError(f"{error} To go by daily totals instead, pass --per day.") from None
 
 
-def _open(
-    source: str | PathLike[str] | pd.DataFrame, options: ReadOptions, notes: list[str]
-) -> Grid:
-    if isinstance(source, pd.DataFrame):
-        return read_frame(source)
-    if not isinstance(source, str | PathLike):
-        raise InputError(f"Payoffs come from a path or a DataFrame, not a {type(source).__name__}.")
-    grids = open_grids(source, options, notes)
-    if len(grids) == 1:
-        return grids[0]
-    tables = [grid for grid in grids if has_data(grid)]
-    if len(tables) != 1:
-        sheets = ", ".join(grid.form.removeprefix("xlsx, ") for grid in tables or grids)
-        raise grids[0].error(
-            f"the table could be on any of {sheets}. To choose, {passing('sheet', 'NAME')}."
-        )
-    notes.append(f"read from {tables[0].form}")
-    return tables[0]
-
-
-def _read_dates(whole: Grid, header: int, options: ReadOptions, notes: list[str]) -> _Report:
-    grid = whole.under(header)
-    if not any(column.filled().any() for column in grid.columns):
-        raise whole.error("there are no rows below the header. Export days that have data.", header)
+def _read_dates(downloads: list[Download], options: ReadOptions, notes: list[str]) -> _Report:
+    grid = joined(downloads, options, notes)
     date = date_column(grid, options.date)
     periods = read_periods(grid, date, end_column(grid, date), options.date_order, notes)
-    dated = ~np.isnat(periods.starts)
-    if not dated.any():
-        row = date.filled().argmax()
-        raise grid.error(
-            f"{quoted(date[row])} is not a date. Write dates in full, as in 2025-02-06.", row, date
-        )
-    refuse_ragged(grid, int(whole.widths[header]), dated)
-    grid = names_repeated(grid, date, periods.starts, notes)
-    return _Report(whole, header, grid, date, periods)
+    for download, span in zip(downloads, grid.spans, strict=True):
+        dated = ~np.isnat(periods.starts[span])
+        if not dated.any():
+            row = span.start + date.filled()[span].argmax()
+            fix = "Write dates in full, as in 2025-02-06."
+            raise grid.error(f"{quoted(date[row])} is not a date. {fix}", row, date)
+        refuse_ragged(download.grid, download.width, dated)
+    return _Report(downloads, names_repeated(grid, date, periods.starts, notes), date, periods)
 
 
 def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Reading:
-    whole, header, grid, date, periods = report
+    downloads, grid, date, periods = report
     dated = ~np.isnat(periods.starts)
     layout = choose_layout(grid, date, dated, options, notes)
     figures = Figures(grid, layout, dated, options.decimal, notes)
     rows = Rows.of(grid, layout, periods.starts, figures.payoffs)
-    refuse_short(rows, int(whole.widths[header]), notes)
+    refuse_short(rows, len(grid.columns) if grid.files else downloads[0].width, notes)
 
     kinds, table = _tabulate(rows, figures, notes)
     is_kept = kinds == RowKind.KEPT
-    kept = np.flatnonzero(is_kept)
     figures.refuse_faults(is_kept)
-    refuse_overlaps(grid, date, periods, kept)
+    refuse_overlaps(grid, date, periods, np.flatnonzero(is_kept))
     if table.isna().all(axis=None):
         raise grid.error("there are no payoffs: every cell is empty. Export the report again.")
     if options.date is None:
         _refuse_start_dates(rows, periods, table)
-    roster = Roster()
-    if layout.ad:
-        who = identify(rows, kept, options.ad is not None, notes)
-        rows, roster = named(who, rows.moments[kept], notes)
-        if len(who.spellings) > table.shape[1] or rows.ads != list(table.columns):
-            table = pivot(rows, kept)
-        roster = replace(
-            roster,
-            placement_heading=_name(layout.placement),
-            paused=paused_ads(rows, kept),
-            slots=layout.ad.name if layout.has_slots else None,
-        )
     currency = figures.currency(is_kept)
-    units = figures.units(is_kept, kinds == RowKind.TOTAL, notes)
+    units = figures.units(kinds, notes)
+    rows, kept, roster, lag = account_of(rows, figures, kinds, notes)
+    if layout.ad is None:
+        table = table if rows.amounts is figures.payoffs else pivot(rows, kept)[table.columns]
+    elif len(kept) < is_kept.sum() or roster.aliases:
+        table = pivot(rows, kept)
     if (units.payoffs != 1).any():
         by_ad = units.payoffs[0] if layout.ad else units.payoffs[np.isin(rows.ads, table.columns)]
         table = table.div(by_ad)
@@ -174,11 +139,22 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         currency=currency,
         absent=table.isna(),
         summed=summed,
-        skipped=skipped_rows(whole, header, kinds),
+        skipped=_skipped(report, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=warning,
         roster=roster,
+        restated_lag=lag,
     )
+
+
+def _skipped(report: _Report, kinds: NDArray[np.int8]) -> pd.DataFrame:
+    tables = [
+        skipped_rows(download.whole, download.header, kinds[span])
+        for download, span in zip(report.downloads, report.grid.spans, strict=True)
+    ]
+    if len(tables) == 1:
+        return tables[0]
+    return pd.concat(tables, keys=[file.source for file in report.grid.files], names=["file"])
 
 
 def _name(column: Column | None) -> str | None:

@@ -12,7 +12,7 @@ from adsel.histories.history import History
 from adsel.reading.result import Reading
 
 _STEPS = {"day": 1, "week": 7, "month": 31}
-_GAPS_SHOWN = 10
+_LISTED = 10
 _TEXT_SHOWN = 80
 
 
@@ -36,6 +36,7 @@ def describe(reading: Reading) -> Iterator[str]:
             else []
         ),
         ("Summed", counted(reading.summed, "repeated row")),
+        *_roster(reading),
         *(("Note", note) for note in reading.notes),
     ]
     yield from (f"{label:<9} {printable(fact)}" for label, fact in facts)
@@ -47,9 +48,20 @@ def describe(reading: Reading) -> Iterator[str]:
         if history.placements:
             yield from _traffic(history, "placement", history.placements, {})
     yield f"\n{counted(len(reading.skipped), 'row')} skipped"
-    for line, reason, text in reading.skipped.itertuples(index=False):
+    for index, line, reason, text in reading.skipped.itertuples():
+        file = f"{printable(index[0])}, " if reading.skipped.index.nlevels > 1 else ""
         shown = printable(text[:_TEXT_SHOWN]) + "…" * (len(text) > _TEXT_SHOWN)
-        yield f"  {reading.unit} {line}: {reason}{': ' * bool(shown)}{shown}"
+        yield f"  {file}{reading.unit} {line}: {reason}{': ' * bool(shown)}{shown}"
+
+
+def _roster(reading: Reading) -> Iterator[tuple[str, str]]:
+    if slots := reading.roster.slots:
+        yield "Slots", f'"{slots}" names slots, which cannot take each other\'s traffic'
+    if paused := [f"{ad} ({status})" for ad, status in reading.roster.paused.items()]:
+        more = f", and {len(paused) - _LISTED:,} more" * (len(paused) > _LISTED)
+        yield "Paused", ", ".join(paused[:_LISTED]) + more
+    if reading.restated_lag:
+        yield "Restated", f"upward, as if a sale took {reading.restated_lag:g} days on average"
 
 
 def write_csv(table: pd.DataFrame, out: TextIO) -> None:
@@ -65,9 +77,9 @@ def write_csv(table: pd.DataFrame, out: TextIO) -> None:
 
 def _gaps(days: pd.DatetimeIndex, step: int) -> str:
     before = np.flatnonzero((days[1:] - days[:-1]).days > step)
-    spans = [f"between {days[i]:%F} and {days[i + 1]:%F}" for i in before[:_GAPS_SHOWN]]
-    if len(before) > _GAPS_SHOWN:
-        spans.append(f"and {len(before) - _GAPS_SHOWN:,} more")
+    spans = [f"between {days[i]:%F} and {days[i + 1]:%F}" for i in before[:_LISTED]]
+    if len(before) > _LISTED:
+        spans.append(f"and {len(before) - _LISTED:,} more")
     return f"no rows {', '.join(spans)}" if spans else "none"
 
 

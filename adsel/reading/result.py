@@ -31,7 +31,7 @@ class Reading:
     currency: str | None
     absent: pd.DataFrame  # the cells that the file lacks, even if `missing: zero` filled them
     summed: int  # rows added to an earlier row with the same date and ad
-    skipped: pd.DataFrame  # line, reason, text
+    skipped: pd.DataFrame  # line, reason, text; indexed by file too, if there are several
     notes: tuple[str, ...]  # what was assumed or converted
     warning: str | None  # that what is maximised may not be the user's aim
     roster: Roster  # also on the history

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from adsel.reading.cells import vocabulary
 from adsel.reading.cells.names import folded, is_one_of
+from adsel.reading.cells.numerals import NARROW
 
 ORDERS = ("dmy", "mdy", "ymd")
 # Arrow runs this pattern too, so it keeps to the syntax that Python and RE2 share.
@@ -51,7 +52,7 @@ def readings(cell: str) -> dict[str, Period]:
     """The period that `cell` means under each order of day, month and year that fits it."""
     if not 6 <= len(cell) <= 80:
         return {}
-    parts = [_fields(re.sub(TIME, "", part)) for part in _ends(cell)]
+    parts = [_fields(re.sub(TIME, "", part)) for part in _ends(cell.translate(NARROW))]
     found = {}
     for order in ORDERS:
         with suppress(ValueError):

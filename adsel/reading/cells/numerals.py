@@ -11,6 +11,8 @@ MISSING = frozenset(["", *_MISSING.split()])
 MARKS = {"point": ".", "comma": ","}
 OTHER_MARK = {"point": "comma", "comma": "point"}
 SPACERS = " '’\u00a0\u202f\u2009"
+# From full-width digits and signs, as Chinese and Japanese keyboards type them, to the usual ones.
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0xFFE5: ord("¥"), 0xFFE6: ord("₩")}
 _PARTS = re.compile(
     r"(?P<before>\D*?)"
     r"(?P<digits>(?:(?<![^\W\d])(?<!/)[.,])?"  # the point in "Rs.5" belongs to the currency
@@ -41,7 +43,7 @@ class Numeral:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+    return cell.translate(NARROW).lower() in MISSING
 
 
 def is_accounting_zero(cell: str) -> bool:
@@ -55,7 +57,7 @@ def is_number(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def numeral(cell: str) -> Numeral | None:
-    parts = _PARTS.fullmatch(cell) if len(cell) <= 60 else None
+    parts = _PARTS.fullmatch(cell.translate(NARROW)) if len(cell) <= 60 else None
     if parts is None:
         return None
     digits = parts["digits"]

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from adsel.basics.errors import InputError
-from adsel.reading.cells.numerals import Numeral, numeral
+from adsel.reading.cells.numerals import NARROW, Numeral, numeral
 from adsel.reading.files.grid import TEXT, Column, Grid, Indices, Mask, distinct
 
 _NINES = bytes.maketrans(b"012345678", b"999999999")
@@ -22,6 +22,9 @@ class Cells:
         self.grid, self.columns = grid, columns
         self.text = pa.concat_arrays([column.cells for column in columns])
         self.stored = np.concatenate([column.stored for column in columns])
+        if b"\xef" in bytes(self.text.buffers()[2] or b""):  # the first byte of a full-width sign
+            texts, codes = distinct(self.text)
+            self.text = pa.array([text.translate(NARROW) for text in texts], TEXT).take(codes)
         _, offsets, data = self.text.buffers()
         nines = pa.py_buffer(bytes(data or b"").translate(_NINES))
         masked = pa.Array.from_buffers(TEXT, len(self.text), [None, offsets, nines])

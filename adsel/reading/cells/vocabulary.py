@@ -140,13 +140,17 @@ CLOCK = """hour, hour of day, hour of the day, time, weekday, day of week, day o
 DETAILS = """device, device type, device category, platform, country, region, network, format,
     match type, age, gender, status, note, notes, comment, comments, is partial, gerät, land,
     appareil, pays, dispositivo, país"""
+BREAKDOWNS = f"""device, device type, device category, device platform, impression device, platform,
+    publisher platform, platform position, country, country code, country territory, region, city,
+    age, gender, match type, network with search partners, channel, source, gerät, land, appareil,
+    pays, dispositivo, país, {CLOCK}"""
 INDEX = "index, row, no, nr, level 0, index level 0"
 # Columns that people keep beside the ads of a wide table.
 MARGINS = "budget, daily budget, average, avg, mean, median, mittelwert, durchschnitt, moyenne"
 
 # Payoffs, from the first choice to the last. A name may add any of the qualifiers.
 PAYOFF = "payoff, payoffs, reward"
-EARNINGS = """earnings, revenue, revenues, income, payout, umsatz, einnahmen, erlös, erlöse,
+EARNINGS = """earnings, revenue, revenues, rev, income, payout, umsatz, einnahmen, erlös, erlöse,
     revenus, revenu, recettes, chiffre d'affaires, ingresos, ganancias, receita, ganhos, entrate,
     ricavi, guadagni, inkomsten, omzet, opbrengst, intäkter, przychody, zarobki, příjmy, gelir,
     kazanç, доход, выручка, 収益, 収益額, 推定収益額, 見積もり収益額, 売上, 收入, 估算收入, 收益,
@@ -310,3 +314,19 @@ WEEKDAYS = """monday tuesday wednesday thursday friday saturday sunday montag di
     火曜日 水曜日 木曜日 金曜日 土曜日 화요일 수요일 목요일 금요일 토요일 월요일 일요일 月曜日
     日曜日"""
 DATE_FILLERS = "week of the st nd rd th er de del thg г r 年 月 日 년 월 일"
+# The Korean syllables of everyday words, which tell its code page from that of Chinese.
+COMMON_HANGUL = (
+    "가각간갈감갑값강같개객거건걸검것게겟격견결겼경계고곡곤골공과관광교구국군굿권귀규균그극근글금급"
+    "기긴길김까깨꽃꾸꿈끝끼나난날남납내냉너널넘네넷녀년념노녹논놀농높뉴느는늘능니닉님닝다단달담답당"
+    "대댓더던덕데델도독돈동되된두드든들듬등디딜딩따때떡또뜨라락란람랑래랙랜램랩략량러런럼럽레렌렛려"
+    "력련렬령례로록론롤롱료루룸류률르른를름리릭린림립링마막만많말맛망맞매맥머먹메멘멤며면명모목몰몽"
+    "무문물뮤미민밀및바박반받발밤밥방배백뱅버번벌범법베벤벨벽변별병보복본볼봄봇봉부북분불뷰브블비빅"
+    "빈빌빙빛빠빵뿌사산살삼상새색생샴샵서석선설섬성세센셀셋션셜소속손솔송쇄쇼숍수숙순술숲쉬슈스슨슬"
+    "습승시식신실심싱써쓰씨아악안않알암압앙애액앤앨앱야약양어억언얼엄업없었에엔엘여역연열염영예오옥"
+    "온올옷와완왕외요욕용우운울움워원월웨웹위윈유육윤율융으은을음응의이익인일임입있잉자작잔잘잠잡장"
+    "재쟁저적전절점접정제젠젤져조족존종좋좌주죽준줄중즈즌즐증지직진질짐집징짜쪽차착찬참창찾채책처천"
+    "철첫청체초촉촌총최추축춘출춤충취츠측층치칙친칠침칭카칼캐캔캠커컨컬컴컵케켓코콘콜콤쿠쿨큐크큰클"
+    "키킨킹타탁탄탈탐탑탕태택터털테텍텐텔템토톡톤통퇴투튜트특티틱틴팀팅파판팔팝패팩팬퍼펌페펫편평포"
+    "폭폰폼표푸풀품풍퓨프플피픽핀필핏핑하학한할함합핫항해핵했행향허헌험헤헬혁현협형혜호혹혼홈홍화확"
+    "환활황회획효후훈휴흥희히힐힘"
+)

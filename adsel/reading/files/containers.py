@@ -15,13 +15,12 @@ from adsel.reading.files.decoding import to_utf8
 from adsel.reading.files.delimited import DELIMITERS, split
 from adsel.reading.files.frames import read_parquet
 from adsel.reading.files.grid import Grid
-from adsel.reading.files.workbook import read_sheets
+from adsel.reading.files.workbook import XLS, read_sheets
 from adsel.reading.options import ReadOptions
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1"
 _DAMAGE = gzip.BadGzipFile, BadZipFile, EOFError, zlib.error, NotImplementedError, UnicodeError
 _UNREAD = {
-    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook",
     b"%PDF": "a PDF",
     b"<?xml": "XML",
     b"<!DOCTYPE": "a web page",
@@ -65,10 +64,10 @@ def _read(source: str, file: IO[bytes], options: ReadOptions, notes: list[str]) 
     for mark, kind in _UNREAD.items():
         if start.startswith(mark):
             raise InputError(f"{source}: the file is {kind}. Save it as CSV or xlsx.")
-    is_text = not start.startswith((_ZIP, _PARQUET))
+    is_text = not start.startswith((_ZIP, XLS, _PARQUET))
     _measure(source, file, is_text)
     content = file.read()
-    if start.startswith(_ZIP):
+    if start.startswith((_ZIP, XLS)):
         return read_sheets(source, content, options.sheet, notes)
     if start.startswith(_PARQUET):
         return [read_parquet(source, content)]

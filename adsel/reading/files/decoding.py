@@ -8,6 +8,7 @@ from charset_normalizer import from_bytes
 
 from adsel.basics.errors import InputError
 from adsel.reading.cells.names import role
+from adsel.reading.cells.vocabulary import COMMON_HANGUL
 from adsel.reading.options import passing
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
@@ -24,7 +25,7 @@ _CODE_PAGES = [
     *["cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp866"],
 ]
 _NOT_LATIN = {"cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp866"}
-_EVERYDAY_LETTERS = {  # Hangul lies within the bytes of everyday Chinese, so it goes first
+_EVERYDAY_LETTERS = {  # Hangul lies within the bytes of everyday Chinese, so it is tested first
     "cp949": re.compile(rb"(?:[\x00-\x7f]|[\xa1\xa3\xb0-\xc8][\xa1-\xfe])*+"),
     "gb18030": re.compile(rb"(?:[\x00-\x7f]|[\xa1\xa3\xb0-\xd7][\xa1-\xfe])*+"),
 }
@@ -117,7 +118,10 @@ def _code_page(sample: bytes) -> str | None:
     if "cp1251" in fitting and _is_alphabetic(texts["cp1251"]):
         fitting = [encoding for encoding in fitting if encoding in _NOT_LATIN]
     for encoding, everyday in _EVERYDAY_LETTERS.items():
-        if encoding in fitting and everyday.fullmatch(sample):
+        is_chinese = (
+            encoding == "cp949" and "gb18030" in fitting and not _is_korean(texts.get(encoding, ""))
+        )
+        if encoding in fitting and everyday.fullmatch(sample) and not is_chinese:
             return encoding
     words = b" ".join(dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\n\t,;\"]*", sample)))
     best = from_bytes(words, cp_isolation=fitting).best() if fitting else None
@@ -133,6 +137,12 @@ def _is_alphabetic(text: str) -> bool:
     """Whether text read as Cyrillic has whole words, with capitals only where words have them."""
     words = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)
     return all(re.fullmatch("[А-Я]?[а-яёіїє]+|[А-Я]{1,3}|[№«»–—]", word) for word in words)
+
+
+def _is_korean(text: str) -> bool:
+    """Chinese read as Korean falls on any syllable, whereas Korean keeps to the common fifth."""
+    syllables = set(re.findall("[가-힣]", text))
+    return len(syllables.intersection(COMMON_HANGUL)) >= 0.7 * len(syllables)
 
 
 def _is_western(text: str) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -45,6 +46,9 @@ class Column:
     def take(self, rows: Indices) -> Self:
         return replace(self, cells=self.cells.take(rows), stored=self.stored[rows])
 
+    def called(self, name: str) -> Self:
+        return replace(self, name=name)
+
     def among(self, texts: Iterable[str]) -> Mask:
         return np.asarray(pc.is_in(self.cells, pa.array(texts, TEXT)))
 
@@ -52,7 +56,7 @@ class Column:
         return np.asarray(pc.binary_length(self.cells)) > 0
 
     def nonzero(self) -> Mask:
-        return np.asarray(pc.match_substring_regex(self.cells, "[1-9]"))
+        return np.asarray(pc.match_substring_regex(self.cells, "[1-9１-９]"))
 
     @cached_property
     def has_figures(self) -> bool:
@@ -78,6 +82,7 @@ class Grid:
     lines: Indices  # where the user finds each row
     widths: Indices  # how many cells each row was written with
     delimiter: str | None = None
+    files: tuple["Grid", ...] = ()  # those that were joined, if any
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -86,10 +91,21 @@ class Grid:
     def unit(self) -> str:
         return "line" if self.delimiter else "row"
 
-    @property
+    @cached_property
+    def size(self) -> int:
+        """The bytes of its text."""
+        return sum(int(pc.sum(pc.binary_length(c.cells)).as_py() or 0) for c in self.columns)
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        """The rows of each file."""
+        ends = accumulate(map(len, self.files or [self]), initial=0)
+        return [slice(start, stop) for start, stop in pairwise(ends)]
+
+    @cached_property
     def file_of(self) -> Indices:
-        """A number for each row, shared by the rows of one file."""
-        return np.zeros(len(self), np.intp)
+        """Each row's position in `spans`."""
+        return np.repeat(np.arange(len(self.spans)), [len(file) for file in self.files or [self]])
 
     def row(self, row: int | np.integer) -> list[str]:
         return [column[row] for column in self.columns]
@@ -101,11 +117,17 @@ class Grid:
         return replace(self, columns=columns, lines=self.lines[body], widths=self.widths[body])
 
     def place(self, row: int | np.integer) -> str:
-        return f"{self.unit} {self.lines[row]}"
+        if not self.files:
+            return f"{self.unit} {self.lines[row]}"
+        file = self.files[self.file_of[row]]
+        return f"{file.unit} {self.lines[row]} of {file.source}"
 
     def error(
         self, message: str, row: int | np.integer | None = None, column: Column | None = None
     ) -> InputError:
+        if self.files and row is not None:
+            file = int(self.file_of[row])
+            return self.files[file].error(message, row - self.spans[file].start, column)
         places = [] if row is None else [self.place(row)]
         if column is not None and column.name:
             places.append(f"column {quoted(column.name)}")

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook, as cells."""
+"""The sheets of an xlsx or .xls workbook, as cells."""
 
 import io
 import re
@@ -11,19 +11,31 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from adsel.basics.errors import InputError, suggestion
 from adsel.basics.text import counted
-from adsel.reading.files import limits
+from adsel.reading.files import limits, xls
 from adsel.reading.files.grid import Column, Grid
 
+XLS = b"\xd0\xcf\x11\xe0"
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
 _SHARED = re.compile(rb"""\bt=["']s["'][^<>]*><(?:\w+:)?v>(\d{1,10})""")
 _ERROR = re.compile(rb"""\st=["']e["']""")
 _STRING = re.compile(rb"<(?:\w+:)?si[\s/>]")
+_LONG = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,7})["'][^<>]*><(?:\w+:)?v>(\d{16,20})<""")
+_DIGITS = re.compile(rb"v>\d{16}")
+
+_LongIds = dict[tuple[int, int, float], str]
+"""The digits of whole numbers that a float would round, by row, column and that float."""
 
 
 def read_sheets(source: str, content: bytes, wanted: str | None, notes: list[str]) -> list[Grid]:
     """The sheet named `wanted`, or else every visible sheet that is not empty."""
-    if errors := _survey(source, ZipFile(io.BytesIO(content))):
+    form = "xls" if content.startswith(XLS) else "xlsx"
+    ids: _LongIds = {}
+    if form == "xls":
+        errors = xls.survey(source, content)
+    else:
+        errors = _survey(source, ZipFile(io.BytesIO(content)), ids)
+    if errors:
         notes.append(f"{counted(errors, 'error cell')} such as #DIV/0! taken as empty")
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -32,16 +44,22 @@ def read_sheets(source: str, content: bytes, wanted: str | None, notes: list[str
             raise InputError(f"{source}: there is no sheet {wanted}. {hint}")
         visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         sheets = [book.get_sheet_by_name(name) for name in ([wanted] if wanted else visible)]
-        grids = [_grid(source, sheet) for sheet in sheets if sheet.start is not None]
-    except CalamineError as error:
+        grids = [_grid(source, form, sheet, ids) for sheet in sheets if sheet.start is not None]
+    except BaseException as error:
+        # A panic in calamine is no Exception, and its class cannot be imported.
+        if not (isinstance(error, CalamineError) or type(error).__name__ == "PanicException"):
+            raise
         raise InputError(f"{source}: the workbook is damaged ({error}). Save it again.") from None
     if not grids:
         raise InputError(f"{source}: the sheet is empty. Export the report again.")
     return grids
 
 
-def _grid(source: str, sheet: CalamineSheet) -> Grid:
+def _grid(source: str, form: str, sheet: CalamineSheet, ids: _LongIds) -> Grid:
     rows = sheet.to_python(skip_empty_area=False)
+    for (top, left, rounded), digits in ids.items():
+        if top < len(rows) and left < len(rows[top]) and rows[top][left] == rounded:
+            rows[top][left] = digits
     # A date or a name merged downwards stands for each of its rows. An amount counts once.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         if top < len(rows) and left < len(rows[top]) and not isinstance(rows[top][left], float):
@@ -50,15 +68,15 @@ def _grid(source: str, sheet: CalamineSheet) -> Grid:
     columns = [Column.of_values(values) for values in zip(*rows, strict=True)]
     return Grid(
         source,
-        f'xlsx, sheet "{sheet.name}"',
+        f'{form}, sheet "{sheet.name}"',
         columns,
         lines=np.arange(1, len(rows) + 1),
         widths=np.full(len(rows), len(columns)),
     )
 
 
-def _survey(source: str, archive: ZipFile) -> int:
-    """Checks the limits, and counts the error cells, which calamine gives as empty.
+def _survey(source: str, archive: ZipFile, ids: _LongIds) -> int:
+    """Checks the limits, and counts the error cells, which calamine gives as empty. Fills `ids`.
 
     Calamine fills the rectangle around a sheet's cells, and copies a shared text into each
     cell that uses it. A tiny file can ask for any amount of either, so both are counted first.
@@ -76,6 +94,8 @@ def _survey(source: str, archive: ZipFile) -> int:
         for block in _blocks(source, archive, name):
             count += len(_CELL.findall(block))
             errors += len(_ERROR.findall(block))
+            for letters, row, digits in _LONG.findall(block) if _DIGITS.search(block) else []:
+                ids[int(row) - 1, _column_number(letters) - 1, float(digits)] = digits.decode()
             if addresses := _ADDRESS.findall(block):
                 height = max(height, *(int(row) for _, row in addresses))
                 width = max(width, *map(_column_number, {letters for letters, _ in addresses}))

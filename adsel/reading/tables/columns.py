@@ -32,6 +32,14 @@ class Layout:
     category: Column | None = None
     lineage: list[Level] = field(default_factory=list)  # the ad's level, and those above it
     has_slots: bool = False  # adsel took a publisher's slots for the ads, for want of any others
+    is_by_column: bool = False  # the user named the ad's column, which then decides alone
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those that the reading depends on."""
+        used = [self.date, self.ad, self.placement, *self.payoffs]
+        used += [self.measures.exposure, self.measures.events] if self.measures else []
+        return [*filter(None, used), *(c for level in self.lineage for c in level.columns)]
 
 
 def date_column(grid: Grid, wanted: str | None) -> Column:
@@ -107,7 +115,10 @@ def choose_layout(
         roles = "date, ad, placement and payoff" if placement else "date, ad and payoff"
         raise grid.error(f"{roles} must be different columns, not {listed(taken)}.")
     free = {column: kind(column, dated) for column in grid.columns if column not in taken}
-    repeats = len(date.cells.filter(dated).unique()) < dated.sum()
+    repeats = any(
+        len(date.cells[span].filter(dated[span]).unique()) < dated[span].sum()
+        for span in grid.spans
+    )
     is_long = bool(repeats or payoff or any(names.is_metric(column.name) for column in free))
 
     if ad is None and (options.placement or has_exposure(grid, free, options)):
@@ -140,6 +151,7 @@ def choose_layout(
         None if category is ad else category,
         lineage(grid, ad, placement),
         has_slots=options.ad is None and is_slot(ad.name) and not is_advertiser,
+        is_by_column=options.ad is not None,
     )
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adsel.basics.text import counted
 from adsel.reading.cells import currencies, names
@@ -14,7 +15,7 @@ from adsel.reading.files.grid import Column, Floats, Grid, Indices, Mask, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables.columns import Layout, currency_column
 from adsel.reading.tables.metrics import Rate
-from adsel.reading.tables.rows import is_sum
+from adsel.reading.tables.rows import RowKind, downloads_of, is_sum
 
 _MILLION = 1e6
 
@@ -120,14 +121,18 @@ class Figures:
             )
         return min(found, key=lambda sign: len(currencies.meanings(sign)), default=None)
 
-    def units(self, kept: Mask, totals: Mask, notes: list[str]) -> Units:
+    def units(self, kinds: NDArray[np.int8], notes: list[str]) -> Units:
         """Millionths show in a column's name, or in a total that is a millionth of the sum."""
+        kept, totals = kinds == RowKind.KEPT, kinds == RowKind.TOTAL
+        starts = np.flatnonzero(np.diff(downloads_of(self.grid, kinds), prepend=-1))
+        spans = [*self.grid.spans, *map(slice, starts, [*starts[1:], None] if starts.any() else [])]
 
         def divisors(role: str, amounts: Amounts) -> Floats:
             found = np.array([names.in_millionths(c.name) for c in self._cells[role].columns])
-            if totals.any():
-                whole = np.nansum(amounts.values[kept], axis=0) / _MILLION
-                found |= is_sum(amounts.values[totals], whole, 1).any(axis=0) & (whole != 0)
+            for span in (span for span in spans if totals[span].any()):
+                values = amounts.values[span]
+                whole = np.nansum(values[kept[span]], axis=0) / _MILLION
+                found |= is_sum(values[totals[span]], whole, 1).any(axis=0) & (whole != 0)
             if found.any():
                 notes.append("millionths turned into whole units")
             return np.where(found, _MILLION, 1.0)

@@ -48,11 +48,11 @@ def find_header(grid: Grid, options: ReadOptions) -> int:
     return max(candidates, key=merit)
 
 
-def has_data(grid: Grid) -> bool:
+def has_data(grid: Grid, rows: int = 2) -> bool:
     """Whether the grid has rows with a date and a number, as a cover sheet has not."""
-    rows = _head(grid)
-    return len(_dated_rows(rows)[1]) > 1 or any(
-        {"date", "payoff"} <= set(map(names.role, r)) for r in rows
+    head = _head(grid)
+    return len(_dated_rows(head)[1]) >= rows or any(
+        {"date", "payoff"} <= set(map(names.role, row)) for row in head
     )
 
 

@@ -40,7 +40,6 @@ class Identities:
 
     rows: Rows
     kept: Indices
-    is_by_column: bool  # the user named the column, which then decides alone
     spellings: list[_Spelling]
     spelling_of: Indices  # for each kept row
     ad_of: Indices  # for each spelling
@@ -51,18 +50,19 @@ class Identities:
         return self.ad_of[self.spelling_of]
 
 
-def identify(rows: Rows, kept: Indices, is_by_column: bool, notes: list[str]) -> Identities:
+def identify(rows: Rows, kept: Indices, moments: Indices, notes: list[str]) -> Identities:
+    """`moments` has a number for each kept row, shared by those of one day in one download."""
     levels = [_without_rounded_ids(level, rows, notes) for level in rows.layout.lineage]
     columns = [c for c in rows.grid.columns if any(c in level.columns for level in levels)]
     others = [c.codes()[kept] for c in columns if c is not rows.layout.ad]
     spelling_of, firsts = combined([rows.ad_codes[kept], *others])
     texts = zip(*(c.cells.take(kept[firsts]).to_pylist() for c in columns), strict=True)
     spellings = [_spelling(dict(zip(columns, cells, strict=True)), levels) for cells in texts]
-    if is_by_column or not others:
+    if rows.layout.is_by_column or not others:
         ad_of, _ = combined([rows.ad_codes[kept[firsts]]])
     else:
-        ad_of = _ads(spellings, spelling_of, rows.moments[kept])
-    return Identities(rows, kept, is_by_column, spellings, spelling_of, ad_of)
+        ad_of = _ads(spellings, spelling_of, moments)
+    return Identities(rows, kept, spellings, spelling_of, ad_of)
 
 
 def _without_rounded_ids(level: Level, rows: Rows, notes: list[str]) -> Level:
@@ -115,7 +115,7 @@ def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, Ro
     spellings: list[list[_Spelling]] = [[] for _ in range(who.ad_of.max() + 1)]
     for position in np.argsort(last, kind="stable"):
         spellings[who.ad_of[position]].append(who.spellings[position])
-    if who.is_by_column:
+    if who.rows.layout.is_by_column:
         latest, shown = _by_column(who, spellings)
     else:
         latest = [max(reversed(own), key=lambda one: bool(one.ids[0])) for own in spellings]

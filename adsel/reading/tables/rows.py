@@ -58,13 +58,6 @@ class Rows:
         days: Indices = np.where(self.dated, self.days.astype(np.intp), 0)
         return days * len(self.ads) + self.ad_codes
 
-    @property
-    def moments(self) -> Indices:
-        """A number for each row, shared by the rows of one day in one file."""
-        files = self.grid.file_of
-        moments: Indices = np.where(self.dated, self.days.astype(np.intp), 0) * (files[-1] + 1)
-        return moments + files
-
     def details(self) -> list[Column]:
         """The columns by which a date and an ad can be split into several rows."""
         taken = {self.layout.date, self.layout.ad, *self.layout.payoffs}
@@ -96,6 +89,12 @@ def coded_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str
     ads = sorted(set(texts).difference(NO_NAME))
     positions = {ad: position for position, ad in enumerate(ads)}
     return ads, np.array([positions.get(text, -1) for text in texts], np.intp)[codes]
+
+
+def downloads_of(grid: Grid, kinds: NDArray[np.int8]) -> Indices:
+    """Each row's download. One starts with each file, and with each header that comes again."""
+    downloads: Indices = grid.file_of + np.cumsum(kinds == RowKind.REPEATED_HEADER)
+    return downloads
 
 
 def is_sum(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Mask:

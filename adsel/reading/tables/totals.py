@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from adsel.reading.cells import names, vocabulary
-from adsel.reading.files.grid import Floats, Grid, Mask, quoted
+from adsel.reading.files.grid import Floats, Grid, Mask, combined, quoted
 from adsel.reading.tables.pivot import pivot
-from adsel.reading.tables.rows import RowKind, Rows, is_sum
+from adsel.reading.tables.rows import RowKind, Rows, downloads_of, is_sum
 
 
 def pivot_without_totals(rows: Rows, kinds: NDArray[np.int8], notes: list[str]) -> pd.DataFrame:
@@ -34,10 +34,12 @@ def mark_nameless(rows: Rows, kinds: NDArray[np.int8]) -> None:
         return
     named = np.flatnonzero(kept & (rows.ad_codes >= 0))
     values = rows.amounts.values[:, 0]
-    by_day = pd.Series(values[named]).groupby(rows.days[named]).agg(["sum", "size"])
-    day = by_day.reindex(rows.days[nameless]).to_numpy()
-    is_total = is_sum(values[nameless], day[:, 0], day[:, 1])
-    is_total |= is_sum(values[nameless], np.nansum(values[named]), len(named))
+    files, downloads = rows.grid.file_of, downloads_of(rows.grid, kinds)
+    days = rows.days.astype(np.intp)
+    is_total = np.zeros(len(nameless), bool)
+    for groups in (combined([days, downloads])[0], combined([days, files])[0], files):
+        parts = pd.Series(values[named]).groupby(groups[named]).agg(["sum", "size"])
+        is_total |= is_sum(values[nameless], *parts.reindex(groups[nameless]).to_numpy().T)
     for column in rows.grid.columns:
         texts, codes = column.take(nameless).distinct()
         is_total |= np.array([names.total_label(text) is not None for text in texts])[codes]

@@ -22,18 +22,18 @@ def classify_undated(rows: Rows) -> NDArray[np.int8]:
         filled |= column.take(undated).filled()
     kinds[undated[~filled]] = RowKind.BLANK
     if filled.any():
-        data = _DatedRows(rows)
+        files = [_DatedRows(rows, span) for span in grid.spans]
         for count, row in enumerate(undated[filled], 1):
             limits.check(grid.source, count, limits.MAX_UNDATED_ROWS, "rows without a date")
-            kinds[row] = _kind_of(rows, int(row), data)
+            kinds[row] = _kind_of(rows, int(row), files[grid.file_of[row]])
     return kinds
 
 
 class _DatedRows:
-    """Where the dated rows lie, and what each ad adds up to in them."""
+    """Where a file's dated rows lie, and what each ad adds up to in them."""
 
-    def __init__(self, rows: Rows) -> None:
-        dated = np.flatnonzero(rows.dated)
+    def __init__(self, rows: Rows, span: slice) -> None:
+        dated = span.start + np.flatnonzero(~np.isnat(rows.days[span]))
         self.extent = range(dated[0], dated[-1])
         self.header = [names.folded(column.name) for column in rows.grid.columns]
         values, codes = np.nan_to_num(rows.amounts.values[dated]), rows.ad_codes[dated]

@@ -61,7 +61,7 @@ def test_missing_marker(payoffs, marker):
         "inf",
         "1e999",
         "#REF!",
-        "５",
+        "五",
         "<50",
     ],
 )

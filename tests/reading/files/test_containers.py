@@ -72,7 +72,11 @@ def test_workbook_with_bytes_missing(refusal):
 
 
 def test_bad_source(tmp_path):
-    for source, cause in [(tmp_path / "x", "no such"), (tmp_path, "cannot be read"), (3, "a path")]:
+    for source, cause in [
+        (tmp_path / "x", "no such"),
+        (tmp_path, "holds no report"),
+        (3, "a path"),
+    ]:
         with pytest.raises(InputError, match=cause):
             read_payoffs(source)
 

@@ -99,3 +99,27 @@ def test_shift_into_an_empty_last_column_is_refused(refusal):
 def test_harmless_unevenness(payoffs):
     assert payoffs("date,ad,payoff\n2025-02-06,a,1,\n2025-02-07,a,2,\n") == {"a": [1, 2]}
     assert payoffs("date,a,b\n2025-02-06,1,2\n2025-02-07,3\n") == {"a": [1, 3], "b": [2, None]}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "ads"),
+    [
+        ("gbk", ["品牌", "竞品"]),
+        ("gbk", ["北京", "广告"]),
+        ("gbk", ["春季", "冬季"]),
+        ("gbk", ["甲"]),
+        ("cp949", ["가방", "신발"]),
+        ("cp949", ["봄"]),
+        ("cp949", ["리타겟팅", "브랜드 검색"]),
+    ],
+)
+def test_short_chinese_and_korean_names(read, encoding, ads):
+    content = "\n".join(["date,ad,payoff", *(f"2025-02-06,{ad},1" for ad in ads)])
+    assert set(read(content.encode(encoding)).table) == set(ads)
+
+
+def test_full_width_digits_are_read_but_stay_in_names(read):
+    rows = ["２０２５／０２／０６,春１,１，０００,￥１２．５", "２０２５年２月７日,春１,２０,－"]
+    history = read("\n".join(["日付,広告,表示回数,収益", *rows])).history
+    assert (history.ads, str(history.dates[-1])) == (["春１"], "2025-02-07")
+    assert (history.exposures.sum(), history.payoffs.sum()) == (1020, 12.5)

@@ -1,0 +1,44 @@
+"""Ads without ids that were renamed between two downloads."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from adsel.reading.files.grid import Indices
+from adsel.reading.tables.overlaps import EVIDENCE, Entries
+
+
+def renamed(entries: Entries) -> Indices:
+    """For each ad, the ad that a later download calls it: itself, unless it was renamed.
+
+    A platform gives all of an ad's past days its present name. So an ad that one download has and
+    the next lacks was renamed if a newcomer has the same exposures on the days that both hold.
+    """
+    now = np.arange(entries.ad.max() + 1)
+    if entries.exposure is None or not entries.download.any():
+        return now
+    table = pd.DataFrame({"ad": entries.ad, "day": entries.day, "amount": entries.amount})
+    parts = [part for _, part in table.groupby(entries.rank)]
+    for old, new in reversed(list(pairwise(parts))):
+        first, last = max(old["day"].min(), new["day"].min()), old["day"].max()
+        if last < new["day"].max():
+            before, after = _prints(old, new, first, last), _prints(new, old, first, last)
+            for days in before.keys() & after.keys():
+                now[before[days]] = now[after[days]]
+    return now
+
+
+def _prints(own: pd.DataFrame, other: pd.DataFrame, first: int, last: int) -> dict[bytes, int]:
+    """The ads that `other` lacks, by their exposures on the days that were over in both."""
+    is_own = (
+        ~own["ad"].isin(other["ad"]) & own["day"].between(first, last - 1) & (own["amount"] > 0)
+    )
+    daily = own[is_own].groupby(["ad", "day"])["amount"].sum().round(2).reset_index()
+    found: dict[bytes, list[int]] = {}
+    for _, days in daily.groupby("ad"):
+        if days["amount"].nunique() >= EVIDENCE:
+            found.setdefault(days[["day", "amount"]].to_numpy().tobytes(), []).append(
+                days["ad"].iloc[0]
+            )
+    return {days: ads[0] for days, ads in found.items() if len(ads) == 1}
