@@ -9,8 +9,8 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.beliefs.drift.filters import ALL, Filters, Innovation, live
-from adsel.beliefs.drift.forecast import Blend, blend, totals
+from adsel.beliefs.drift.filters import ALL, Filters, live
+from adsel.beliefs.drift.forecast import Blend, blend, calendar, totals
 from adsel.beliefs.drift.model import WEEK, Model
 from adsel.beliefs.outlook import Outlook
 
@@ -51,7 +51,7 @@ class DriftBelief:
     def update(self, ad: int, payoff: float) -> Self:
         """The belief one day later, after `ad` has paid `payoff`."""
         ads = len(self.correlation)
-        if not (isinstance(ad, int | np.integer) and 0 <= ad < ads and math.isfinite(payoff)):
+        if not (isinstance(ad, (int, np.integer)) and 0 <= ad < ads and math.isfinite(payoff)):
             raise InputError(
                 f"update needs a column index from 0 to {ads - 1} and a finite payoff, "
                 f"not {ad} and {payoff}"
@@ -79,14 +79,14 @@ class DriftBelief:
         ads = len(self.correlation)
         if offered is None or not self.model.secant:
             offered = np.full(ads, self.model.secant)
-        spans = self.model.spans(horizon, days_left)
-        mean, cov = totals(self._blend, self.today, spans, self.correlation, offered)
+        days, walk = calendar(self.today, self.model.spans(horizon, days_left))
+        mean, cov = totals(self._blend, self.today, days, walk, self.correlation, offered)
         return Outlook(mean, cov, np.zeros(ads), 1.0)
 
     def _tomorrow(self, payoffs: Floats, shown: int, others: Floats, losses: bool) -> Self:
         filters, model = self.filters.copy(), self.model
-        news = Innovation(np.empty(filters.squares.shape), np.empty(filters.squares.shape))
-        live(filters, self.today, payoffs, shown, others, model.pooling, model.outlier, news)
+        errors = np.empty(filters.squares.shape)
+        live(filters, self.today, payoffs, shown, others, model.pooling, model.outlier, errors)
         return type(self)(model, filters, self.correlation, (self.today + 1) % WEEK, losses)
 
     @cached_property

@@ -50,10 +50,8 @@ class Filters(NamedTuple):
             step_var=level_var.copy(),
             level_var=level_var,
             noise_var=np.full_like(level_var, _FIRST_NOISE),
-            log_likelihood=np.zeros_like(level_var),
-            last_outlier=np.zeros_like(level_var),
-            squares=np.zeros_like(level_var),
-            **{name: np.zeros(ads) for name in ("terms", "size", "known")},
+            **{k: np.zeros_like(level_var) for k in ("log_likelihood", "last_outlier", "squares")},
+            **{k: np.zeros(ads) for k in ("terms", "size", "known")},
         )
 
     def copy(self) -> Self:
@@ -76,16 +74,17 @@ def live(
     correlation: Floats,
     pooling: float,
     outlier: float,
-    news: Innovation,
+    out: Floats,
 ) -> None:
-    """Learn from a day's `payoffs`, of which NaN is not seen. Then step to the next day.
+    """Learn from a day's `payoffs`, and step to the next. `out` gets e / √v, or 0 for a NaN payoff.
 
     If one ad is `shown`, only its payoff is read, and it moves the others by its `correlation` with
-    them. With `ALL`, each ad learns from its own payoff alone. `news` is filled in.
+    them. With `ALL`, each ad learns from its own payoff alone.
     """
     paces, ads = f.squares.shape
     first, stop = (0, ads) if shown == ALL else (shown, shown + 1)
     seen, judged, value = np.empty(ads), np.empty(ads), np.empty(ads)
+    news = Innovation(np.empty((paces, ads)), np.empty((paces, ads)))
     for ad in each(first, stop):
         seen[ad], amount = np.isfinite(payoffs[ad]), np.fmax(np.abs(payoffs[ad]), 0.0)
         value[ad] = np.copysign(np.sqrt(amount), payoffs[ad])  # a loss has a negative root
@@ -101,14 +100,17 @@ def live(
             at, m, noise_var = (pace, ad), f.root[today, pace, ad], f.noise_var[pace, ad]
             e, v = value[ad] - m, f.cov[today, today, pace, ad] + 1
             surprise = judged[ad] * e * e / (v * noise_var)
-            lone, excess = f.last_outlier[at] * e <= 0, _huber_excess(surprise, outlier)
             f.log_likelihood[at] += judged[ad] * _student_log_density(surprise, v * noise_var)
+
+            lone, excess = f.last_outlier[at] * e <= 0, _huber_excess(surprise, outlier)
             f.last_outlier[at] += judged[ad] * ((excess > 0) * e - f.last_outlier[at])
-            f.squares[at] *= 1 - (1 - _NOISE_MEMORY) * judged[ad]
-            f.squares[at] += _clipped_square(surprise, noise_var, m, lone)
             news.error[at], news.variance[at] = e, v * (1 + lone * excess) / seen[ad]
+            out[at] = e / np.sqrt(news.variance[at])
+
+            square = _clipped_square(surprise, noise_var, m, lone)
+            f.squares[at] = _fading_sum(f.squares[at], square, judged[ad])
     for ad in each(first, stop):
-        f.terms[ad] += judged[ad] * (1 - (1 - _NOISE_MEMORY) * f.terms[ad])
+        f.terms[ad] = _fading_sum(f.terms[ad], judged[ad], judged[ad])
     _pool_noise(f, pooling)
 
     if shown != ALL:
@@ -138,6 +140,12 @@ def _clipped_square(surprise: Floats, noise_var: Floats, root: Floats, lone: Boo
     """
     limit = _LARGEST_SURPRISE * (1 + noise_var / (root * root)) / lone
     return np.minimum(surprise, limit) * noise_var
+
+
+@vectorised
+def _fading_sum(total: Floats, term: Floats, judged: Floats) -> Floats:
+    """S' = 0.96 S + term. On a day with no error to judge, the term is 0 and nothing fades."""
+    return total * (1 - (1 - _NOISE_MEMORY) * judged) + term
 
 
 @vectorised

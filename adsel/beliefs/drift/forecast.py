@@ -26,8 +26,8 @@ class Blend(NamedTuple):
 
 def blend(f: Filters, own_fit: float, losses: bool) -> Blend:
     """An ad that was never seen is an average one, give or take the average ad's whole size."""
-    week, _, ads = f.root.shape
-    root, payoff, cov = np.zeros((week, ads)), np.zeros((week, ads)), np.zeros((week, week, ads))
+    ads = len(f.size)
+    root, payoff, cov = np.zeros((WEEK, ads)), np.zeros((WEEK, ads)), np.zeros((WEEK, WEEK, ads))
     blended = Blend(root, payoff, cov, np.zeros(ads), np.zeros(ads))
     _average(f, own_fit, losses, np.empty(f.squares.shape), blended)
     if np.count_nonzero(f.known) < ads:
@@ -80,51 +80,34 @@ def _expected_payoff(m: Floats, scatter: Floats | float, losses: bool) -> Floats
     return m * m + scatter
 
 
-def totals(
-    blended: Blend, today: int, spans: tuple[int, ...], correlation: Floats, rivals: Bools
-) -> tuple[Floats, Floats]:
-    """The mean and covariance of what each ad pays in all at each level, noise included."""
-    calendar, levels, ads = _calendar(today, spans), len(spans), len(rivals)
-    link = calendar.days.dot(blended.cov.reshape(WEEK, -1)).reshape(levels, WEEK, ads)
-    slope, cov = calendar.shares.dot(blended.root), np.empty((levels, levels, ads, ads))
-    _covariance(blended, today, calendar, link, slope, correlation, rivals, cov)
-    return calendar.days.dot(blended.payoff), cov
-
-
-class Calendar(NamedTuple):
-    days: Floats  # [level, weekday]: how often the level holds the weekday
-    shares: Floats  # [level, weekday]: the same, as a share of the level's days
-    walk: Floats  # [level, level]: the covariance that steps of variance 1 give the levels' totals
-
-
 @lru_cache(maxsize=256)
-def _calendar(today: int, spans: tuple[int, ...]) -> Calendar:
+def calendar(today: int, spans: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """How often each level holds each weekday, [level, weekday], and the covariance that steps of
+    unit variance give the levels' totals, [level, level]."""
     ahead, levels = np.arange(sum(spans)), np.eye(len(spans)).repeat(spans, axis=1)
-    days = levels @ np.eye(WEEK)[(today + ahead) % WEEK]
-    walk = levels @ np.minimum.outer(ahead, ahead) @ levels.T
-    return Calendar(days, days / days.sum(axis=1, keepdims=True), walk)
+    weekdays = np.eye(WEEK)[(today + ahead) % WEEK]
+    return levels @ weekdays, levels @ np.minimum.outer(ahead, ahead) @ levels.T
 
 
 @vectorised
-def _covariance(
-    b: Blend,
-    today: int,
-    calendar: Calendar,
-    link: Floats,
-    slope: Floats,
-    correlation: Floats,
-    rivals: Bools,
-    out: Floats,
-) -> None:
-    """Cov(payoffs) = slope · Cov(roots) · slope. Two ads are linked only through today's roots.
+def totals(
+    b: Blend, today: int, days: Floats, walk: Floats, correlation: Floats, rivals: Bools
+) -> tuple[Floats, Floats]:
+    """The mean and covariance of what each ad pays in all at each level, noise included.
 
+    Cov(payoffs) = slope · Cov(roots) · slope, and two ads are linked only through today's roots.
     `link`, [level, weekday, ad], is the covariance of a level's total root with a weekday's root.
-    `slope`, [level, ad], comes in as the level's mean root.
     """
-    levels, week, ads = link.shape
-    doubt = b.cov[today, today]
+    (levels, week), ads, doubt = days.shape, len(rivals), b.cov[today, today]
+    mean, cov = np.empty((levels, ads)), np.empty((levels, levels, ads, ads))
+    link, slope = np.empty((levels, week, ads)), np.empty((levels, ads))
     for level in range(levels):
         best = -np.inf
+        for ad in each(0, ads):
+            mean[level, ad] = _total(days[level], b.payoff[:, ad])
+            slope[level, ad] = _total(days[level], b.root[:, ad]) / days[level].sum()
+            for day in range(week):
+                link[level, day, ad] = _total(days[level], b.cov[:, day, ad])
         for ad in range(ads):
             best = slope[level, ad] if rivals[ad] and slope[level, ad] > best else best
         for ad in each(0, ads):
@@ -135,13 +118,23 @@ def _covariance(
                 reach = link[level, today, ad] / doubt[ad] * slope[level, ad]
                 for other in each(0, ads):
                     shared = correlation[ad, other] * np.minimum(doubt[ad] / doubt[other], 1.0)
-                    out[level, later, ad, other] = (
+                    cov[level, later, ad, other] = (
                         reach * shared * link[later, today, other] * slope[later, other]
                     )
-                own = b.step_var[ad] * calendar.walk[level, later]
+                own = b.step_var[ad] * walk[level, later]
                 for day in range(week):
-                    own += calendar.days[later, day] * (link[level, day, ad] + (level == later))
-                out[level, later, ad, ad] = own * slope[level, ad] * slope[later, ad]
+                    own += days[later, day] * (link[level, day, ad] + (level == later))
+                cov[level, later, ad, ad] = own * slope[level, ad] * slope[later, ad]
+    return mean, cov
+
+
+@vectorised
+def _total(days: Floats, values: Floats) -> float:
+    """Σ days · values, over the weekdays."""
+    total = 0.0
+    for day in range(len(days)):
+        total += days[day] * values[day]
+    return total
 
 
 @vectorised

@@ -1,12 +1,13 @@
 """The first drifting belief: the filters run through the training days."""
 
 from functools import cache
+from itertools import cycle
 
 import numpy as np
 
 from adsel.basics.arrays import Floats
 from adsel.beliefs.drift.belief import DriftBelief
-from adsel.beliefs.drift.filters import ALL, Filters, Innovation, live
+from adsel.beliefs.drift.filters import ALL, Filters, live
 from adsel.beliefs.drift.model import WEEK, Model
 
 _DEFAULT = Model()
@@ -19,14 +20,11 @@ def drift_prior(payoffs: Floats, correlated: bool = True, model: Model = _DEFAUL
     payoffs = np.array(payoffs, float, order="C")
     days, ads = payoffs.shape
     filters, alone = Filters.diffuse(model, ads), np.zeros(ads)
-    kept = min(days, _CORRELATION_DAYS)
-    error, variance = np.empty((2, kept, *filters.squares.shape))
-    for day, row in enumerate(payoffs):
-        news = Innovation(error[day % kept], variance[day % kept])
-        live(filters, day % WEEK, row, ALL, alone, model.pooling, model.outlier, news)
+    errors = np.empty((min(days, _CORRELATION_DAYS), *filters.squares.shape))
+    for day, (row, out) in enumerate(zip(payoffs, cycle(errors))):
+        live(filters, day % WEEK, row, ALL, alone, model.pooling, model.outlier, out)
     best_pace = filters.log_likelihood.sum(axis=1).argmax()
-    errors = error[:, best_pace] / np.sqrt(variance[:, best_pace])
-    correlation = shrunk_correlation(errors) if correlated else np.eye(ads)
+    correlation = shrunk_correlation(errors[:, best_pace]) if correlated else np.eye(ads)
     return DriftBelief(model, filters, correlation, days % WEEK, bool((payoffs < 0).any()))
 
 
