@@ -16,6 +16,7 @@ from adsel.policies.vi_cor_drift import ViCorDrift
 from benchmarks.support import cases
 
 WINDOWS, SEED = 40, 7
+FRESH_SEED = 202  # no constant was chosen on its windows
 NONE = (1e-6,)
 UNSEEN_DAYS = 90
 
@@ -38,14 +39,6 @@ class Ucb(BayesUcb):
         self.belief = drift_prior(train, model=self.model)
 
 
-class TailLast(Model):
-    """Every level of the look-ahead is one day, but the last has the whole tail."""
-
-    def spans(self, horizon: int, days_left: int | None) -> tuple[int, ...]:
-        days = sum(super().spans(horizon, days_left))
-        return *[1] * (horizon - 1), days - horizon + 1
-
-
 WITHOUT = {
     "any drift": Planner(Model(level_vars=NONE)),
     "any look-ahead": Planner(horizon=1),
@@ -64,16 +57,15 @@ CONSTANTS = {
 }
 
 
-def look_ahead(played: list[cases.Case]) -> None:
+def look_ahead(title: str, played: list[cases.Case]) -> None:
     policies = {
         "vi-cor-drift": Planner(),
         "H = 3": Planner(horizon=3),
-        "H = 3, with the tail on the last level": Planner(TailLast(), horizon=3),
         "bayes-ucb, drift": Ucb(Model()),
         "ucb1": adsel.make_policy("ucb1"),
     }
     scores = cases.league(policies, played).assign(hindsight=cases.best_fixed(played).to_numpy())
-    cases.show_scores("Score", cases.by_table(scores).T)
+    cases.show_scores(title, cases.by_table(scores).T)
     lead = (scores["vi-cor-drift"] - scores["bayes-ucb, drift"]).groupby(level=0).mean()
     print(f"\nLead over bayes-ucb: {lead.mean():.2f}, standard error over tables {lead.sem():.2f}")
 
@@ -137,7 +129,8 @@ def forecasts(played: list[cases.Case]) -> None:
 
 def main() -> None:
     real = cases.further(cases.DATA, WINDOWS, SEED)
-    look_ahead(real)
+    look_ahead("Score", real)
+    look_ahead("Score on fresh windows", cases.further(cases.DATA, 5 * WINDOWS, FRESH_SEED))
     forecasts(cases.further(cases.DATA, 5 * WINDOWS, SEED))
     leaving_one_source_out(real)
     parts(
