@@ -144,6 +144,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         warning=warning,
         roster=roster,
         restated_lag=lag,
+        is_own_cost=bool(measures and measures.is_own_cost),
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from adsel.basics.errors import InputError
 from adsel.basics.text import counted, printable
 
 if TYPE_CHECKING:
@@ -36,6 +37,12 @@ class Reading:
     warning: str | None  # that what is maximised may not be the user's aim
     roster: Roster  # also on the history
     restated_lag: float | None = None  # a sale's mean delay in days, if downloads show one
+    is_own_cost: bool = False  # the payoff is a cost, which the user did not ask to maximise
+
+    def check_aim(self) -> None:
+        """A cost can be read and shown, but is maximised only if the user says so."""
+        if self.is_own_cost:
+            raise InputError(f"{self.source}: {self.warning}")
 
     @property
     def period(self) -> Literal["day", "week", "month"]:

@@ -78,7 +78,7 @@ def test_exposure_and_rate_of_each_ad_and_placement(exports):
 @pytest.mark.parametrize(
     ("name", "goal"),
     [
-        ("google_ads_utf16.csv", "Cost per 1,000 impressions"),
+        ("google_ads_utf16.csv", "Impr. per "),
         ("expected.csv", "payoff per day"),
         ("wide_with_title.csv", "each column's payoff per day"),
     ],

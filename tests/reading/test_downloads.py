@@ -149,7 +149,7 @@ def test_the_limits_hold_for_all_files_together(folder, monkeypatch):
 def test_a_restatement_shows_the_delay_of_sales(folder, lag, found):
     def until(last):
         days = pd.date_range("2025-01-01", periods=last)
-        visible = 1 - np.exp(-np.arange(last, 0, -1) / lag)
+        visible = 1 - np.exp(-(np.arange(last, 0, -1) - 0.5) / lag)
         columns = {"Day": days, "Ad": "a", "Cost": 10, "Revenue": 100 * visible}
         return pd.DataFrame(columns).to_csv(index=False)
 

@@ -54,7 +54,8 @@ def test_the_right_thing_is_maximised(name, payoff, per, best):
 def test_total_of_the_two_ads(name, total):
     table, history = read_payoffs(REPORTS / f"{name}.csv"), read_history(REPORTS / f"{name}.csv")
     assert (table.shape[1], len(history.ads)) == (2, 2)
-    assert table.sum().sum() == history.payoffs.sum() == total
+    money = history.exposures if history.measure.is_count else history.payoffs
+    assert table.sum().sum() == money.sum() == total
 
 
 @pytest.mark.parametrize(
@@ -83,8 +84,10 @@ def test_all_zero_is_read_with_a_note():
 
 
 @pytest.mark.parametrize("name", ["meta_zh_cn", "micro_singular", "micros_total_row"])
-def test_cost_alone_has_a_warning(name):
-    assert "right only if it is paid to you" in read_table(REPORTS / f"{name}.csv").summary()
+def test_cost_without_sales_is_what_is_spent(name):
+    reading = read_table(REPORTS / f"{name}.csv")
+    assert reading.history.measure.is_spend
+    assert "if the cost is paid to you, pass --payoff cost" in reading.summary()
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,13 @@ from functools import cache, lru_cache
 from typing import Literal
 
 from adsel.reading.cells import vocabulary as words
+from adsel.reading.cells.actions import in_words
 from adsel.reading.cells.currencies import without_currency
 
-_API_PREFIX = re.compile(r"^(?:dimension\.|column\.|metrics[._]|segments[._])", re.IGNORECASE)
+_API_PREFIX = re.compile(
+    r"^(?:(?:dimensions?|column|metric|metadata|insights|granularity)\.|metrics[._]|segments[._])",
+    re.IGNORECASE,
+)
 _COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?=(?:{words.COMPOUND_ENDS})\b)")
 _UNSPACED_ID = re.compile(r"(?<=[^\x00-\u10ff])(?=(?:id|编号|編號)$)")
 _LEVELS = [*words.AD_LEVELS, *words.ID_LEVELS, *words.PARENT_LEVELS, *words.SLOT_LEVELS]
@@ -17,11 +21,13 @@ _DATE_LEVELS = [words.DAY, words.REPORT_START, words.WEEK, words.MONTH, words.ST
 _PAYOFF_KINDS = [words.PAYOFF, words.EARNINGS, words.SALES, words.COST]
 PAYOFF, EARNINGS, SALES, COST = range(4)  # their ranks
 _EXACT_KINDS = {SALES: words.EXACT_SALES, COST: words.EXACT_COST}
+_COSTS = f"{words.COST}, {words.EXACT_COST}"
+_COST_QUALIFIERS = f"{words.QUALIFIERS}, {words.NET_OR_GROSS}, {words.COST_QUALIFIERS}"
 # In Ad Manager these say which line items earned the revenue. They do not make it a rate.
 _PRICING = re.compile(r"\b(?:(?:cpm|cpc|cpd|vcpm|and) )+(?=revenue)")
 # The days after a click that count. The last word is 일, as `folded` spells it.
 _WINDOW = re.compile(r"\b\d+ (?:(?:d|days?|tagen?)\b|天|\u110b\u1175\u11af)")
-_UNIT = re.compile(r"\b(?:in )?(?:micro )?(?:dollars?|account currency)$|\bmicro$")
+_UNIT = re.compile(r"\b(?:in )?(?:micro )?(?:dollars?|(?:account|local) currency)$|\bmicro$")
 
 
 def composed(name: str) -> str:
@@ -38,7 +44,7 @@ def folded(text: str) -> str:
 @lru_cache(maxsize=65_536)
 def plain(name: str) -> str:
     """The words of a name: `Est. earnings (USD)` and `estEarnings` give `est earnings`."""
-    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", _API_PREFIX.sub("", name[:200]))
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", in_words(_API_PREFIX.sub("", name[:200])))
     name = _UNSPACED_ID.sub(" ", _COMPOUND.sub(" ", folded(name)))
     return " ".join(without_currency(re.findall(r"\d+|[^\W\d_]+|[/%]", name)))
 
@@ -101,14 +107,27 @@ def payoff_rank(name: str) -> tuple[int, bool] | None:
     """The kind of payoff, first choice first, and whether the name has words that are unknown."""
     if is_rate(name) or is_aside(name):
         return None
-    text = _UNIT.sub("", _WINDOW.sub("", _PRICING.sub("", plain(name))))
+    text = _bare(name)
     qualifiers = known(words.QUALIFIERS) | known(words.NET_OR_GROSS)
     for rank, kind in enumerate(_PAYOFF_KINDS):
         if _is_qualified(text, _EXACT_KINDS.get(rank, kind), qualifiers):
             return rank, False
+        if rank == COST and _is_spend(text):
+            return rank, False
         if _found(text, kind):
             return rank, not _is_qualified(text, kind, qualifiers)
     return None
+
+
+def _bare(name: str) -> str:
+    return _UNIT.sub("", _WINDOW.sub("", _PRICING.sub("", plain(name))))
+
+
+def _is_spend(text: str) -> bool:
+    """Whatever is said of spend, it is the ads'. A cost may be that of goods or of shipping."""
+    if _found(text, words.SPEND):
+        return not _found(text, words.NOT_SPEND) and not re.search(r"\d", text)
+    return _is_qualified(text, words.COST, known(_COST_QUALIFIERS))
 
 
 @lru_cache(maxsize=65_536)
@@ -165,7 +184,10 @@ def _delimited(entries: str) -> list[str]:
 def is_metric(name: str) -> bool:
     """Whether the name is surely that of a measure, and so not that of an ad."""
     if rank := payoff_rank(name):
-        return not rank[1] and plain(name) != "sales"
+        is_doubtful = rank[0] == COST and not _is_qualified(
+            _bare(name), _COSTS, known(_COST_QUALIFIERS)
+        )
+        return not rank[1] and plain(name) != "sales" and not is_doubtful  # "High spend" is an ad
     parts = plain(name).split()
     if len(parts) > 1 and is_rate(name):  # "Page RPM" and "Cost / conv.", but not "Brand / CPC"
         lists = words.RATE_WORDS, words.RATE_BASES, words.QUALIFIERS, *_PAYOFF_KINDS

@@ -168,12 +168,27 @@ COST = """cost, costs, spend, spent, amount spent, kosten, ausgaben, ausgegebene
     지출 금액"""
 # More sales and costs, which count only with qualifiers: "Order value (Add to cart)" is no sale.
 EXACT_SALES = """order value, order value checkout, checkout value, complete payment value, gmv,
-    payment completion value, payments completed value,
-    wert aller conv, valeur de toutes les conv, valor de todas las conv, valor de todas as conv,
-    valore di tutte le conv, konverteringsvärde, konv värde, hodnota konverze, hodnota konv,
-    dönüşüm değeri, dönş değeri, ценность всех конв, nilai konversi, giá trị chuyển đổi, 轉換價值,
-    成交金额, 전환값, 전환매출액, 전환 매출액, 전환매출, 매출액, 매출"""
-EXACT_COST = "已花费金额, 已花費金額, 消耗, 成本, 총비용, 광고비, náklady, udgifter, kustannukset"
+    payment completion value, payments completed value, purchases value, purchase values,
+    conversion values, conversion purchases value, wert aller conv, valeur de toutes les conv,
+    valor de todas las conv, valor de todas as conv, valore di tutte le conv, konverteringsvärde,
+    konv värde, hodnota konverze, hodnota konv, dönüşüm değeri, dönş değeri, ценность всех конв,
+    nilai konversi, giá trị chuyển đổi, 轉換價值, 成交金额, 전환값, 전환매출액, 전환 매출액,
+    전환매출, 매출액, 매출"""
+EXACT_COST = """已花费金额, 已花費金額, 消耗, 成本, 총비용, 광고비, náklady, udgifter, kustannukset,
+    adspend, adcost, spending, expenditure, billed charge local, werbekosten, inversión,
+    investimento"""
+COST_QUALIFIERS = """marketing, media, advertising, advertiser, campaign, channel, paid, ppc,
+    actual, local, amount, billed, billable, sum, of, with, incl, including, excl, excluding, tax,
+    vat, google, meta, facebook, fb, bing, tiktok"""
+SPEND = "spend, spent"  # these count beside any other word, but for the following
+NOT_SPEND = """time, hours, minutes, seconds, days, customer, customers, user, users, shopper,
+    shoppers, social, remaining, max, min, maximum, minimum, tier, type"""
+# Other words that show a column to hold money.
+MONEY = """value, amount, money, budget, profit, margin, fee, fees, charge, charges, price, outlay,
+    investment, invested, expense, expenses, dollars, euros, micros, betrag, wert, montant, valeur,
+    importe, valor, сумма, 金額, 金额, 금액"""
+# Fractions in a column with one of these words are no sign of money.
+NOT_MONEY = "hours, minutes, seconds, days, time, thousands, millions, grp, grps, trp, trps, score"
 # What an affiliate is paid, beside what the shoppers spent. A seller's "Ad fees" are a cost.
 COMMISSION = """commission, commissions, commission income, commission amount, comm, provision,
     comisión, comisiones, comissão, commissione, commissioni, commissie, prowizja, комиссия,
@@ -181,7 +196,7 @@ COMMISSION = """commission, commissions, commission income, commission amount, c
 FEES = "ad fees, advertising fees, referral fees, werbekostenerstattung"
 SHIPPED = "shipped, tracking id, versandte, versanddatum"
 QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, exchange, server,
-    adsense, sense, line, item, level, purchase, purchases, website, attributed, converted,
+    adsense, sense, line, item, level, purchase, purchases, website, mobile, attributed, converted,
     currency, day, in, de, da, des, degli, für, von, gesamt, innerhalb, käufe, achats, compra,
     compras, acquisti, geschätzte, geschätzter, estimés, estimados, estimadas, estimada, stimate,
     stimati, geschatte, szacunkowe, tahmini, расчетный, предполагаемый, руб, 예상, 总, すべての,
@@ -196,9 +211,9 @@ OTHER_METRICS = """conversions, results, orders, installs, interactions, ctr, cp
     amount, value, profit, sessions, users"""
 # A column with one of these words is the payoff only if the user says so.
 RATE_WORDS = """/, %, per, pro, par, por, rate, ratio, share, percent, pct, avg, average, mean, ctr,
-    cvr, cpc, cpm, cpa, cpv, cpi, ecpm, ecpc, rpm, rpc, epc, arpu, roas, roi, acos, frequency,
-    position, score, return on, durchschn, preis, moy, moyen, taux, pour mille, medio, tasa, taxa,
-    単価, 率, 单价, 每, 平均, あたり"""
+    cvr, ttr, cpt, cpc, cpm, cpa, cpv, cpi, ecpm, ecpc, rpm, rpc, epc, arpu, roas, roi, acos,
+    frequency, position, score, return on, durchschn, preis, moy, moyen, taux, pour mille, medio,
+    tasa, taxa, 単価, 率, 单价, 每, 平均, あたり"""
 RATE_BASES = "conv, conversion, click, impression, page, request, result, observed, match, show"
 ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, planned, last,
     previous, prev, prior, ly, py, yoy, compare, comparison, change, cumulative, lifetime, ytd, mtd,
@@ -206,12 +221,13 @@ ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, pla
     бюджет, 予算, 前年, 预算"""
 
 # Exposures and events. A name may add any of the qualifiers, or of these.
-COUNT_QUALIFIERS = """paid, served, delivered, gross, destination, pin, web, meta, count, number,
-    of, media, billed, billable, shop, ндс, с, local, advertiser, nombre, d, annonces,
-    anuncios, totales, totali, totais, totale, 合計, 広告, 広告の, 广告, 廣告, 광고"""
+COUNT_QUALIFIERS = """tap, through, qualified, external, paid, served, delivered, gross,
+    destination, pin, web, meta, count, number, of, media, billed, billable, shop, ндс, с, local,
+    advertiser, nombre, d, annonces, anuncios, totales, totali, totais, totale, 合計, 広告, 広告の,
+    广告, 廣告, 광고"""
 SOURCES = "server, sense, adsense, exchange"  # Ad Manager has each measure for each, and in total
 SCOPES = f"""{SOURCES}, all, alle, toutes, todas, tutte, tutti, все, すべての, 所有, 모든, website,
-    web, meta, converted, gross, paid"""
+    web, meta, mobile, tap, converted, gross, paid"""
 IMPRESSIONS = """impressions, impression, impression 1, impr, imps, impressionen, impresiones,
     impressões, impressioni, vertoningen, weergaven, exponeringar, visningar, visninger,
     eksponeringer, näyttökerrat, wyświetlenia, wyśw, zobrazení, zobr, gösterim, gösterimler,
@@ -227,27 +243,27 @@ MATCHED_REQUESTS = "matched requests, matched ad requests, responses served"
 PAGE_VIEWS = """page views, pageviews, seitenaufrufe, pages vues, páginas vistas,
     visualizações de página, visualizzazioni di pagina, просмотры страниц, ページビュー,
     网页浏览量"""
-LINK_CLICKS = """link clicks, inline link clicks, link klicks, clics sur un lien,
+LINK_CLICKS = """link clicks, link click, inline link clicks, link klicks, clics sur un lien,
     clics en el enlace, cliques no link, clic sul link, klikken op links, kliknięcia linku,
     bağlantı tıklamaları, клики по ссылке, リンクのクリック, 链接点击量, 連結點擊次數, 링크 클릭,
     klik tautan, số lượt click vào liên kết"""
-CLICKS = """clicks, click, clickthrough, clickthrough 1, klicks, clics, cliques, clic, klikken,
-    klick, klik, klikk, klikkaukset, kliknięcia, prokliky, kliknutí, tıklamalar, tıklama,
-    tıklama sayısı, клики, кликов, クリック数, クリック, 点击次数, 点击量, 点击数, 點擊次數, 點擊,
-    클릭수, 클릭, lượt nhấp, số lần nhấp, số lượt nhấp"""
+CLICKS = """clicks, click, taps, swipes, swipe ups, clickthrough, clickthrough 1, klicks, clics,
+    cliques, clic, klikken, klick, klik, klikk, klikkaukset, kliknięcia, prokliky, kliknutí,
+    tıklamalar, tıklama, tıklama sayısı, клики, кликов, クリック数, クリック, 点击次数, 点击量,
+    点击数, 點擊次數, 點擊, 클릭수, 클릭, lượt nhấp, số lần nhấp, số lượt nhấp"""
 PURCHASES = """purchases, purchase, orders, checkouts, checkout, conversions checkout,
-    complete payment, payments completed,
-    transactions, käufe, bestellungen, aufträge, achats, commandes, compras,
-    pedidos, acquisti, ordini, aankopen, bestellingen, köp, zakupy, zamówienia, nákupy,
-    alışverişler, покупки, заказы, 購入, 注文, 注文数, 购物次数, 订单数, 订单量, 购买量, 購買次數,
-    구매, 구매수, 주문수, pembelian, lượt mua"""
+    conversion purchases, complete payment, payments completed, transactions, käufe, bestellungen,
+    aufträge, achats, commandes, compras, pedidos, acquisti, ordini, aankopen, bestellingen, köp,
+    zakupy, zamówienia, nákupy, alışverişler, покупки, заказы, 購入, 注文, 注文数, 购物次数, 订单数,
+    订单量, 购买量, 購買次數, 구매, 구매수, 주문수, pembelian, lượt mua"""
 CONVERSIONS = """conversions, conversion, conv, konversionen, conversiones, conversões, conversioni,
     conversies, konverteringar, konverteringer, konwersje, konverze, dönüşümler, dönüşüm, конверсии,
     コンバージョン, コンバージョン数, 转化次数, 转化数, 转化量, 轉換, 轉換次數, 전환수, 전환,
     konversi, lượt chuyển đổi"""
 RESULTS = """results, result, ergebnisse, résultats, resultados, risultati, resultaten, resultat,
     wyniki, výsledky, sonuçlar, результаты, результат, 結果, 成效, 成果, 결과, hasil, kết quả"""
-LEADS = "leads, installs, app installs, mobile app installs, signups, sign ups, registrations"
+LEADS = """leads, lead, lead grouped, installs, app installs, app install, signups, sign ups,
+    registrations, complete registration, downloads"""
 # The column in which Meta says what each row's results are.
 RESULT_TYPE = """result type, result indicator, results indicator, ergebnistyp, ergebnisindikator,
     type de résultat, indicateur de résultats, tipo de resultado, indicador de resultado,

@@ -162,7 +162,10 @@ def currency_column(grid: Grid, layout: Layout, dated: Mask, amounts: str) -> Co
         column
         for column in grid.columns
         if column not in taken
-        and (names.tells_currency(column.name) or all(map(is_code, sample(column, dated))))
+        and (
+            names.mentions(column.name, vocabulary.CURRENCY)
+            or all(map(is_code, sample(column, dated)))
+        )
         and kind(column, dated) == "text"
         and names.mentions(column.name, "converted") == names.mentions(amounts, "converted")
     ]

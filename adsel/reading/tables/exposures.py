@@ -60,9 +60,10 @@ def events_column(
         lists.append(words.RESULTS)
     rank, _ = names.payoff_rank(name) or (None, None)
     is_per_click = metric_of(exposure.name) == "clicks"
+    is_advertiser = has_cost(columns.free) or metrics.is_money(exposure)
     if rank == names.COST:
         lists = METRICS["clicks"]
-    elif rank in (names.PAYOFF, names.EARNINGS) and not (is_per_click or has_cost(columns.free)):
+    elif rank in (names.PAYOFF, names.EARNINGS) and not (is_per_click or is_advertiser):
         lists = METRICS["clicks"] + lists  # a publisher's revenue
     if found := find(columns.free, lists, payoff):
         with suppress(InputError):

@@ -14,7 +14,7 @@ from adsel.reading.cells.shapes import Cells
 from adsel.reading.files.grid import Column, Floats, Grid, Indices, Mask, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables.columns import Layout, currency_column
-from adsel.reading.tables.metrics import Rate
+from adsel.reading.tables.metrics import Rate, is_count
 from adsel.reading.tables.rows import RowKind, downloads_of, is_sum
 
 _MILLION = 1e6
@@ -107,7 +107,7 @@ class Figures:
     def currency(self, kept: Mask) -> str | None:
         """That of the payoffs and of the cost, which must be one."""
         measures = self.layout.measures
-        roles = [] if measures and measures.exposure and measures.is_count else ["payoff"]
+        roles = [] if measures and measures.exposure and is_count(measures.name) else ["payoff"]
         roles += ["per"] if measures and measures.per == "cost" else []
         found: list[str] = []
         for cells in (self._cells[role] for role in roles):

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from adsel.basics.errors import InputError
 from adsel.reading.cells.content import Kind
@@ -11,7 +12,7 @@ from adsel.reading.tables import metrics
 from adsel.reading.tables.exposures import events_column, exposure_column, note_lookalikes
 from adsel.reading.tables.metrics import METRICS, Candidates, Rate, find, metric_of, rate_of
 from adsel.reading.tables.payoffs import daily_payoff, traffic_payoff
-from adsel.reading.tables.warnings import payoff_warning, totals_warning
+from adsel.reading.tables.warnings import is_own_cost, payoff_warning, totals_warning
 
 _EXPOSURES = ("impressions", "requests", "cost")
 
@@ -23,22 +24,27 @@ class Measures:
     events: Column | None = None
     rate: Rate | None = None  # what the payoff column holds, if it is to be multiplied
     warning: str | None = None
+    is_own_cost: bool = False  # the payoff is a cost, and the user did not ask for that
 
     @property
     def name(self) -> str:
         return self.rate.payoff if self.rate else self.payoff.name
 
-    @property
+    @cached_property
     def per(self) -> str:
         """`impressions`, `requests`, `cost`, `day`, or the name of another column."""
         if self.exposure is None:
             return "day"
         metric = metric_of(self.exposure.name)
-        return metric if metric and metric in _EXPOSURES else self.exposure.name
+        if metric and metric in _EXPOSURES:
+            return metric
+        return "cost" if metrics.is_money(self.exposure) else self.exposure.name
 
-    @property
+    @cached_property
     def is_count(self) -> bool:
-        return metrics.is_count(self.name)
+        if self.rate or rate_of(self.name):
+            return metrics.is_count(self.name)
+        return not metrics.is_money(self.payoff)
 
 
 def choose_measures(
@@ -66,7 +72,7 @@ def _per_day(columns: Candidates) -> Measures:
         if (columns.options.events or "none").lower() != "none":
             columns.notes.append("--events not used: there is no exposure")
     warning = payoff_warning(columns, payoff, payoff.name) or totals_warning(columns, payoff)
-    return Measures(payoff, warning=warning)
+    return Measures(payoff, warning=warning, is_own_cost=is_own_cost(columns, payoff, payoff.name))
 
 
 def _per_exposure(columns: Candidates) -> Measures | None:
@@ -80,4 +86,5 @@ def _per_exposure(columns: Candidates) -> Measures | None:
         return None
     name = rate.payoff if rate else payoff.name
     events = events_column(columns, payoff, name, exposure)
-    return Measures(payoff, exposure, events, rate, payoff_warning(columns, payoff, name))
+    warning = payoff_warning(columns, payoff, name)
+    return Measures(payoff, exposure, events, rate, warning, is_own_cost(columns, payoff, name))

@@ -1,12 +1,14 @@
 """The kinds of metric that reports hold, and which columns are of each."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from adsel.reading.cells import names
 from adsel.reading.cells import vocabulary as words
-from adsel.reading.cells.content import Kind
-from adsel.reading.cells.numerals import is_missing
+from adsel.reading.cells.content import Kind, sample
+from adsel.reading.cells.currencies import in_name, is_code
+from adsel.reading.cells.numerals import is_missing, numeral
 from adsel.reading.files.grid import Column, Grid
 from adsel.reading.options import ReadOptions
 from adsel.reading.tables.lookup import best_ranked, called, named, only, spelled
@@ -64,6 +66,25 @@ def rate_of(name: str) -> Rate | None:
 
 def is_count(name: str) -> bool:
     return metric_of(name) not in (None, "cost")
+
+
+def is_money(column: Column) -> bool:
+    """By its name, else by a currency sign or fractions in its cells."""
+    name = column.name
+    if is_count(name) or names.is_measure(name, words.OTHER_COUNTS):
+        return False
+    kinds = words.PAYOFF, words.EARNINGS, words.SALES, words.COST, words.COMMISSION, words.MONEY
+    has_code = any(is_code(word.upper()) for word in re.findall(r"[A-Za-z]+", name))
+    if names.payoff_rank(name) or in_name(name) or has_code:
+        return not names.mentions(name, words.NOT_MONEY) or bool(in_name(name))
+    if any(names.mentions(name, entries) for entries in kinds):
+        return True
+    cells = sample(column)
+    if any(form.currency for cell in cells if (form := numeral(cell))):
+        return True
+    counts = [*METRICS["conversions"], words.COUNTS, words.OTHER_COUNTS, words.NOT_MONEY]
+    has_cents = any(re.search(r"[.,](?!0+$|\d{3}$)\d+$", cell) for cell in cells)
+    return has_cents and not any(names.mentions(name, entries) for entries in counts)
 
 
 def has_cost(columns: Iterable[Column]) -> bool:

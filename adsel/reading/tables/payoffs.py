@@ -1,5 +1,7 @@
 """Chooses the payoff: by option, by name, or else by content."""
 
+from dataclasses import replace
+
 from adsel.reading.cells import names
 from adsel.reading.cells import vocabulary as words
 from adsel.reading.cells.content import Kind
@@ -28,6 +30,11 @@ def daily_payoff(columns: Candidates) -> Column:
 
 def traffic_payoff(columns: Candidates) -> Column:
     """The payoff of a file that has an exposure."""
+    given = spelled(columns.grid, columns.options.per) if columns.options.per else []
+    if given and metric_of(given[0].name) is None:  # such as "Outlay", which is then no payoff
+        columns = replace(
+            columns, free={c: one for c, one in columns.free.items() if c not in given}
+        )
     payoff = _given_payoff(columns) or _outcome(columns)
     return payoff or _payoff_by_content(columns.grid, columns.free)
 
@@ -43,7 +50,7 @@ def _money(columns: Candidates, notes: list[str]) -> Column | None:
 
 
 def _outcome(columns: Candidates) -> Column | None:
-    """What is nearest to money earned. Cost is the payoff only where there is no outcome."""
+    """What is nearest to money earned. Cost is the payoff only where it bought nothing at all."""
     notes: list[str] = []
     money = _money(columns, notes)
     is_income = money and (metric_of(money.name) != "cost" or is_commission(columns, money))
@@ -54,7 +61,8 @@ def _outcome(columns: Candidates) -> Column | None:
     if outcome is None and (cost := find(columns.free, METRICS["cost"])):
         if outcome := _conversions(columns):
             columns.notes.extend(notes)
-        return outcome or _empty_outcome(columns) or money or only(columns.grid, cost, "payoff")
+        outcome = outcome or _empty_outcome(columns) or _bought(columns)
+        return outcome or money or only(columns.grid, cost, "payoff")
     if outcome or money:
         return outcome or money
     if unknown := _unknown_amounts(columns):  # it may be money, under a name of the user's own
@@ -107,6 +115,23 @@ def _empty_outcome(columns: Candidates) -> Column | None:
     return next(found, None)
 
 
+def _bought(columns: Candidates) -> Column | None:
+    """Clicks, or else what the cost bought that is further from a sale."""
+    free, lists = _not_given(columns, list(columns.free)), METRICS["clicks"]
+    if (per := columns.options.per) is None or metric_of(per) in (None, "cost"):
+        lists = [*lists, words.IMPRESSIONS, "views, video views", "reach"]
+    if not (found := find(free, lists)):
+        return None
+    unknown = [c for c in _unknown_amounts(columns) if metric_of(c.name) is None]
+    way_out = (
+        f"if {listed(unknown)} is one, see --payoff"
+        if unknown
+        else "if the cost is paid to you, pass --payoff cost"
+    )
+    columns.notes.append(f"no column of sales or conversions found; {way_out}")
+    return only(columns.grid, found, "payoff")
+
+
 def _unknown_amounts(columns: Candidates) -> list[Column]:
     return [
         column
@@ -148,7 +173,8 @@ def _commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Colum
 
 def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
     """Earnings, else sales, else cost; a total before its parts."""
-    ranks = {c: rank for c in free if (rank := names.payoff_rank(c.name))}
+    codes = [c for c in free if free[c] == "text" and names.mentions(c.name, words.CURRENCY)]
+    ranks = {c: rank for c in free if c not in codes and (rank := names.payoff_rank(c.name))}
     sure = [
         column
         for column, (rank, is_vague) in ranks.items()

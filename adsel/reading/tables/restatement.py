@@ -2,7 +2,7 @@
 
 With a mean delay of `lag` days, a download whose last day is `age` days after a day shows
 
-    visible(age) = 1 − exp(−(age + 1) / lag)
+    visible(age) = 1 − exp(−(age + ½) / lag)
 
 of that day's sales. The lag is the one that explains how much the later download added.
 """
@@ -23,6 +23,6 @@ def implied_lag(old_ages: Indices, old: Floats, new_ages: Indices, new: Floats) 
     if whole <= 0 or grown < _REAL * whole or new.sum() <= old.sum():
         return None
     ages, which = np.unique([old_ages, new_ages], axis=1, return_inverse=True)
-    then, now = -np.expm1(-(ages[..., None] + 1) / _LAGS)
+    then, now = -np.expm1(-(ages[..., None] + 0.5) / _LAGS)
     expected = np.bincount(which.ravel(), new) @ (then / now)
     return round(float(_LAGS[np.abs(expected - old.sum()).argmin()]), 1)

@@ -9,13 +9,14 @@ import pandas as pd
 from adsel.basics.text import counted
 from adsel.histories.history import History, Measure
 from adsel.reading.files import limits
-from adsel.reading.files.grid import Floats, Indices, Mask, quoted
+from adsel.reading.files.grid import Floats, Indices, quoted
 from adsel.reading.tables.figures import Traffic
 from adsel.reading.tables.pivot import gather
 from adsel.reading.tables.rows import Rows, coded_names
 
 _NO_PLACEMENT = "(no placement)"
 _ADS_NAMED = 3
+_LAST_DAYS = 7  # over which a payoff without exposure is spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +61,19 @@ def build_history(
     way_out = ", or pass --placement none" if pairs.placements else ""
     limits.check(source, days * len(running), limits.MAX_CELLS, what, way_out)
 
-    credited = _credited_cells(pair, ran)
-    moved, lost = ~ran & (credited >= 0), credited < 0
-
-    def table(values: Floats) -> Floats:
-        values = values + np.bincount(credited[moved], values[moved], len(cells))
-        spread = np.zeros((days, len(running)))
-        spread[day[ran], column] = values[ran]
-        return spread
-
     payoffs = summed(payoffs)
     events = None if events is None else summed(events).clip(0)
+    unexposed = ~ran & ((payoffs != 0) | (False if events is None else events != 0))
+    moved = unexposed & np.isin(pair, pair[ran]) if unexposed.any() else unexposed
+    lost = unexposed & ~moved
+    credited, parts = _credits(pair, exposures, np.flatnonzero(moved))
+
+    def table(values: Floats) -> Floats:
+        late = np.bincount(credited.ravel(), (values[moved, None] * parts).ravel(), len(cells))
+        spread = np.zeros((days, len(running)))
+        spread[day[ran], column] = (values + late)[ran]
+        return spread
+
     history = History.of(
         payoffs=table(payoffs),
         exposures=table(exposures),
@@ -98,13 +101,19 @@ def _newly_placed(pairs: Pairs, ran: Indices, listed_last: Indices) -> Indices:
     return listed_last[is_new]
 
 
-def _credited_cells(pair: Indices, ran: Mask) -> Indices:
-    """For cells sorted by pair and day: the pair's last cell that ran, else its next, else -1."""
-    own = np.arange(len(pair))
-    earlier = np.maximum.accumulate(np.where(ran, own, 0))
-    later = np.minimum.accumulate(np.where(ran, own, len(pair) - 1)[::-1])[::-1]
-    fits = [ran[cell] & (pair[cell] == pair) for cell in (earlier, later)]
-    return np.select(fits, [earlier, later], -1)
+def _credits(pair: Indices, exposures: Floats, late: Indices) -> tuple[Indices, Floats]:
+    """For each late cell, its pair's last cells that ran, or else its next, and the part of each.
+
+    The cells are sorted by pair and day, and the parts go by exposure.
+    """
+    ran = np.flatnonzero(exposures > 0)
+    first, stop = (pair[ran].searchsorted(pair[late], side) for side in ("left", "right"))
+    after = ran.searchsorted(late)
+    end = np.where(after > first, after, np.minimum(first + _LAST_DAYS, stop))
+    window = end[:, None] - 1 - np.arange(_LAST_DAYS)
+    credited = ran[window.clip(0)]
+    weights = exposures[credited] * (window >= first[:, None])
+    return credited, weights / weights.sum(axis=1, keepdims=True)
 
 
 def _note_unexposed(
@@ -114,7 +123,7 @@ def _note_unexposed(
     if count := np.count_nonzero(moved):
         notes.append(
             f"{moved.sum():,.10g} of {payoff}, booked in {counted(int(count), 'row')} with no "
-            f"{per}, credited to the ad's last day with {per}, or else its next"
+            f"{per}, spread over the ad's last {_LAST_DAYS} days with {per}, or else its next"
         )
     if idle := sorted(set(pairs.ads).difference(history.ads)):
         shown = ", ".join(map(quoted, idle[:_ADS_NAMED])) + ", …" * (len(idle) > _ADS_NAMED)

@@ -3,10 +3,16 @@
 from adsel.histories.history import History
 from adsel.reading.cells import names
 from adsel.reading.files.grid import Column, quoted
+from adsel.reading.options import passing
 from adsel.reading.tables.metrics import METRICS, Candidates, find, metric_of
 from adsel.reading.tables.payoffs import is_commission
 
 _MANY = 0.2  # of the conversions
+
+
+def is_own_cost(columns: Candidates, payoff: Column, name: str) -> bool:
+    is_chosen = columns.options.payoff is not None
+    return metric_of(name) == "cost" and not (is_chosen or is_commission(columns, payoff))
 
 
 def payoff_warning(columns: Candidates, payoff: Column, name: str) -> str | None:
@@ -23,8 +29,8 @@ def payoff_warning(columns: Candidates, payoff: Column, name: str) -> str | None
         )
     fix = f"pass --payoff {quoted(better[0].name)}" if better else "export its results too"
     return (
-        f"{quoted(payoff.name)} is a cost, so maximising it is right only if it is paid to "
-        f"you. If you pay it, {fix}."
+        f"{quoted(payoff.name)} is a cost, so maximising it is right only if it is paid to you: "
+        f"then {passing('payoff', quoted(payoff.name))}. If you pay it, {fix}."
     )
 
 

@@ -74,6 +74,7 @@ def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
 def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     path = Path(str(entry.path))
     reading = read_table(path, entry)
+    reading.check_aim()
     say(reading.summary())
     options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
     name = entry.name or Path(path.name.removesuffix(".gz")).stem

@@ -37,7 +37,7 @@ def report(header):
         ("Day,@Ad,AllRevenue,Revenue,Spend", "Ad", "Revenue"),
         ("Day,@Ad,AdSense revenue,Total revenue,Ad Exchange revenue", "Ad", "Total revenue"),
         ("Day,@Ad unit (all levels),@Advertiser,Revenue", "Ad unit (all levels)", "Revenue"),
-        ("segments_date,@ad_id,metrics_clicks,metrics_cost", "ad_id", "metrics_cost"),
+        ("segments_date,@ad_id,metrics_clicks,metrics_cost", "ad_id", "metrics_clicks"),
         ("when,@Device,@what,Budget,how much", "what", "how much"),
     ],
 )

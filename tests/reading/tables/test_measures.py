@@ -79,9 +79,18 @@ def marked(header):
         "Date|@Advertiser|X=Impressions|Sales|P=Commission",
         "Date|@Ad|X=Impressions|P=Revenue|Commission",
         "Date|@Ad|X=Ad fees|P=Sales",
-        # No outcome, or no exposure
-        "Day|@Keyword|X=Impr.|E=Clicks|P=Cost|Avg. CPC",
-        "Day|@Ad|X=Impressions|P=Spend|Order value (Add to cart)",
+        # Names from APIs and warehouses
+        "date_start|@ad_name|X=spend|social_spend|actions:link_click|E=actions:omni_purchase|"
+        "actions:offsite_conversion.fb_pixel_purchase|action_values:omni_add_to_cart|"
+        "P=action_values:omni_purchase|action_values:offsite_conversion.fb_pixel_purchase",
+        "date|@ad_name|X=spend|E=actions_purchase|P=action_values_purchase",
+        "date|@ad_name|X=spend|swipes|E=conversion_purchases|P=conversion_purchases_value",
+        "date|@campaign|X=costInLocalCurrency|E=externalWebsiteConversions|"
+        "P=conversionValueInLocalCurrency",
+        "date|@campaign|impressions|X=paid_search_spend|shipping_cost|E=orders|P=revenue",
+        "date|@campaign|impressions|X=marketing_cost_usd|E=orders|P=revenue",
+        "date|@ad|X=impressions|time_spent|cost_of_goods_sold|P=revenue",
+        # No exposure
         "Day|@Ad|Clicks|P=Revenue",
         "Day|@Ad|P=Impressions",
     ],
@@ -101,6 +110,10 @@ def test_money_and_what_it_is_per(read, header):
         "Date|@Ad|X=Impressions|Clicks|P=Conversions",
         "Date|@Ad|X=Impressions|Reach|Clicks (all)|P=Link clicks|CTR",
         "Date|@Ad|X=Impressions|Clicks (all)|P=Clicks (destination)",
+        "Day|@Keyword|Impr.|P=Clicks|X=Cost|Avg. CPC",
+        "Day|@Ad|P=Impressions|X=Spend|Order value (Add to cart)",
+        "Date|@Keyword|X=Spend|Taps|Installs (Tap-Through)|P=Installs (Total)|Avg CPT|TTR",
+        "date|@ad_name|X=spend|actions:link_click|P=actions:lead",
         "Tag|@Anzeige|X=Ausgegebener Betrag (EUR)|P=Ergebnisse",
         "Dag|@Campagne|X=Vertoningen|P=Klikken",
         "Dag|@Kampanj|X=Exponeringar|P=Klick",
@@ -222,7 +235,7 @@ def test_requests_that_miss_some_impressions_give_way(read):
 
 @pytest.mark.parametrize(
     ("header", "column"),
-    [("Viewable impressions", "Viewable impressions"), ("Impr.|Cost with tax", "Cost with tax")],
+    [("Viewable impressions", "Viewable impressions"), ("Impr.|Handling cost", "Handling cost")],
 )
 def test_a_possible_exposure_is_pointed_out(read, header, column):
     summary = read(report(f"Date|@Ad|Revenue|{header}")).summary()

@@ -72,15 +72,23 @@ def test_a_subtotal_without_results_is_known_by_its_cost(read):
     assert read("\n".join(["Day,Ad name,Amount spent,Results", *rows])).history.ads == ["a", "b"]
 
 
-def test_a_late_sale_goes_to_the_last_day_that_ran_or_else_the_next(read):
-    rows = ["1,a,0,1,1", "2,a,5,0,0", "3,a,5,1,10", "4,a,0,1,100", "5,a,,2,1000", "6,a,5,0,0"]
+def test_a_late_sale_is_spread_over_the_last_days_that_ran_or_else_the_next(read):
+    rows = ["1,a,0,8,8", "2,a,1,0,0", "3,a,3,1,10", "4,a,0,1,100", "5,a,,3,1000", "6,a,4,0,0"]
     rows += ["1,b,0,1,7", "1,c,0,1,3", "6,c,2,0,0"]
     reading = read(SALES + "\n".join(f"2025-02-0{row}" for row in rows))
     assert reading.history.ads == ["a", "c"]
-    assert reading.history.payoffs.T.tolist() == [[0, 1, 1110, 0, 0, 0], [0, 0, 0, 0, 0, 3]]
-    assert reading.history.events[:, 0].tolist() == [0, 1, 4, 0, 0, 0]
-    assert "1,104 of Conv. value, booked in 4 rows with no cost, credited" in reading.summary()
+    assert reading.history.payoffs.T.tolist() == [[0, 276, 838, 0, 0, 4], [0, 0, 0, 0, 0, 3]]
+    assert reading.history.events[:, 0].tolist() == [0, 2, 7, 0, 0, 4]
+    assert "1,111 of Conv. value, booked in 4 rows with no cost, spread" in reading.summary()
     assert "7 of Conv. value left out: its ad never had cost" in reading.summary()
+
+
+def test_sales_after_a_pause_do_not_land_on_the_last_cents(advice):
+    history = advice("late_after_pause.csv").history
+    rates = history.rates[:, history.ads.index("C")]
+    assert np.nanmax(rates) < 2 * np.nanmedian(rates)
+    logged = pd.read_csv(Path(__file__).parents[1] / "advice" / "late_after_pause.csv")
+    assert history.payoffs.sum() == pytest.approx(logged["Conv. value"].sum())
 
 
 def test_payoff_of_rows_with_no_ad_is_reported(read):
@@ -101,7 +109,7 @@ def test_more_clicks_than_impressions_are_kept(read):
         ("Tag;Anzeige;Impressionen;Umsatz\n2025-02-06;a;1.200;6", 1200, 6),
         ('日,広告,表示回数,費用,売上\n2025-02-06,a,"4,000","1,200","3,000"', 1200, 3000),
         ('일별,광고,"총비용(VAT포함,원)",전환매출액(원)\n2025-02-06,a,"1,200","3,000"', 1200, 3000),
-        ("Day;Ad;Impressions;Cost\n2025-02-06;a;9;2500000\nTotal;;9;2,50", 9, 2.5),
+        ("Day;Ad;Impressions;Cost\n2025-02-06;a;9;2500000\nTotal;;9;2,50", 2.5, 9),
     ],
 )
 def test_marks_in_numbers(read, content, exposure, payoff):
