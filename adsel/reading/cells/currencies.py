@@ -75,7 +75,7 @@ def has_no_cents(sign: str) -> bool:
 
 def in_name(name: str) -> str | None:
     """The currency in a column's name, as in `Cost (USD)`."""
-    found = re.search(r"[(\[]([^()\[\]]{1,4})[)\]]$", name)
+    found = re.search(r"[(\[]([^()\[\]]{1,4})[)\]]$", unicodedata.normalize("NFKC", name))
     return found[1] if found and meanings(found[1]) and found[1] != "R" else None
 
 

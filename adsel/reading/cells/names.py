@@ -32,11 +32,15 @@ _UNIT = re.compile(r"\b(?:in )?(?:micro )?(?:dollars?|(?:account|local) currency
 
 def composed(name: str) -> str:
     """One spelling for names that look the same: accents joined, spaces and line ends plain."""
+    if name.isascii() and "\r" not in name:
+        return name
     return re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", name).replace("\u00a0", " "))
 
 
 def folded(text: str) -> str:
     """`text` without case or accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -55,7 +59,7 @@ def known(entries: str) -> frozenset[str]:
 
 
 def is_one_of(name: str, *lists: str) -> bool:
-    return any(plain(name) in known(entries) for entries in lists)
+    return plain(name) in known(", ".join(lists))
 
 
 def role(name: str) -> Literal["date", "ad", "payoff"] | None:
@@ -117,6 +121,12 @@ def payoff_rank(name: str) -> tuple[int, bool] | None:
         if _found(text, kind):
             return rank, not _is_qualified(text, kind, qualifiers)
     return None
+
+
+def is_loose_cost(name: str) -> bool:
+    """`Search spend` is the cost if no column is plainly that. In a wide table it is an ad."""
+    qualifiers = known(f"{words.QUALIFIERS}, {words.NET_OR_GROSS}")
+    return payoff_rank(name) == (COST, False) and not _is_qualified(_bare(name), _COSTS, qualifiers)
 
 
 def _bare(name: str) -> str:
@@ -184,10 +194,7 @@ def _delimited(entries: str) -> list[str]:
 def is_metric(name: str) -> bool:
     """Whether the name is surely that of a measure, and so not that of an ad."""
     if rank := payoff_rank(name):
-        is_doubtful = rank[0] == COST and not _is_qualified(
-            _bare(name), _COSTS, known(_COST_QUALIFIERS)
-        )
-        return not rank[1] and plain(name) != "sales" and not is_doubtful  # "High spend" is an ad
+        return not rank[1] and plain(name) != "sales" and not is_loose_cost(name)
     parts = plain(name).split()
     if len(parts) > 1 and is_rate(name):  # "Page RPM" and "Cost / conv.", but not "Brand / CPC"
         lists = words.RATE_WORDS, words.RATE_BASES, words.QUALIFIERS, *_PAYOFF_KINDS
@@ -241,6 +248,7 @@ def in_millionths(name: str) -> bool:
     return mentions(name, "micros") or bool(is_ad_manager_money and "%" not in name)
 
 
+@lru_cache(maxsize=65_536)
 def total_label(cell: str) -> Literal["certain", "likely"] | None:
     """`Total: Account` is certainly a total. `Total` could be an ad. `Total Gym` is one."""
     label, *scope = re.split(r"[:：]| [-–—] ", cell, maxsplit=1)

@@ -168,12 +168,12 @@ COST = """cost, costs, spend, spent, amount spent, kosten, ausgaben, ausgegebene
     지출 금액"""
 # More sales and costs, which count only with qualifiers: "Order value (Add to cart)" is no sale.
 EXACT_SALES = """order value, order value checkout, checkout value, complete payment value, gmv,
-    payment completion value, payments completed value, purchases value, purchase values,
-    conversion values, conversion purchases value, wert aller conv, valeur de toutes les conv,
-    valor de todas las conv, valor de todas as conv, valore di tutte le conv, konverteringsvärde,
-    konv värde, hodnota konverze, hodnota konv, dönüşüm değeri, dönş değeri, ценность всех конв,
-    nilai konversi, giá trị chuyển đổi, 轉換價值, 成交金额, 전환값, 전환매출액, 전환 매출액,
-    전환매출, 매출액, 매출"""
+    payment completion value, payments completed value, purchases value, mobile purchase value,
+    purchase values, conversion values, conversion purchases value, wert aller conv,
+    valeur de toutes les conv, valor de todas las conv, valor de todas as conv,
+    valore di tutte le conv, konverteringsvärde, konv värde, hodnota konverze, hodnota konv,
+    dönüşüm değeri, dönş değeri, ценность всех конв, nilai konversi, giá trị chuyển đổi, 轉換價值,
+    成交金额, 전환값, 전환매출액, 전환 매출액, 전환매출, 매출액, 매출"""
 EXACT_COST = """已花费金额, 已花費金額, 消耗, 成本, 총비용, 광고비, náklady, udgifter, kustannukset,
     adspend, adcost, spending, expenditure, billed charge local, werbekosten, inversión,
     investimento"""
@@ -182,7 +182,7 @@ COST_QUALIFIERS = """marketing, media, advertising, advertiser, campaign, channe
     vat, google, meta, facebook, fb, bing, tiktok"""
 SPEND = "spend, spent"  # these count beside any other word, but for the following
 NOT_SPEND = """time, hours, minutes, seconds, days, customer, customers, user, users, shopper,
-    shoppers, social, remaining, max, min, maximum, minimum, tier, type"""
+    shoppers, social, expected, remaining, max, min, maximum, minimum, tier, type"""
 # Other words that show a column to hold money.
 MONEY = """value, amount, money, budget, profit, margin, fee, fees, charge, charges, price, outlay,
     investment, invested, expense, expenses, dollars, euros, micros, betrag, wert, montant, valeur,
@@ -196,7 +196,7 @@ COMMISSION = """commission, commissions, commission income, commission amount, c
 FEES = "ad fees, advertising fees, referral fees, werbekostenerstattung"
 SHIPPED = "shipped, tracking id, versandte, versanddatum"
 QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, exchange, server,
-    adsense, sense, line, item, level, purchase, purchases, website, mobile, attributed, converted,
+    adsense, sense, line, item, level, purchase, purchases, website, attributed, converted,
     currency, day, in, de, da, des, degli, für, von, gesamt, innerhalb, käufe, achats, compra,
     compras, acquisti, geschätzte, geschätzter, estimés, estimados, estimadas, estimada, stimate,
     stimati, geschatte, szacunkowe, tahmini, расчетный, предполагаемый, руб, 예상, 总, すべての,
@@ -252,18 +252,18 @@ CLICKS = """clicks, click, taps, swipes, swipe ups, clickthrough, clickthrough 1
     tıklamalar, tıklama, tıklama sayısı, клики, кликов, クリック数, クリック, 点击次数, 点击量,
     点击数, 點擊次數, 點擊, 클릭수, 클릭, lượt nhấp, số lần nhấp, số lượt nhấp"""
 PURCHASES = """purchases, purchase, orders, checkouts, checkout, conversions checkout,
-    conversion purchases, complete payment, payments completed, transactions, käufe, bestellungen,
-    aufträge, achats, commandes, compras, pedidos, acquisti, ordini, aankopen, bestellingen, köp,
-    zakupy, zamówienia, nákupy, alışverişler, покупки, заказы, 購入, 注文, 注文数, 购物次数, 订单数,
-    订单量, 购买量, 購買次數, 구매, 구매수, 주문수, pembelian, lượt mua"""
+    conversion purchases, mobile purchase, complete payment, payments completed, transactions,
+    käufe, bestellungen, aufträge, achats, commandes, compras, pedidos, acquisti, ordini, aankopen,
+    bestellingen, köp, zakupy, zamówienia, nákupy, alışverişler, покупки, заказы, 購入, 注文,
+    注文数, 购物次数, 订单数, 订单量, 购买量, 購買次數, 구매, 구매수, 주문수, pembelian, lượt mua"""
 CONVERSIONS = """conversions, conversion, conv, konversionen, conversiones, conversões, conversioni,
     conversies, konverteringar, konverteringer, konwersje, konverze, dönüşümler, dönüşüm, конверсии,
     コンバージョン, コンバージョン数, 转化次数, 转化数, 转化量, 轉換, 轉換次數, 전환수, 전환,
     konversi, lượt chuyển đổi"""
 RESULTS = """results, result, ergebnisse, résultats, resultados, risultati, resultaten, resultat,
     wyniki, výsledky, sonuçlar, результаты, результат, 結果, 成效, 成果, 결과, hasil, kết quả"""
-LEADS = """leads, lead, lead grouped, installs, app installs, app install, signups, sign ups,
-    registrations, complete registration, downloads"""
+LEADS = """leads, lead, lead grouped, installs, app installs, app install, mobile app install,
+    mobile app installs, signups, sign ups, registrations, complete registration, downloads"""
 # The column in which Meta says what each row's results are.
 RESULT_TYPE = """result type, result indicator, results indicator, ergebnistyp, ergebnisindikator,
     type de résultat, indicateur de résultats, tipo de resultado, indicador de resultado,

@@ -102,7 +102,9 @@ def find(columns: Iterable[Column], lists: list[str], payoff: Column | None = No
             c for c in columns if c is not payoff and _is_in(c.name, entries) and c.has_figures
         ]
         if found:
-            return best_ranked(found, lambda name: len(names.scope(name) ^ scope))
+            return best_ranked(
+                found, lambda name: (names.is_loose_cost(name), len(names.scope(name) ^ scope))
+            )
     return []
 
 

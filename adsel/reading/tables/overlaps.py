@@ -144,14 +144,14 @@ def _breakdowns(entries: Entries) -> list[Column]:
 def _pasted_without_headers(entries: Entries) -> Indices:
     """Each entry's download, where blocks of rows come again with the very same exposures."""
     rows, download = entries.rows, np.zeros_like(entries.row)
-    if rows.layout.ad is None or not _has_repeats(entries):
+    witnesses = find(rows.grid.columns, METRICS["cost"] + METRICS["impressions"])
+    if rows.layout.ad is None or not witnesses or not _has_repeats(entries):
         return download
     keys = entries.keys([rows.layout.date, *_details(rows)])
     order = np.argsort(keys, kind="stable")
     repeats = np.flatnonzero(keys[order][1:] == keys[order][:-1])
     earlier, later = order[repeats], order[repeats + 1]
-    witnesses = find(rows.grid.columns, METRICS["cost"] + METRICS["impressions"])
-    if not (len(repeats) and witnesses):
+    if not len(repeats):
         return download
     texts, ran = witnesses[0].codes()[entries.row], witnesses[0].nonzero()[entries.row]
     same = later[ran[later] & (texts[earlier] == texts[later])]

@@ -122,7 +122,7 @@ def _bought(columns: Candidates) -> Column | None:
         lists = [*lists, words.IMPRESSIONS, "views, video views", "reach"]
     if not (found := find(free, lists)):
         return None
-    unknown = [c for c in _unknown_amounts(columns) if metric_of(c.name) is None]
+    unknown = [c for c in _unknown_amounts(columns) if not metric_of(c.name) and c not in found]
     way_out = (
         f"if {listed(unknown)} is one, see --payoff"
         if unknown
@@ -183,7 +183,7 @@ def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> C
     known = [column for column in ranks if free[column] == "numbers" or column in sure]
     if len(known) > 1:  # an account that does not track sales still exports a column of them
         known = [c for c in known if ranks[c][0] == 0 or c.has_figures] or known
-    best = best_ranked(known, names.payoff_rank)
+    best = best_ranked(best_ranked(known, names.payoff_rank), names.is_loose_cost)
     if not best:
         return None
     if best[0] not in sure:  # "Revenue 2024" must not pass for earnings

@@ -120,6 +120,7 @@ def test_short_chinese_and_korean_names(read, encoding, ads):
 
 def test_full_width_digits_are_read_but_stay_in_names(read):
     rows = ["２０２５／０２／０６,春１,１，０００,￥１２．５", "２０２５年２月７日,春１,２０,－"]
-    history = read("\n".join(["日付,広告,表示回数,収益", *rows])).history
+    history = read("\n".join(["日付,広告,表示回数,収益（JPY）", *rows])).history
     assert (history.ads, str(history.dates[-1])) == (["春１"], "2025-02-07")
     assert (history.exposures.sum(), history.payoffs.sum()) == (1020, 12.5)
+    assert history.measure.currency == "JPY"

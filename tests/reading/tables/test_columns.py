@@ -86,6 +86,7 @@ def test_options_name_columns_in_any_case(payoffs, refusal):
         ("segments.date,campaign.id,metrics.cost_micros\n2025-02-06,12,1500000", {"12": [1.5]}),
         ("Day,Ad name,Ad ID,Cost\n2025-02-06,a,1,2\n2025-02-06, --,3,4", {"a": [2], "3": [4]}),
         ("date,a_micros,b\n2025-02-06,1500000,2", {"a_micros": [1.5], "b": [2]}),
+        ("date,Meta spend,Bing cost\n2025-02-06,5,6", {"Meta spend": [5], "Bing cost": [6]}),
         ("date,a,Budget,Average\n2025-02-06,5,50,5", {"a": [5]}),
         ("date,payoff1,Brand / CPC\n2025-02-06,5,6", {"payoff1": [5], "Brand / CPC": [6]}),
         ("Day,Date,Ad,Cost\nThursday,2025-02-06,a,1", {"a": [1]}),

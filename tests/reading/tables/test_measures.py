@@ -90,6 +90,7 @@ def marked(header):
         "date|@campaign|impressions|X=paid_search_spend|shipping_cost|E=orders|P=revenue",
         "date|@campaign|impressions|X=marketing_cost_usd|E=orders|P=revenue",
         "date|@ad|X=impressions|time_spent|cost_of_goods_sold|P=revenue",
+        "date|@ad|X=cost|brand_spend|cost_with_tax|P=revenue",
         # No exposure
         "Day|@Ad|Clicks|P=Revenue",
         "Day|@Ad|P=Impressions",
