@@ -79,6 +79,7 @@ def _days(source: Source, options: Mapping[str, Any]) -> tuple[History | pd.Data
         table = source.sort_index().rename(columns=str)
         return table, table.notna().to_numpy()
     reading = source if isinstance(source, Reading) else read_table(source, checked)
+    reading.check_aim()
     if reading.history is not None:
         return _days(reading.history, {})
     return reading.table, ~reading.absent.to_numpy()

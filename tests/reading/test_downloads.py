@@ -53,6 +53,12 @@ def test_downloads_pasted_without_a_header(read, files):
     assert read(content, per="day").table.sum().sum() == 52_800
 
 
+def test_pasted_downloads_with_marks_and_spreadsheet_dates(read):
+    header = '\ufeff"Day","Ad","Cost","Revenue"\n'
+    content = f"{header}45700,a,1,2\n45701,a,1,2\n{header}45701,a,1,3\n45702,a,1,4\n"
+    assert read(content).table["a"].tolist() == [2, 3, 4]
+
+
 def test_rows_that_split_a_day_are_still_summed(read):
     header = "Day,Campaign,Audience,Cost,Conv. value"
     by_audience = download(range(1, 6), "a,x", header) + download(range(1, 6), "a,y", header)

@@ -54,6 +54,8 @@ def to_utf8(source: str, content: bytes, named: str | None, notes: list[str]) ->
             f"{source}: {encoding} is not a text encoding. Name one such as utf-8 or cp1252."
         ) from None
     utf8 = utf8.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
+    if not utf8.isascii():  # files that were joined end to end each bring a mark
+        utf8 = utf8.replace(b"\n" + codecs.BOM_UTF8, b"\n")
     if b"\x00" in utf8:
         line = utf8[: utf8.index(b"\x00")].count(b"\n") + 1
         raise InputError(f"{source}: line {line} holds binary data. Save the table as CSV or xlsx.")

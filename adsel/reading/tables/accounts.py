@@ -29,7 +29,7 @@ def account_of(rows: Rows, figures: Figures, kinds: NDArray[np.int8], notes: lis
     layout = rows.layout
     if layout.ad is None:
         return _of_wide_table(rows, kept, downloads, notes)
-    days = rows.days[kept].astype(np.intp)
+    days = rows.days[kept].view(np.int64)
     who = identify(rows, kept, days * (downloads[-1] + 1) + downloads, notes)
     exposures = figures.exposures.values[kept, 0] if figures.exposures else None
     entries = Entries(rows, kept, who.codes, downloads, rows.amounts.values[kept, 0], exposures)

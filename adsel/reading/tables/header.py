@@ -45,7 +45,7 @@ def find_header(grid: Grid, options: ReadOptions) -> int:
             if data
             else "the file is empty. Export the report again."
         )
-    return max(candidates, key=merit)
+    return rows.index(rows[max(candidates, key=merit)])  # a pasted download repeats it
 
 
 def has_data(grid: Grid, rows: int = 2) -> bool:

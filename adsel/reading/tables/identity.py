@@ -185,6 +185,8 @@ def _shown(ads: list[_Spelling]) -> list[str]:
 
 
 def _aliases(spelling: _Spelling) -> list[str]:
+    if len(spelling.cells) == 1 and spelling.names[0]:
+        return spelling.names[:1]
     path, number = spelling.path, spelling.ids[0]
     paths = [_STEP.join(filter(None, path[level::-1])) for level in range(len(path))]
     return [*paths, number, number.strip("[]")] if number else paths  # Microsoft writes [4681]

@@ -93,7 +93,8 @@ def coded_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str
 
 def downloads_of(grid: Grid, kinds: NDArray[np.int8]) -> Indices:
     """Each row's download. One starts with each file, and with each header that comes again."""
-    downloads: Indices = grid.file_of + np.cumsum(kinds == RowKind.REPEATED_HEADER)
+    headers = kinds == RowKind.REPEATED_HEADER
+    downloads: Indices = grid.file_of + np.cumsum(headers) if headers.any() else grid.file_of
     return downloads
 
 

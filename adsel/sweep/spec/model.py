@@ -130,7 +130,14 @@ def _values(
         source = {"datasets": [SAMPLE_DATASET], "policies": DEFAULT_POLICIES}
     elif isinstance(source, str | os.PathLike):
         path = Path(source)
-        if path.suffix.lower() in (".csv", ".tsv", ".gz", ".xlsx", ".parquet"):
+        if path.is_dir() or path.suffix.lower() in (
+            ".csv",
+            ".tsv",
+            ".gz",
+            ".xls",
+            ".xlsx",
+            ".parquet",
+        ):
             raise InputError(f"this is a table, not a spec. Pass it as --data {path}.")
         name, folder, source = path.stem, path.parent, read_yaml(path)
     if not isinstance(source, Mapping):

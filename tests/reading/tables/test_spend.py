@@ -2,6 +2,7 @@
 
 import pytest
 
+from adsel import next_ad
 from adsel.basics.errors import InputError
 from adsel.histories.history import Measure
 
@@ -34,7 +35,7 @@ def test_cost_alone_is_read_but_not_maximised(read):
     reading = read(content)
     assert reading.table["a"].tolist() == [2]
     with pytest.raises(InputError, match='then pass --payoff "Cost"'):
-        reading.check_aim()
+        next_ad(reading)
     read(content, payoff="cost").check_aim()
     read(content.replace("Cost", "payoff")).check_aim()
 
