@@ -5,8 +5,9 @@ import os
 import re
 import shutil
 import signal
+import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -43,6 +44,58 @@ def die(connection, cursor, sql, *_):
 main()
 """
 
+USES_RAY = """
+import sys
+import adsel.tracking
+from adsel.sweep.engine import Cluster
+
+notes = []
+with Cluster(None, 1, notes.append) as cluster, cluster.joined():
+    import ray
+    from adsel.sweep.engine import pool
+
+    print(ray.get(ray.remote(lambda: "worked").remote()), pool._logs() is not None, *notes)
+    sys.stdin.read()
+"""
+
+PRIVATE_NAMES_HAVE_MOVED = """
+import builtins
+
+def moved(name, globals=None, locals=None, fromlist=(), level=0, usual=builtins.__import__):
+    names = [name, *(f"{name}.{one}" for one in fromlist or ())]
+    importer = getattr((globals or {}).get("__spec__"), "name", "")
+    if importer.startswith("adsel.") and any(one.startswith("ray._") for one in names):
+        raise ImportError(f"{name} has moved")
+    return usual(name, globals, locals, fromlist, level)
+
+builtins.__import__ = moved
+"""
+
+RAY_NEEDS_WHAT_IS_LEFT_OUT = """
+import sys
+
+if "adsel.sweep.engine.head" in sys.orig_argv:
+    import ray
+
+    def init(usual=ray.init, **options):
+        import ray.dashboard.optional_deps
+        usual(**options)
+
+    ray.init = init
+"""
+
+AGENTS_ARE_STARVED = """
+import os, sys, time
+
+os.getloadavg = lambda: (9.0 * os.cpu_count(),) * 3
+if any(word.endswith(("agent.py", "agent/main.py")) for word in sys.orig_argv[:3]):
+    time.sleep(60)
+if "adsel.sweep.engine.head" not in sys.orig_argv and "-c" in sys.orig_argv:
+    import adsel.sweep.engine.stall
+
+    adsel.sweep.engine.stall.PATIENCE = 0
+"""
+
 
 def written(path, **keys):
     path.write_text(yaml.safe_dump(spec(**keys)))
@@ -59,30 +112,55 @@ def marked_processes(mark):
     return found
 
 
-def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path, out):
-    (cue := tmp_path / "cue").touch()
-    (home := tmp_path / "home").mkdir()
-    cued = {"name": f"{TRIAL}:Cued", "log": str(tmp_path / "log"), "waits_while": str(cue)}
-    path = written(tmp_path / "s.yaml", branches="remote", policies=["vi-cor", "ucb1", cued])
-    bare = {k: v for k, v in os.environ.items() if not k.startswith(("RAY_", "MLFLOW_", "DO_NOT"))}
-    env = bare | {"HOME": str(home), "ADSEL_TEST_MARK": str(tmp_path)}
-    driver = start([*ADSEL, "sweep", path, "--out", out, "--cpus", 1], env=env, process_group=0)
-    try:
-        wait_until(lambda: pids(tmp_path / "log", "actor"))
-        processes = psutil.Process(driver.pid).children(recursive=True)
-        assert [one for one in processes if "dashboard.py" in " ".join(one.cmdline())] == []
-        [settings] = [one.environ() for one in processes if one.name() == "gcs_server"]
+def running(processes, program):
+    return [one for one in processes if program in " ".join(one.cmdline())]
+
+
+def assert_quiet(processes):
+    """The settings of Ray's processes, which must keep it from calling out."""
+    for process in running(processes, "dashboard.py") + running(processes, "/gcs_server "):
+        settings = process.environ()
         assert Path(settings["HOME"], "ray_bootstrap_config.yaml").exists()
         assert Path(settings["HOME"]).stat().st_mode & 0o077 == 0
         assert settings["RAY_USAGE_STATS_ENABLED"] == "0"
         assert settings["RAY_USAGE_STATS_REPORT_URL"].startswith("http://127.0.0.1:")
         assert settings["MLFLOW_DISABLE_TELEMETRY"] == "true"
         assert settings.get("RAY_AUTH_MODE") != "disabled"
-        ours = {driver.pid, *(process.pid for process in processes)}
-        sockets = [one for one in psutil.net_connections() if one.pid in ours]
-        hosts = {end.ip for one in sockets for end in (one.laddr, one.raddr) if end}
-        assert hosts
-        assert all(ipaddress.ip_address(h.removeprefix("::ffff:")).is_loopback for h in hosts)
+    ours = {process.pid for process in processes}
+    sockets = [one for one in psutil.net_connections() if one.pid in ours]
+    hosts = {end.ip for one in sockets for end in (one.laddr, one.raddr) if end}
+    assert hosts
+    assert all(ipaddress.ip_address(h.removeprefix("::ffff:")).is_loopback for h in hosts)
+    return settings
+
+
+def bare_environment():
+    return {k: v for k, v in os.environ.items() if not k.startswith(("RAY_", "MLFLOW_", "DO_NOT"))}
+
+
+@contextmanager
+def joined_ray(tmp_path, prelude):
+    """What a driver printed once it had used its Ray, and its processes. Each runs `prelude`."""
+    (tmp_path / "sitecustomize.py").write_text(prelude)
+    env = bare_environment() | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    with start([sys.executable, "-u", "-c", USES_RAY], env=env, stdin=subprocess.PIPE) as driver:
+        printed = driver.stdout.readline()
+        assert printed, driver.communicate()[1]
+        yield printed, psutil.Process(driver.pid).children(recursive=True)
+
+
+def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path, out):
+    (cue := tmp_path / "cue").touch()
+    (home := tmp_path / "home").mkdir()
+    cued = {"name": f"{TRIAL}:Cued", "log": str(tmp_path / "log"), "waits_while": str(cue)}
+    path = written(tmp_path / "s.yaml", branches="remote", policies=["vi-cor", "ucb1", cued])
+    env = bare_environment() | {"HOME": str(home), "ADSEL_TEST_MARK": str(tmp_path)}
+    driver = start([*ADSEL, "sweep", path, "--out", out, "--cpus", 1], env=env, process_group=0)
+    try:
+        wait_until(lambda: pids(tmp_path / "log", "actor"))
+        processes = psutil.Process(driver.pid).children(recursive=True)
+        assert running(processes, "dashboard.py") == []
+        settings = assert_quiet([psutil.Process(driver.pid), *processes])
 
         os.killpg(driver.pid, signal.SIGINT)
         stderr = driver.communicate(timeout=30)[1]
@@ -96,6 +174,27 @@ def test_the_embedded_ray_is_private_and_ctrl_c_keeps_what_has_finished(tmp_path
     assert not Path(settings["HOME"]).exists()
     assert f"`adsel report small --out {out}`" in stderr
     assert_each_key_finished_once(out, 2)
+
+
+@pytest.mark.parametrize(
+    ("prelude", "expected"),
+    [
+        (PRIVATE_NAMES_HAVE_MOVED, "worked False"),
+        (RAY_NEEDS_WHAT_IS_LEFT_OUT, "worked True Ray did not start at the first try"),
+    ],
+    ids=["moved", "needed"],
+)
+def test_a_ray_with_other_internals_starts_plainly_and_still_quietly(tmp_path, prelude, expected):
+    with joined_ray(tmp_path, prelude) as (printed, processes):
+        assert printed.startswith(expected)
+        assert running(processes, "dashboard.py")
+        assert_quiet(processes)
+
+
+def test_a_busy_machine_gets_longer_to_start_ray_and_is_told_so(tmp_path):
+    with joined_ray(tmp_path, AGENTS_ARE_STARVED) as (printed, processes):
+        assert re.match("worked .*Waiting for Ray.* This machine is busy, with a load of", printed)
+        assert assert_quiet(processes)["RAY_worker_register_timeout_seconds"] == "300"
 
 
 def test_a_batch_job_fits_its_limits_and_sigterm_keeps_what_has_finished(tmp_path, out):

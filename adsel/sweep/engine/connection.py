@@ -6,7 +6,8 @@ import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from typing import Self
 from urllib.parse import urlsplit
 
@@ -90,7 +91,8 @@ def check_address(address: str | None) -> None:
             f"adsel sweep SPEC`. {advice}"
         )
     try:
-        _ping(_host_and_port(address))
+        with suppress(ImportError):  # of a private name: Ray then finds `auto` itself, slowly
+            _ping(_host_and_port(address))
     except (OSError, ValueError):
         raise InputError(f"no Ray cluster answers at {address}. {advice}") from None
 
@@ -126,21 +128,25 @@ def _callers_own() -> bool:
 
 @contextmanager
 def _private(head: Head) -> Iterator[None]:
-    from ray import _raylet
-
     with ExitStack() as stack:
         # Under `uv run`, Ray would start each worker in a new environment.
         stack.enter_context(
             _constants(ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
         )
         # Ray remembers the first token that it reads, and this one holds for this Ray alone.
-        if tokens := getattr(_raylet, "AuthenticationTokenLoader", None):  # from Ray 2.52
-            tokens.instance().reset_cache()
-            stack.callback(tokens.instance().reset_cache)
+        _forget_the_token()
+        stack.callback(_forget_the_token)
         address = head.address()
         with environment(head.driver_settings):
             stack.enter_context(_attached(address))
         yield
+
+
+def _forget_the_token() -> None:
+    with suppress(ImportError, AttributeError):  # a private name, from Ray 2.52
+        from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+
+        AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager
@@ -161,13 +167,17 @@ def _attached(address: str) -> Iterator[None]:
 
 @contextmanager
 def _constants(**values: bool) -> Iterator[None]:
-    """Ray reads these from the environment on import, which a script may have done already."""
-    from ray._private import ray_constants
+    """Ray reads these from the environment on import, which a script may have done already.
 
-    constants = vars(ray_constants)
-    before = {name: constants[name] for name in values if name in constants}
-    constants.update({name: values[name] for name in before})
+    They are private, so they are set in whichever of Ray's modules has them.
+    """
+    import_module("ray")
+    homes = [vars(one) for name, one in sys.modules.copy().items() if one and name[:4] == "ray."]
+    before = [(home, name, home[name]) for home in homes for name in values if name in home]
+    for home, name, _ in before:
+        home[name] = values[name]
     try:
         yield
     finally:
-        constants.update(before)
+        for home, name, value in before:
+            home[name] = value

@@ -19,17 +19,22 @@ from pathlib import Path
 import psutil
 
 from adsel.basics.errors import InputError
-from adsel.sweep.engine.stall import Stall
+from adsel.sweep.engine.stall import Stall, overload
 
 ADDRESS_FILE = "address"
-RAY_FOLDER = "ray"
-"""Inside the head's own folder, which keeps other users out: Ray opens this one to everybody."""
+RETRY_FILE = "retrying"
 
+_LOGS = "ray/session_latest/logs"
 _OBJECT_STORE_BYTES = 2 * 2**30  # reserved, not used: room for the largest table that can be read
 _LEAST_OBJECT_STORE_BYTES = 80 * 2**20  # Ray refuses a smaller one
 _LONGEST_SOCKET_PATH = 107 if sys.platform == "linux" else 103
 _SOCKET = "adsel-12345678/ray/session_2026-12-31_23-59-59_999999_4194304/sockets/plasma_store"
 _OF_ANOTHER_CLUSTER = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_AUTH_TOKEN_PATH")
+_FOR_THE_DRIVER = (
+    "RAY_AUTH_TOKEN",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV",
+)
 _NO_REPORTS = {  # for a dashboard that is not there
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
@@ -62,17 +67,18 @@ class Head:
     def __init__(self, cpus: int | None, say: Callable[[str], None]) -> None:
         self.folder = _short_folder()
         """Its HOME, and Ray's sockets and logs."""
-        self._stall = Stall(self.folder / RAY_FOLDER / "session_latest" / "logs", say)
+        self._stall = Stall(self.folder / _LOGS, say)
         settings = {k: v for k, v in os.environ.items() if k not in _OF_ANOTHER_CLUSTER}
         settings |= quiet_settings(self.folder) | {
             "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+            "RAY_TMPDIR": str(self.folder),  # it keeps other users out, which Ray's own does not
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
             **_NO_REPORTS,
             "RAY_preload_python_modules": "adsel.sweep.engine.actor",
         }
         if _address_space():  # glibc reserves 64 MB for each thread, and Ray has dozens
             settings.setdefault("MALLOC_ARENA_MAX", "2")
-        self.driver_settings = {"RAY_AUTH_TOKEN": settings["RAY_AUTH_TOKEN"], **_NO_REPORTS}
+        self.driver_settings = {name: settings[name] for name in (*_FOR_THE_DRIVER, *_NO_REPORTS)}
         arguments = map(str, (self.folder, cpus or 0, _object_store_bytes()))
         with (self.folder / "head.log").open("wb") as log:
             self._process = subprocess.Popen(
@@ -89,7 +95,10 @@ class Head:
         while not (self.folder / ADDRESS_FILE).exists():
             if (code := self._process.poll()) is not None:
                 lines = (self.folder / "head.log").read_text(errors="replace").strip().splitlines()
-                raise InputError(f"Ray did not start: {lines[-1] if lines else f'exit {code}'}")
+                cause = lines[-1] if lines else f"exit {code}"
+                raise InputError(f"Ray did not start: {cause}{overload()}")
+            if (self.folder / RETRY_FILE).exists():
+                self._stall.for_another_try()
             if self._stall.lasted():
                 self._stall.for_a_worker()
             time.sleep(0.02)

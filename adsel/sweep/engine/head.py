@@ -4,43 +4,79 @@ import logging
 import multiprocessing
 import os
 import shutil
+import socket
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
-from adsel.sweep.engine.embedded import ADDRESS_FILE, RAY_FOLDER, end_all
+from adsel.sweep.engine.embedded import ADDRESS_FILE, RETRY_FILE, end_all
+from adsel.sweep.engine.stall import overload
+
+_LONGER_DEADLINES = {  # Ray's own are a minute or less
+    "RAY_gcs_server_port_wait_time_s": "300",
+    "RAY_raylet_start_wait_time_s": "90",  # all of it is spent if the raylet dies
+    "RAY_agent_register_timeout_ms": "300000",
+    "RAY_worker_register_timeout_seconds": "300",
+    "RAY_health_check_failure_threshold": "30",
+}
+_UNUSED_PORTS = ("metrics_agent_port", "metrics_export_port", "dashboard_agent_listen_port")
 
 
 def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
-    # A process, since a `ray.init` that hangs holds the GIL, and no thread could then end it.
-    holder = multiprocessing.Process(target=_hold_ray, args=(folder, cpus, object_store_bytes))
-    holder.start()
-    driver_is_gone = threading.Event()
-    watcher = threading.Thread(target=_end_with_the_driver, args=(driver_is_gone,), daemon=True)
-    watcher.start()
-    holder.join()
+    """Try quickly, then with longer deadlines, and last with none of Ray's internals touched."""
+    driver_is_gone, starting = threading.Event(), threading.Lock()
+    watcher = threading.Thread(
+        target=_end_with_the_driver, args=(driver_is_gone, starting), daemon=True
+    )
+    for patient, plain in [(bool(overload()), False), (True, False), (True, True)]:
+        # A process, since a `ray.init` that hangs holds the GIL, and no thread could then end it.
+        arguments = folder, cpus, object_store_bytes, patient, plain
+        holder = multiprocessing.Process(target=_hold_ray, args=arguments)
+        with starting:
+            if driver_is_gone.is_set():
+                break
+            holder.start()
+        if watcher.ident is None:
+            watcher.start()
+        holder.join()
+        if (folder / ADDRESS_FILE).exists():
+            break
+        (folder / RETRY_FILE).touch()
     if driver_is_gone.is_set():
         watcher.join()
         shutil.rmtree(folder, ignore_errors=True)
     sys.exit(holder.exitcode)
 
 
-def _hold_ray(folder: Path, cpus: int, object_store_bytes: int) -> None:
+def _hold_ray(folder: Path, cpus: int, object_store_bytes: int, patient: bool, plain: bool) -> None:
+    if patient:
+        os.environ.update(_LONGER_DEADLINES | os.environ)
     import ray
 
-    _leave_out_services()
-    ray.init(
-        address="local",
-        num_cpus=cpus or None,
-        resources={"TPU": 0},  # on finding /dev/accel*, Ray would ask a metadata address about it
-        include_dashboard=False,
-        object_store_memory=object_store_bytes,
-        logging_level=logging.ERROR,
-        log_to_driver=False,
-        _temp_dir=str(folder / RAY_FOLDER),
-    )
+    if not plain:
+        with suppress(ImportError, AttributeError):  # a release may lack these private names
+            from ray._private.node import Node
+
+            _leave_out_services(Node)
+            if patient:
+                _wait_for_no_agent(Node)
+    try:
+        ray.init(
+            address="local",
+            num_cpus=cpus or None,
+            resources={"TPU": 0},  # on finding /dev/accel*, Ray would ask a metadata address
+            include_dashboard=False,
+            object_store_memory=object_store_bytes,
+            logging_level=logging.ERROR,
+            log_to_driver=False,
+        )
+    except Exception:
+        end_all(lambda: psutil.Process().children(recursive=True))
+        raise
     draft = folder / f"{ADDRESS_FILE}.draft"
     draft.write_text(ray.get_runtime_context().gcs_address)
     draft.replace(folder / ADDRESS_FILE)
@@ -48,23 +84,38 @@ def _hold_ray(folder: Path, cpus: int, object_store_bytes: int) -> None:
         parent.join()
 
 
-def _leave_out_services() -> None:
-    """Skip what a sweep has no use for, which is more than half of the cost of Ray's start.
-
-    These are Ray's internals. Should a release rename them, it starts more slowly, and no more.
-    """
-    from ray._private.node import Node
-
+def _leave_out_services(node: Any) -> None:
+    """Skip what a sweep has no use for, which is more than half of the cost of Ray's start."""
     for service in ("start_api_server", "start_monitor", "start_log_monitor"):
-        setattr(Node, service, lambda *_, **__: None)
+        setattr(node, service, lambda *_, **__: None)
     # Start the node's agent as a minimal install of Ray does, with no web server and no metrics.
     sys.modules["ray.dashboard.optional_deps"] = None  # type: ignore[assignment]
 
 
-def _end_with_the_driver(driver_is_gone: threading.Event) -> None:
+def _wait_for_no_agent(node: Any) -> None:
+    """The raylet dies if an agent has not named its port in 15 s, which no setting lengthens.
+
+    So name them first. A minimal agent would name -1, for a service that it does not run.
+    """
+    from ray._raylet import persist_port  # type: ignore[attr-defined]
+
+    start_raylet = node.start_raylet
+
+    def start_with_ports(self: Any, *arguments: Any, **options: Any) -> Any:
+        for name in _UNUSED_PORTS:
+            persist_port(self.get_session_dir_path(), self.node_id, name, -1)
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self._ray_params.runtime_env_agent_port = free.getsockname()[1]
+        return start_raylet(self, *arguments, **options)
+
+    node.start_raylet = start_with_ports
+
+
+def _end_with_the_driver(driver_is_gone: threading.Event, starting: threading.Lock) -> None:
     """A driver that was killed could not clean up."""
     os.read(sys.stdin.fileno(), 1)
-    driver_is_gone.set()
+    with starting:
+        driver_is_gone.set()
     end_all(lambda: psutil.Process().children(recursive=True))
 
 

@@ -237,5 +237,9 @@ class Pool:
 
 def _logs() -> Path | None:
     """The folder of this node's logs. Ray Client has no node."""
-    node = getattr(ray._private.worker, "_global_node", None)
-    return Path(node.get_logs_dir_path()) if node else None
+    with suppress(ImportError, AttributeError):  # a release may move these private names
+        from ray._private.worker import global_worker
+
+        if node := global_worker.node:
+            return Path(node.get_logs_dir_path())
+    return None

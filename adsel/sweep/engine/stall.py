@@ -5,13 +5,25 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import psutil
+
 from adsel.basics.errors import InputError
+from adsel.basics.text import counted
 
 PATIENCE = 15.0
 """Seconds before a wait is explained."""
-_GAVE_UP = "have not registered within the timeout"  # the raylet's words, after a minute
+_GAVE_UP = "have not registered within the timeout"  # the raylet's words, after its deadline
 _ERROR = re.compile(r"^(?:[\w.]*(?:Error|Exception)\b|error\b|Fatal\b|\S+: \S).*", re.MULTILINE)
 _MOST_BYTES = 50_000
+_BUSY = 2  # processes that want each core
+
+
+def overload() -> str:
+    """A sentence to add to a note, if this machine is so busy that Ray starts slowly."""
+    load, cores = psutil.getloadavg()[0], psutil.cpu_count() or 1
+    if load <= _BUSY * cores:
+        return ""
+    return f" This machine is busy, with a load of {load:.0f} on {counted(cores, 'core')}."
 
 
 class Stall:
@@ -21,13 +33,18 @@ class Stall:
         self._log, self._say = logs and logs / "raylet.err", say
         self._logs = logs or "the cluster's logs"
         self._began, self._old_bytes = time.monotonic(), self._size()
-        self._said: set[str] = set()
+        self._said: set[tuple[str, bool]] = set()
 
     def lasted(self, share: float = 1.0) -> bool:
         return time.monotonic() - self._began > share * PATIENCE
 
     def for_a_cpu(self) -> None:
         self._say_once("Waiting for a free CPU in the Ray cluster; `ray status` shows what it has.")
+
+    def for_another_try(self) -> None:
+        self._say_once(
+            "Ray did not start at the first try. Trying again, with more time.", overload()
+        )
 
     def for_a_worker(self) -> None:
         """Say what the log has, and stop once the raylet itself has given up on a worker."""
@@ -38,13 +55,14 @@ class Stall:
             else f"See raylet.err and runtime_env_setup-*.log in {self._logs}."
         )
         if _GAVE_UP in self._read(self._old_bytes):
-            raise InputError(f"Ray's workers cannot start. {cause}")
-        self._say_once(f"Waiting for Ray to start a worker. {cause}")
+            raise InputError(f"Ray's workers cannot start.{overload()} {cause}")
+        self._say_once("Waiting for Ray to start a worker.", f"{overload()} {cause}", bool(errors))
 
-    def _say_once(self, message: str) -> None:
-        if (kind := message.partition(" is: ")[0]) not in self._said:
-            self._said.add(kind)
-            self._say(message)
+    def _say_once(self, message: str, detail: str = "", has_error: bool = False) -> None:
+        """Or twice, if an error has appeared since."""
+        if (message, has_error) not in self._said:
+            self._said.add((message, has_error))
+            self._say(message + detail)
 
     def _size(self) -> int:
         return self._log.stat().st_size if self._log and self._log.is_file() else 0
