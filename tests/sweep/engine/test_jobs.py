@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,21 +16,60 @@ import yaml
 from adsel import InputError, run_sweep
 from adsel.sweep.engine.embedded import end_all, quiet_settings
 from adsel.sweep.engine.jobs import lasting
-from tests.sweeping import ROOT, adsel, free_port, spec, start, wait_until
+from tests.sweeping import (
+    ROOT,
+    TRIAL,
+    adsel,
+    assert_each_key_finished_once,
+    free_port,
+    spec,
+    start,
+    wait_until,
+)
+from tests.trial_policies import pids
 
 RAY = Path(sys.executable).with_name("ray")
 OWN_POLICY = (
     "from adsel.policies.random import Random\nclass Own(Random):\n"
     "    def start(self, train):\n        print('mine')\n        super().start(train)\n"
 )
+NODES_ON_CUE = """
+import sys
+from ray.cluster_utils import Cluster
+
+options = {"resources": {"TPU": 0}, "object_store_memory": 2**27}
+cluster = Cluster(True, head_node_args={"num_cpus": 0, "include_dashboard": False, **options})
+nodes = []
+for line in sys.stdin:
+    while len(nodes) < int(line):
+        nodes.append(cluster.add_node(num_cpus=1, **options))
+    while len(nodes) > int(line):
+        cluster.remove_node(nodes.pop())
+    print("at", cluster.address, flush=True)
+"""
 
 
-@pytest.fixture(scope="module")
-def head():
+@contextmanager
+def quiet_home():
     home = Path(tempfile.mkdtemp(prefix="ray-", dir="/tmp"))
     env = {k: v for k, v in os.environ.items() if not k.startswith(("RAY_", "MLFLOW_TRACKING"))}
     env |= quiet_settings(home) | {"NO_PROXY": "127.0.0.1", "PYTHONPATH": str(ROOT)}
     env["PATH"] = f"{RAY.parent}{os.pathsep}{env['PATH']}"
+    try:
+        yield home, env
+    finally:
+        shutil.rmtree(home, ignore_errors=True)
+
+
+@pytest.fixture(scope="module")
+def quiet():
+    with quiet_home() as both:
+        yield both
+
+
+@pytest.fixture(scope="module")
+def head(quiet):
+    home, env = quiet
     gcs, dashboard, client, agent = (free_port() for _ in range(4))
     options = (
         f"--head --block --num-cpus=2 --temp-dir={home} --object-store-memory={2**27} "
@@ -47,7 +87,6 @@ def head():
     finally:
         end_all(lambda: [process, *process.children(recursive=True)])
         started.wait()
-        shutil.rmtree(home, ignore_errors=True)
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +106,7 @@ def expected(project, tmp_path_factory):
 
 
 @pytest.mark.jobs
-def test_a_job_leaves_its_output_where_the_next_job_finds_it(head, project, expected):
+def test_a_job_leaves_its_output_where_the_next_sweep_and_report_find_it(head, project, expected):
     def submit(*words):
         command = [RAY, "job", "submit", f"--address=http://127.0.0.1:{head.dashboard}", *words]
         done = subprocess.run(
@@ -86,6 +125,12 @@ def test_a_job_leaves_its_output_where_the_next_job_finds_it(head, project, expe
         "--working-dir", ".", "--", "adsel", "sweep", "sweep.yaml"
     )
 
+    shutil.rmtree(results.parent)
+    (project / "notes.txt").write_text("And a third copy, for the report.")
+    assert f"Results  {results}" in submit("--working-dir", ".", "--", "adsel", "report")
+    assert results.read_text() == expected
+    assert "own:Own" in results.with_name("report.html").read_text()
+
 
 @pytest.mark.jobs
 @pytest.mark.parametrize("address", ["ray://127.0.0.1:{0.client}", "127.0.0.1:{0.gcs}"])
@@ -96,6 +141,54 @@ def test_a_sweep_at_an_address_gives_the_same_results(head, project, expected, o
     assert "Actors ran on 127.0.0.1" in done.stderr
     assert "(own:Own) mine" in done.stderr
     assert (out / "small/results.csv").read_text() == expected
+
+
+@pytest.fixture
+def elastic():
+    """A cluster whose head has no CPU. `resize` sets its workers, and gives its address."""
+
+    def resize(workers):
+        print(workers, file=nodes.stdin, flush=True)
+        return next(line for line in nodes.stdout if line.startswith("at ")).split()[1]
+
+    with quiet_home() as (home, env):
+        env["RAY_TMPDIR"] = str(home)
+        command = [sys.executable, "-c", NODES_ON_CUE]
+        nodes = start(command, env=env, stdin=subprocess.PIPE, stderr=None)
+        process = psutil.Process(nodes.pid)
+        try:
+            yield SimpleNamespace(env=env, resize=resize)
+        finally:
+            end_all(lambda: [process, *process.children(recursive=True)])
+            nodes.wait()
+
+
+@pytest.mark.jobs
+def test_a_cluster_that_shrinks_even_to_nothing_loses_no_run(elastic, out, tmp_path):
+    (cue := tmp_path / "cue").touch()
+    log, notes, path = tmp_path / "log", tmp_path / "notes", tmp_path / "sweep.yaml"
+    cued = {"name": f"{TRIAL}:Cued", "log": str(log), "waits_while": str(cue)}
+    path.write_text(yaml.safe_dump(spec(policies=[{**cued, "noise_var": [1, 2, 3]}])))
+    hasty = "import adsel.cli, adsel.sweep.engine.stall as s; s.PATIENCE = 2; adsel.cli.main()"
+    command = [sys.executable, "-c", hasty, "sweep", path, "--out", out]
+    with notes.open("w") as stderr:
+        driver = start([*command, "--address", elastic.resize(2)], env=elastic.env, stderr=stderr)
+    try:
+        wait_until(lambda: len(set(pids(log, "actor"))) == 2)
+        elastic.resize(1)
+        said = len(notes.read_text())
+        elastic.resize(0)
+        wait_until(lambda: "for a free CPU" in notes.read_text()[said:])
+        cue.unlink()
+        elastic.resize(1)
+        assert driver.wait(timeout=120) == 0, notes.read_text()
+    finally:
+        driver.kill()
+    assert len(set(pids(log, "actor"))) == 3
+    assert_each_key_finished_once(out, 3)
+    assert adsel("sweep", path, "--out", tmp_path / "steady").returncode == 0
+    results = (folder / "small/results.csv" for folder in (out, tmp_path / "steady"))
+    assert len(set(map(Path.read_bytes, results))) == 1
 
 
 def test_only_what_lies_in_a_jobs_copy_is_moved(tmp_path, monkeypatch):
