@@ -21,8 +21,11 @@ demo: install
 	$(BIN)/adsel sweep --data sweeps/synthetic_report.csv
 	$(BIN)/adsel next sweeps/synthetic_report.csv
 
+# Most of the time goes on starting processes, so two workers share the tests.
+WORKERS ?= 2
+
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -7,6 +8,7 @@ import adsel.tracking  # turns MLflow's telemetry off before any test imports it
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # as the command does, or the libraries' objects are walked over and over
 
 
 @pytest.fixture(autouse=True)
@@ -46,6 +48,30 @@ def out(tmp_path, empty_store):
     (tmp_path / "out").mkdir()
     shutil.copy(empty_store, tmp_path / "out")
     return tmp_path / "out"
+
+
+@pytest.fixture(scope="session")
+def recorded_store(shared_ray, tmp_path_factory, empty_store):
+    from tests.sweeping import spec
+
+    folder = tmp_path_factory.mktemp("recorded-store")
+    shutil.copy(empty_store, folder)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("adsel.report.figures.draw", lambda *_: {})
+        patch.delenv("MLFLOW_TRACKING_URI", raising=False)
+        patch.delenv("RAY_ADDRESS", raising=False)
+        return folder, adsel.run_sweep(spec(), folder)
+
+
+@pytest.fixture
+def first(recorded_store, out):
+    """The results of the small spec, with `out` as its sweep left it. No actor need start."""
+    from adsel.tracking import sqlite
+
+    folder, results = recorded_store
+    shutil.copytree(folder, out, dirs_exist_ok=True)
+    sqlite.relocate(out / "mlflow.db", out / "artifacts")
+    return results.copy()
 
 
 @pytest.fixture

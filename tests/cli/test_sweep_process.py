@@ -44,6 +44,13 @@ def die(connection, cursor, sql, *_):
 main()
 """
 
+WITHOUT_FIGURES = """
+import adsel.cli, adsel.report.figures
+
+adsel.report.figures.draw = lambda *_: {}
+adsel.cli.main()
+"""
+
 USES_RAY = """
 import sys
 import adsel.tracking
@@ -283,8 +290,7 @@ def test_a_ray_that_hangs_as_it_starts_ends_with_a_driver_that_is_killed(tmp_pat
     assert not logs.parents[2].exists()
 
 
-def test_a_sweep_with_nothing_to_do_does_not_need_ray(tmp_path, sweep, out):
-    sweep()
+def test_a_sweep_with_nothing_to_do_does_not_need_ray(tmp_path, first, out):
     (tmp_path / "ray.py").write_text("import time; time.sleep(600)")
     env = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
     env["ADSEL_TEST_MARK"] = str(tmp_path)
@@ -322,7 +328,7 @@ print(children[0].poll(), signal.getsignal(signal.SIGTERM).name)
     assert "token" not in stderr
 
 
-def test_kills_in_the_middle_of_writes_lose_and_repeat_nothing(tmp_path, sweep, out):
+def test_kills_in_the_middle_of_writes_lose_and_repeat_nothing(tmp_path, sweep, first, out):
     path, killed = written(tmp_path / "s.yaml"), tmp_path / "killed"
     env = os.environ | {"ADSEL_TEST_MARK": str(tmp_path)}
     # While the store is made; inside a run's batch; and as a run is about to count as FINISHED.
@@ -333,8 +339,7 @@ def test_kills_in_the_middle_of_writes_lose_and_repeat_nothing(tmp_path, sweep, 
     wait_until(lambda: not marked_processes(tmp_path))
     assert {run.info.status for run in keyed_runs(killed)} == {"FINISHED", "RUNNING"}
 
-    sweep(out=killed)
-    sweep()
+    sweep(out=killed, cpus=1)
     assert (killed / "small/results.csv").read_bytes() == (out / "small/results.csv").read_bytes()
     assert_each_key_finished_once(killed, 3)
 
@@ -343,7 +348,8 @@ def test_sweeps_at_once_on_a_new_store_all_finish_without_duplicates(tmp_path):
     failing = written(tmp_path / "b.yaml", name="other", policies=["ucb1", f"{TRIAL}:Homeless"])
     specs, out = [written(tmp_path / "a.yaml")] * 2 + [failing], tmp_path / "new"
     env = os.environ | {"ADSEL_TEST_MARK": str(tmp_path)}
-    drivers = [start([*ADSEL, "sweep", one, "--out", out, "--cpus", 1], env=env) for one in specs]
+    command = [sys.executable, "-c", WITHOUT_FIGURES, "sweep", "--out", out, "--cpus", 1]
+    drivers = [start([*command, one], env=env) for one in specs]
     stdouts, stderrs = zip(*(driver.communicate(timeout=600) for driver in drivers), strict=True)
 
     assert [driver.returncode for driver in drivers] == [0, 0, 1], stderrs

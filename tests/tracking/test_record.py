@@ -5,6 +5,7 @@ import sqlite3
 import tarfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from importlib.metadata import version as installed
 from pathlib import Path
 
@@ -17,6 +18,12 @@ from adsel.tracking.location import Location
 from adsel.tracking.record import Record
 from adsel.tracking.store import FORMAT, opened
 from tests.sweeping import assert_each_key_finished_once, client, keyed_runs, run_ids
+
+
+@pytest.fixture
+def sweep(sweep):
+    """One actor is quicker to start than two, and leaves the same record."""
+    return partial(sweep, cpus=1)
 
 
 def test_a_run_has_its_parameters_metrics_and_artifacts(sweep, out):
@@ -53,9 +60,9 @@ def test_a_curve_longer_than_one_batch_is_recorded_whole(sweep, out):
     assert len(client(out).get_metric_history(run.info.run_id, "cumulative_payoff")) == 1200
 
 
-def test_resuming_runs_only_what_is_new_and_leaves_stale_runs_out(sweep, out, monkeypatch):
+def test_resuming_runs_only_what_is_new_and_leaves_stale_runs_out(sweep, out, first, monkeypatch):
     monkeypatch.setattr("adsel.tracking.store.PAGE", 2)
-    first, recorded = sweep(), run_ids(out)
+    recorded = run_ids(out)
     assert sweep().equals(first)
     assert run_ids(out) == recorded
 
@@ -67,8 +74,8 @@ def test_resuming_runs_only_what_is_new_and_leaves_stale_runs_out(sweep, out, mo
     assert_each_key_finished_once(out, 4)
 
 
-def test_resuming_after_deletions_in_the_ui(sweep, out):
-    first, mlflow = sweep(), client(out)
+def test_resuming_after_deletions_in_the_ui(sweep, out, first):
+    mlflow = client(out)
     [experiment] = mlflow.search_experiments(filter_string="name = 'small'")
     kept = keyed_runs(out)[0].info.run_id
     for run in mlflow.search_runs([experiment.experiment_id]):
@@ -85,8 +92,8 @@ def test_resuming_after_deletions_in_the_ui(sweep, out):
     assert_each_key_finished_once(out, 3)
 
 
-def test_resuming_after_the_folder_was_moved(sweep, out):
-    first, recorded = sweep(), run_ids(out)
+def test_resuming_after_the_folder_was_moved(sweep, out, first):
+    recorded = run_ids(out)
     moved = out.rename(out.with_name("moved 100% #1"))
     shutil.rmtree(moved / "small")
     assert rebuild(Location.of(moved, None), "small").frame.equals(first)
@@ -95,8 +102,8 @@ def test_resuming_after_the_folder_was_moved(sweep, out):
     assert not out.exists()
 
 
-def test_a_second_copy_of_a_run_is_removed(sweep, out):
-    first, recorded, run = sweep(), run_ids(out), keyed_runs(out)[0]
+def test_a_second_copy_of_a_run_is_removed(sweep, out, first):
+    recorded, run = run_ids(out), keyed_runs(out)[0]
     tags = {"adsel.key": run.data.tags["adsel.key"]}
     client(out).set_terminated(
         client(out).create_run(run.info.experiment_id, tags=tags).info.run_id
@@ -111,8 +118,8 @@ def test_a_store_of_a_newer_format_is_refused(sweep, out):
         sweep()
 
 
-def test_runs_that_have_lost_their_outcomes_are_run_again(sweep, out, capsys):
-    first, recorded = sweep(), run_ids(out)
+def test_runs_that_have_lost_their_outcomes_are_run_again(sweep, out, first, capsys):
+    recorded = run_ids(out)
     gone, cut, _ = out.glob("artifacts/*/*/artifacts/outcome.json")
     gone.unlink()
     cut.write_text('{"pi')
@@ -135,13 +142,13 @@ def test_runs_that_have_lost_their_outcomes_are_run_again(sweep, out, capsys):
 
 
 @pytest.mark.parametrize("pattern", ["sweep.json", "*.parquet"])
-def test_a_damaged_file_of_the_sweep_is_named_and_restored(sweep, out, pattern):
-    results, file = sweep(), next(out.rglob(pattern))
+def test_a_damaged_file_of_the_sweep_is_named_and_restored(sweep, out, first, pattern):
+    file = next(out.rglob(pattern))
     file.write_bytes(file.read_bytes()[:40])
     with pytest.raises(adsel.InputError, match=r"is damaged.*Run the sweep again"):
         rebuild(Location.of(out, None), None)
     sweep()
-    assert rebuild(Location.of(out, None), None).frame.equals(results)
+    assert rebuild(Location.of(out, None), None).frame.equals(first)
 
 
 def test_every_page_of_experiments_is_seen(out, monkeypatch):
