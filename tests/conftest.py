@@ -11,6 +11,10 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000)  # as the command does, or the libraries' objects are walked over and over
 
 
+def pytest_sessionfinish():
+    gc.freeze()  # collecting at exit takes seconds
+
+
 @pytest.fixture(autouse=True)
 def _no_outside_services(monkeypatch):
     for name in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI"):

@@ -27,14 +27,14 @@ def grid(runs):
     return [{"name": "ucb1", "width": list(range(runs))}]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")  # a worker may come back to this file, and a server starts slowly
 def folder(tmp_path_factory, empty_store):
     folder = tmp_path_factory.mktemp("server")
     shutil.copy(empty_store, folder)
     return folder
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def port(folder):
     with mlflow_server(folder) as port:
         yield port
@@ -52,7 +52,7 @@ def name(request):
     return request.node.name
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def computed(shared_ray, tmp_path_factory, empty_store):
     """The runs of `grid(5)` by their keys, so that most tests need wait for no actor."""
     out, found = tmp_path_factory.mktemp("computed"), {}
