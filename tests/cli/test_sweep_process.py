@@ -15,6 +15,7 @@ import pytest
 import uv
 import yaml
 
+from adsel.planner import warm_up
 from tests.sweeping import (
     ADSEL,
     ROOT,
@@ -206,6 +207,7 @@ def test_a_busy_machine_gets_longer_to_start_ray_and_is_told_so(tmp_path):
 
 def test_a_batch_job_fits_its_limits_and_sigterm_keeps_what_has_finished(tmp_path, out):
     (cue := tmp_path / "cue").touch()
+    warm_up()  # compiling would leave the folder of its locks, which lasts
     (scratch := tmp_path / ("long" * 20)).mkdir()
     cued = {"name": f"{TRIAL}:Cued", "log": str(tmp_path / "log"), "waits_while": str(cue)}
     path = written(tmp_path / "s.yaml", policies=["vi-cor", "ucb1", cued])

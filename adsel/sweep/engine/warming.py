@@ -4,6 +4,7 @@ import gc
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from functools import cache
 from typing import Any
 
@@ -69,19 +70,18 @@ def share_out(warm_ups: list[WarmUp]) -> None:
 
 def _take_turn(warm_up: WarmUp, is_overdue: bool) -> bool:
     """Only compiling takes the lock, so any number of processes can load at once."""
-    lock = FileLock(private_folder() / f"{warm_up.__module__}.{warm_up.__name__}.lock")
+    name = f"{warm_up.__module__}.{warm_up.__name__}.lock"
+    lock = cache(lambda: FileLock(private_folder() / name))  # or loading would make the folder
 
     def may_compile() -> bool:
         try:
-            lock.acquire(blocking=False)
+            held.enter_context(lock().acquire(blocking=False))
         except Timeout:
             return is_overdue
         return True
 
-    try:
+    with ExitStack() as held:
         return _attempt(warm_up, may_compile)
-    finally:
-        lock.release(force=True)
 
 
 def _attempt(warm_up: WarmUp, may_compile: Callable[[], bool]) -> bool:
