@@ -8,17 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from adsel.adviser import next_ad
     from adsel.basics.errors import InputError
     from adsel.beliefs.static import Belief
     from adsel.driver import run_sweep
     from adsel.histories.history import History
     from adsel.planner import action_values
-    from adsel.playing.advice import next_ad
     from adsel.playing.replay import replay
     from adsel.policies import Day, Policy, Settings, SplitPolicy, make_policy
     from adsel.reading import read_history, read_payoffs
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Belief",
     "Day",
@@ -46,7 +46,7 @@ _HOMES = {
     "SplitPolicy": "policies",
     "action_values": "planner",
     "make_policy": "policies",
-    "next_ad": "playing.advice",
+    "next_ad": "adviser",
     "read_history": "reading",
     "read_payoffs": "reading",
     "replay": "playing.replay",

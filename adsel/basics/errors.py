@@ -1,9 +1,10 @@
 """The one error that a user's input can cause."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from numbers import Integral
+from typing import Any
 
 
 class InputError(ValueError):
@@ -32,3 +33,13 @@ def at(place: str) -> Iterator[None]:
 def check_whole(name: str, value: object, least: int) -> None:
     if not (type(value) is int or isinstance(value, Integral)) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def check_elasticity(value: Any) -> float:
+    with suppress(TypeError, ValueError):
+        if not isinstance(value, bool) and 0 < float(value) <= 1:
+            return float(value)
+    raise InputError(
+        f"an elasticity must be above 0 and at most 1, not {value}: at 0 more spend would bring "
+        "nothing, and above 1 each further unit would earn more than the last."
+    )

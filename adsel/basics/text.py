@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -40,3 +40,11 @@ def some_of(names: Sequence[str], most: int) -> str:
     """`a, b, c and 2 more`."""
     more = len(names) - most
     return ", ".join(names[:most]) + f" and {more:,} more" * (more > 0)
+
+
+def named(names: Iterable[str]) -> str:
+    """`a and b`, or `a, b, c and 2 more`. Each name counts once."""
+    *others, last = dict.fromkeys(map(str, names))
+    if len(others) > 3:
+        return some_of([*others, last], 3)
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,25 +1,19 @@
-"""The answer of `adsel next`: for people, as JSON, or as an ad server's weights."""
+"""The answer of `adsel next`: for people, as JSON, or as a file for an ad server or a platform."""
 
 import csv
 import json
-import math
 import sys
-from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 
-import numpy as np
-import pandas as pd
-
-from adsel.basics.arrays import Floats
+from adsel.advice import tables
+from adsel.advice.answer import Advice
+from adsel.advice.money import decimals
+from adsel.advice.rates import Rates
+from adsel.advice.weights import apportioned
 from adsel.basics.text import counted, for_csv, printable, some_of
-from adsel.cli.printing import print_table, utf8_stdout
-from adsel.histories.history import Measure
-from adsel.playing.question import Advice
+from adsel.cli.printing import print_columns, print_lines, utf8_stdout
 
-_MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS, _MOST_IDLE = 15, 6, 40, 8
-_MATTERS = 0.02  # as a share, or as a chance of being best
-_CLEAR = 0.7  # a chance of being best
-_CLOSE = 0.3  # times the largest such chance
+_MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS, _MOST_IDLE = 15, 5, 40, 8
 
 
 def print_json(advice: Advice, policy: str) -> None:
@@ -28,49 +22,66 @@ def print_json(advice: Advice, policy: str) -> None:
         "ad": advice.ad,
         "policy": policy,
         "per": advice.measure.per if advice.measure else "day",
+        "date": advice.date,
+        "elasticity": advice.elasticity,
+        "notes": advice.notes,
+        "idle": advice.idle,
+        "ads": figures.where(figures.notna(), None).to_dict("records"),
     }
-    lists = {"idle": advice.idle, "ads": figures.where(figures.notna(), None).to_dict("records")}
-    print(json.dumps(answer | lists, indent=2))
+    print(json.dumps(answer, indent=2))
 
 
-def print_weights(advice: Advice) -> None:
+def print_percentages(advice: Advice) -> None:
     writer = csv.writer(utf8_stdout(), lineterminator="\n")
     has_placements = "placement" in advice.ads
     writer.writerow(["placement"] * has_placements + ["ad", "weight"])
-    for placement, ads in _by_placement(advice):
-        for ad, weight in zip(ads.index, _weights(ads["share"].to_numpy()), strict=True):
-            writer.writerow([for_csv(placement)] * has_placements + [for_csv(ad), f"{weight:g}"])
+    for placement, ads in tables.by_placement(advice):
+        for ad, weight in zip(ads.index, apportioned(ads["share"].to_numpy(), 10_000), strict=True):
+            names = [placement] * has_placements + [ad]
+            writer.writerow([*map(for_csv, names), f"{weight / 100:g}"])
+
+
+def print_entries(advice: Advice) -> None:
+    """Whole weights or amounts, beside the report's own names and ids.
+
+    No platform takes a budget of 0, so an ad to pause has no row.
+    """
+    roster, is_weight = advice.roster, "weight" in advice.ads
+    headings = list(dict.fromkeys(one for cells in roster.cells.values() for one in cells))
+    places = 0 if is_weight or not advice.measure else decimals(advice.measure)
+    placed = [roster.placement_heading or "placement"] * ("placement" in advice.ads)
+    writer = csv.writer(utf8_stdout(), lineterminator="\n")
+    titles = [*placed, *(headings or ["ad"]), "Weight" if is_weight else "Budget"]
+    writer.writerow(map(for_csv, titles))
+    for placement, ads in tables.by_placement(advice):
+        for ad, entry in zip(ads.index, ads["weight" if is_weight else "amount"], strict=True):
+            cells = roster.cells.get(ad) or dict.fromkeys(headings[:1], ad)
+            names = [placement] * len(placed) + ([cells.get(one, "") for one in headings] or [ad])
+            if entry or is_weight:
+                writer.writerow([*map(for_csv, names), f"{entry:.{places}f}"])
 
 
 def print_pick(advice: Advice) -> None:
-    ads = advice.ads[["expected", "uncertainty", "exploration"]]
-    merit = (ads["expected"] + ads["exploration"]).mask(ads.index == advice.ad, np.inf)
-    ranked = ads.loc[merit.sort_values(ascending=False, kind="stable").index]
-    number = _formatter(float(ranked["expected"].abs().fillna(0).max()))
-    print(f"Show {printable(advice.ad)}\n")
-    rows = [[ad, *map(number, figures)] for ad, *figures in ranked[:_MOST_ADS].itertuples()]
-    if len(ranked) > _MOST_ADS:
-        rows.append([f"{len(ranked) - _MOST_ADS:,} more", "", "", ""])
-    print_table(["Ad", "Expected payoff", "Uncertainty (sd)", "Value of exploring"], rows)
-    _print_lines(_doubt(advice.ads))
+    if not advice.roster.slots:
+        print(f"Show {printable(advice.ad)}\n")
+    print_columns(tables.pick_table(advice, _MOST_ADS))
+    print_lines(tables.doubt(advice, advice.ads))
 
 
-def print_split(advice: Advice, measure: Measure, when: str) -> None:
-    divided = "spend" if measure.is_spend else measure.per
-    print(printable(f"Split of the {divided} for {when}. Rates are {measure.rate}."))
-    placements = list(_by_placement(advice))
-    choices = [(name, ads) for name, ads in placements if len(ads) > 1] or placements
+def print_split(advice: Advice, rates: Rates) -> None:
+    print_lines(tables.heading(advice, rates), gap=False)
+    placements = list(tables.by_placement(advice))
+    choices = [one for one in placements if len(one[1]) > 1 or advice.spending] or placements
     most = _MOST_ADS if len(choices) == 1 else _MOST_ADS_IN_A_PLACEMENT
     for name, ads in choices[:_MOST_PLACEMENTS]:
         print()
-        header = [name or "Ad", "Recent share", "New share", "Rate", "90% range", "Chance best"]
-        print_table([printable(one) for one in header], _rows(ads, measure.scale, most))
-        _print_lines(_doubt(ads), gap=False)
+        print_columns(tables.split_table(advice, rates, name, ads, most))
+        print_lines(tables.doubt(advice, ads), gap=False)
     left = {
         "with less traffic": len(choices[_MOST_PLACEMENTS:]),
         "with only one ad on offer": len(placements) - len(choices),
     }
-    _print_lines(
+    print_lines(
         [f"{counted(n, 'more placement')} {why}: --csv has all." for why, n in left.items() if n]
     )
 
@@ -78,79 +89,10 @@ def print_split(advice: Advice, measure: Measure, when: str) -> None:
 def print_remarks(advice: Advice, aside: bool) -> None:
     """`aside` sends them to standard error, out of a script's way."""
     lines = list(advice.notes)
+    for why in ("paused", "idle"):
+        if ads := [ad for ad in advice.idle if (ad in advice.roster.paused) == (why == "paused")]:
+            lines.append(f"Left out as {why}: {some_of(ads, _MOST_IDLE)}.")
     if advice.idle:
-        lines.append(f"Left out as idle: {some_of(advice.idle, _MOST_IDLE)}.")
-        lines.append("  --offer AD names each ad to choose among, and --new AD adds one to these.")
+        lines[-1] += " --new AD brings one back."
     with redirect_stdout(sys.stderr if aside else sys.stdout):
-        _print_lines(lines, gap=not aside)
-
-
-def _print_lines(lines: list[str], gap: bool = True) -> None:
-    if lines:
-        print("\n" * gap + "\n".join(map(printable, lines)))
-
-
-def _by_placement(advice: Advice) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each placement's ads, with the largest shares first."""
-    ads = advice.ads.assign(placement=advice.ads.get("placement", ""))
-    ads["order"] = ads["placement"].factorize()[0]
-    ads = ads.sort_values(["order", "share", "expected"], ascending=[True, False, False])
-    for name, group in ads.groupby("placement", sort=False):
-        yield str(name), group
-
-
-def _rows(ads: pd.DataFrame, scale: int, most: int) -> Iterator[list[str]]:
-    weight = np.maximum.reduce(
-        [ads[name].to_numpy() for name in ("share", "recent_share", "chance_best")]
-    )
-    shown = np.argsort(np.argsort(-weight - ads["share"].to_numpy(), kind="stable")) < most
-    shown &= (weight >= _MATTERS) | (len(ads) <= most) | (weight.max() < _MATTERS)
-    shown |= (~shown).sum() == 1  # it would take the same line to count it
-    number = _formatter(scale * float(ads["expected"].abs().to_numpy()[shown].max()), digits=3)
-    for ad, one in zip(ads.index[shown], ads[shown].to_dict("records"), strict=True):
-        rate, low, high = (number(scale * one[name]) for name in ("expected", "low", "high"))
-        shares = _percent(one["recent_share"]), _percent(one["share"])
-        yield [ad, *shares, rate, f"{low} to {high}", _chance(one["chance_best"])]
-    if not shown.all():
-        recent, share, chance = (
-            ads[["recent_share", "share", "chance_best"]].to_numpy()[~shown].sum(axis=0)
-        )
-        yield [
-            f"{(~shown).sum():,} more",
-            _percent(recent),
-            _percent(share),
-            "",
-            "",
-            _chance(chance),
-        ]
-
-
-def _doubt(ads: pd.DataFrame) -> list[str]:
-    chances = ads["chance_best"].sort_values(ascending=False, kind="stable")
-    if len(chances) < 2 or not chances.iloc[0] < _CLEAR:
-        return []
-    *first, last = chances.index[: max((chances > chances.iloc[0] * _CLOSE).sum(), 2)]
-    names = f"{', '.join(first)} and {last}" if len(first) < 4 else f"the best {len(first) + 1} ads"
-    return [f"The data cannot tell {names} apart yet."]
-
-
-def _weights(shares: Floats) -> Floats:
-    """Percentages to two decimals that sum to 100, by largest remainders."""
-    exact = 10_000 * shares / shares.sum()
-    whole = np.floor(exact + 1e-6)
-    whole[np.argsort(whole - exact, kind="stable")[: round(10_000 - whole.sum())]] += 1
-    return np.asarray(whole / 100)
-
-
-def _formatter(largest: float, digits: int = 4) -> Callable[[float], str]:
-    """One number of decimals for a table, at which its largest figure has that many digits."""
-    decimals = min(max(digits - 1 - math.floor(math.log10(largest or 1.0)), 0), 12)
-    return lambda value: "–" if math.isnan(value) else f"{value:z,.{decimals}f}"
-
-
-def _percent(share: float) -> str:
-    return "<0.1%" if 0 < share < 0.0005 else f"{round(100 * share, 6):.1f}%"  # ties to even
-
-
-def _chance(chance: float) -> str:
-    return "<1%" if chance < 0.005 else ">99%" if chance > 0.995 else f"{chance:.0%}"
+        print_lines(lines, gap=not aside)

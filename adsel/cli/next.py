@@ -19,7 +19,10 @@ _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python 
 
 @with_file_options
 def next_(
-    path: Annotated[Path, Argument(metavar="FILE", help="The history so far.")],
+    paths: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="The report: one or more downloads, or a folder."),
+    ],
     policy: Annotated[
         str | None,
         Option(
@@ -46,6 +49,9 @@ def next_(
         list[str] | None,
         Option(metavar="AD", help="An ad to leave out, though it ran lately. Repeatable."),
     ] = None,
+    hold: Annotated[
+        list[str] | None, Option(metavar="AD", help="An ad to keep as it is. Repeatable.")
+    ] = None,
     train_days: Annotated[
         int | None,
         Option(min=0, metavar="N", help="[default: up to the last day that holds several ads]"),
@@ -58,22 +64,45 @@ def next_(
         float | None, Option(metavar="SHARE", help="The largest share of any ad, such as 0.5.")
     ] = None,
     max_growth: Annotated[
-        float | None,
+        str | None,
         Option(
             metavar="FACTOR",
-            help="The largest multiple of an ad's recent share. [default: 2 for spend, else inf]",
+            help="The largest multiple of an ad's recent share, or inf. [default: auto]",
         ),
     ] = None,
-    as_csv: Annotated[bool, Option("--csv", help="Print weights for an ad server.")] = False,
+    elasticity: Annotated[
+        str | None,
+        Option(
+            metavar="E",
+            help="Payoff goes with exposure to this power. [default: fitted for spend, else 1]",
+        ),
+    ] = None,
+    lag: Annotated[
+        float | None, Option(metavar="DAYS", help="The mean delay of a sale, if they come in late.")
+    ] = None,
+    budget: Annotated[
+        float | None,
+        Option(metavar="AMOUNT", help="Tomorrow's total spend. [default: the recent daily spend]"),
+    ] = None,
+    break_even: Annotated[
+        float | None,
+        Option(metavar="RATE", help="The return below which spend loses money. [default: 1]"),
+    ] = None,
+    total: Annotated[
+        int | None, Option(metavar="N", help="Give whole weights that sum to N in each placement.")
+    ] = None,
+    as_csv: Annotated[
+        bool, Option("--csv", help="Print weights, or amounts with --budget.")
+    ] = False,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for scripts.")] = False,
     *,
     file_options: FileOptions,
 ) -> None:
-    """Say how to divide tomorrow's traffic, or, without exposures, which ad to show."""
+    """Say how to divide tomorrow's traffic or budget, or, without exposures, which ad to show."""
+    from adsel.adviser import next_ad
     from adsel.basics.progress import say
     from adsel.cli import advice as show
-    from adsel.histories.calendar import next_period
-    from adsel.playing.advice import default_policy, next_ad
+    from adsel.policies import default_policy
     from adsel.reading import ReadOptions, read_table
 
     if as_csv and as_json:
@@ -81,7 +110,7 @@ def next_(
     settings = _settings(assignments or [])
     policy = policy or _implied_by(settings)
     chooser = policy and _policy(policy, settings)  # a wrong name is refused before a long read
-    reading = read_table(path, ReadOptions.model_validate(file_options))
+    reading = read_table(paths, ReadOptions.model_validate(file_options))
     policy = policy or default_policy(reading.history is not None)
     chooser = chooser or _policy(policy, settings)
     _skip_compiling_if_small(chooser, reading.table.shape[1] + len(new or []))
@@ -92,21 +121,30 @@ def next_(
         offer=offer or None,
         new=new or (),
         ended=ended or (),
+        hold=hold or (),
         train_days=train_days,
         seed=seed,
         min_share=min_share,
         max_share=max_share,
-        max_growth=max_growth,
+        max_growth=max_growth
+        or (None if getattr(chooser.settings, "max_growth", None) else "auto"),
+        elasticity=elasticity,
+        lag=lag,
+        budget=budget,
+        break_even=break_even,
+        total=total,
     )
     say(reading.summary())
     if advice.measure is None:
         say(f"{policy} trained on the first {advice.train_days:,} of {len(reading.table):,} days.")
     if as_json:
         show.print_json(advice, policy)
+    elif as_csv and (budget or total):
+        show.print_entries(advice)
     elif as_csv:
-        show.print_weights(advice)
-    elif advice.measure:
-        show.print_split(advice, advice.measure, next_period(reading.table.index.to_numpy()))
+        show.print_percentages(advice)
+    elif advice.rates:
+        show.print_split(advice, advice.rates)
     else:
         show.print_pick(advice)
     show.print_remarks(advice, aside=as_json or as_csv)
@@ -125,8 +163,7 @@ def _settings(assignments: list[str]) -> dict[str, Any]:
 
 def _implied_by(settings: dict[str, Any]) -> str | None:
     """The default one-ad policy, if a setting is, or looks like, one that only it has."""
-    from adsel.playing.advice import default_policy
-    from adsel.policies import POLICIES
+    from adsel.policies import POLICIES, default_policy
 
     picks, splits = (POLICIES[default_policy(one)].Settings.model_fields for one in (False, True))
     meant = {near for key in settings for near in get_close_matches(key, [*picks, *splits], n=1)}

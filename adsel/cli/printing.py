@@ -6,7 +6,7 @@ import io
 import shutil
 import sys
 import textwrap
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TextIO
 
 from adsel.basics.text import printable
@@ -37,10 +37,16 @@ def print_table(
 
     table = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, title in enumerate(header):
-        table.add_column(title, justify="left" if column in words else "right", overflow="fold")
+        table.add_column(
+            Text(title), justify="left" if column in words else "right", overflow="fold"
+        )
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 400).print(table)
+
+
+def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
+    print_table([*map(printable, columns)], zip(*columns.values(), strict=True))
 
 
 def print_published(published: Published, location: Location) -> None:
@@ -50,14 +56,14 @@ def print_published(published: Published, location: Location) -> None:
     from adsel.report.verdict import Verdict
 
     comparison, verdict = published.comparison, Verdict(published.comparison)
-    _print_paragraphs(verdict.question, *verdict.answer, *verdict.warnings)
+    print_lines([verdict.question, *verdict.answer, *verdict.warnings])
     if verdict.featured and verdict.gains and not verdict.only_gain:
         _print_rows(tables.earnings(verdict.gains, verdict.featured.policy))
-    _print_paragraphs(*verdict.caveats)
-    _print_paragraphs(" ".join(verdict.advice))
+    print_lines(verdict.caveats)
+    print_lines([" ".join(verdict.advice)])
     if verdict.featured:
         _print_rows(tables.ranking(comparison, verdict.featured))
-    _print_paragraphs(*comparison.notes)
+    print_lines(comparison.notes)
     lines = ["", f"Results  {published.folder / RESULTS}", f"Report   {published.folder / PAGE}"]
     start = "" if location.is_server else f"run `{location.ui_command()}`, then open "
     lines += [f"MLflow   {start}{location.link(published.experiment_id)}"]
@@ -67,12 +73,12 @@ def print_published(published: Published, location: Location) -> None:
     print("\n".join(map(printable, lines)))
 
 
-def _print_paragraphs(*paragraphs: str) -> None:
-    """After an empty line. A terminal gets them folded between words, and a pipe one a line."""
+def print_lines(paragraphs: Sequence[str], gap: bool = True) -> None:
+    """After an empty line, with `gap`. A terminal gets them folded, and a pipe one a line."""
     width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else sys.maxsize
     folded = [textwrap.fill(printable(one), width, break_on_hyphens=False) for one in paragraphs]
     if any(folded):
-        print("", *folded, sep="\n")
+        print(*[""] * gap, *folded, sep="\n")
 
 
 def _print_rows(table: Table) -> None:

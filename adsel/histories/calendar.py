@@ -1,6 +1,7 @@
 """Rows and dates: a file may skip days, or have a row for each week or month."""
 
-from typing import Literal
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,6 +12,8 @@ Period = Literal["day", "week", "month"]
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
 RECENT: dict[Period, int] = {"day": 7, "week": 2, "month": 2}
 """The periods over which the usual traffic, an ad's recent share and its idleness are judged."""
+PROVEN: dict[Period, int] = {"day": 28, "week": 4, "month": 4}
+"""Those over which an ad has shown what it can carry, and what it pays."""
 _LONGEST_GAP = 364  # periods. A belief has forgotten all by then, and it is whole weeks.
 
 
@@ -35,18 +38,44 @@ def calendar_rows(dates: Dates) -> Ints:
     return np.append(0, steps.cumsum())[: len(dates)]
 
 
-def recent_rows(dates: Dates | None, length: int) -> Bools:
-    """Which of `length` rows are recent at the table's end."""
-    rows = np.arange(length) if dates is None else calendar_rows(dates)
-    return np.asarray(rows > rows.max(initial=0) - RECENT[period_of(dates)])
+def recent_rows(dates: Dates | None, active: Bools, span: dict[Period, int] = RECENT) -> Bools:
+    """Which rows are recent, counting back from the last `active` one."""
+    rows = np.arange(len(active)) if dates is None else calendar_rows(dates)
+    last = rows[active].max(initial=0)
+    return np.asarray((rows > last - span[period_of(dates)]) & (rows <= last))
 
 
-def next_period(dates: Dates) -> str:
-    """The period after the last, in words."""
-    last, period = dates.astype("datetime64[D]")[-1], period_of(dates)
+def next_date(dates: Dates) -> np.datetime64:
+    """The first day of the period after the last. Weekdays that weeks of data lack are skipped."""
+    dates = dates.astype("datetime64[D]")
+    last, period = dates[-1], period_of(dates)
     if period == "month":
-        return str(last.astype("datetime64[M]") + 1)
-    return f"the week from {last + 7}" if period == "week" else str(last + 1)
+        return np.datetime64(last.astype("datetime64[M]") + 1, "D")
+    if period == "week":
+        return np.datetime64(last + 7)
+    weekdays = np.bincount((dates - last - 1).astype(np.int64) % 7, minlength=7)
+    is_weekly = np.median(weekdays[weekdays > 0]) >= 3
+    return np.datetime64(last + 1 + is_weekly * np.flatnonzero(weekdays)[0])
+
+
+def period_from(date: np.datetime64, period: Period) -> str:
+    """In words."""
+    if period == "month":
+        return str(date.astype("datetime64[M]"))
+    return f"the week from {date}" if period == "week" else str(date)
+
+
+def extended(history: History, rows: Sequence[Sequence[Any]]) -> History:
+    """With the payoffs, exposures and events of the periods that follow it."""
+    tables = {
+        name: np.vstack([table, *(row[index] for row in rows)])
+        for index, (name, table) in enumerate(history.tables.items())
+    }
+    if history.dates is None or not len(history):
+        return history.replace(**tables, dates=None)
+    steps = PERIOD_DAYS[period_of(history.dates)] * np.arange(1, len(rows) + 1)
+    dates = np.append(history.dates, history.dates[-1] + steps.round().astype(np.int64))
+    return history.replace(**tables, dates=dates)
 
 
 def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:

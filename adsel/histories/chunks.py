@@ -1,15 +1,20 @@
 """The paper's protocol: evenly spaced, overlapping chunks of days, each split in two."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
-from adsel.basics.errors import InputError
+from adsel.basics.errors import InputError, check_elasticity
 from adsel.basics.text import counted
+from adsel.histories.history import History
 
 _FEWEST_DAYS = 3
 _MOST_DEFAULT_DAYS = 150
 _Traffic = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+ElasticitySetting = Annotated[
+    float | Literal["fitted"],
+    BeforeValidator(lambda given: given if given == "fitted" else check_elasticity(given)),
+]
 
 
 class Chunk(NamedTuple):
@@ -20,6 +25,23 @@ class Chunk(NamedTuple):
     stop: int
 
 
+class World(NamedTuple):
+    """How a replay of exposures departs from the log. A policy is not told the elasticity."""
+
+    traffic: float = 1.0
+    elasticity: float = 1.0
+
+
+class Played(NamedTuple):
+    """What an actor needs of a dataset."""
+
+    history: History
+    world: World | None
+    """None for daily totals."""
+    span: slice
+    """From the first replayed row to the last."""
+
+
 class Protocol(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -28,11 +50,15 @@ class Protocol(BaseModel):
     train_share: Annotated[float, Field(gt=0, lt=1)] = 0.2
     traffic: Annotated[list[_Traffic], Field(min_length=1, max_length=100)] = [1.0]
     """The paper's M, as multiples of each day's logged exposure."""
+    elasticity: Annotated[list[ElasticitySetting], Field(min_length=1, max_length=100)] | None = (
+        None
+    )
+    """Of the replayed world. By default fitted on spend, and else 1."""
 
-    @field_validator("traffic", mode="before")
+    @field_validator("traffic", "elasticity", mode="before")
     @classmethod
-    def _one_or_several(cls, traffic: Any) -> Any:
-        return traffic if isinstance(traffic, list) else [traffic]
+    def _one_or_several(cls, values: Any) -> Any:
+        return values if isinstance(values, list | None) else [values]
 
     def cut(self, days: int) -> tuple[Chunk, ...]:
         """The chunks of a table of `days` rows; fewer than asked for if some would be the same."""

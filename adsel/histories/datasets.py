@@ -12,9 +12,11 @@ import pandas as pd
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.errors import InputError
-from adsel.histories.chunks import Chunk
+from adsel.histories.calendar import calendar_rows
+from adsel.histories.chunks import Chunk, Played, World
 from adsel.histories.golden import golden_earnings, golden_payoffs
-from adsel.histories.history import History
+from adsel.histories.history import History, daily_totals
+from adsel.histories.roster import Roster
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Origin:
     ads: int = 0
     left_out: dict[str, str] = field(default_factory=dict)
     """The ads that are in no dataset, each with the reason."""
+    slots: str | None = None
+    """The column of ads, if they are slots that cannot take each other's traffic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +56,19 @@ class Dataset:
         return np.ascontiguousarray(self.table.to_numpy(float))
 
     @property
-    def played(self) -> Floats | tuple[History, float]:
-        """What an actor replays."""
-        return self.payoffs
+    def played(self) -> Played:
+        dates = self.table.index.to_numpy("datetime64[D]")
+        return Played(daily_totals(self.payoffs, dates), None, self.span)
+
+    @property
+    def span(self) -> slice:
+        """From the first replayed row to the last."""
+        return slice(self.chunks[0].split, self.chunks[-1].stop)
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether it skips any date."""
+        return int(calendar_rows(self.table.index.to_numpy("datetime64[D]"))[-1]) >= len(self.table)
 
     @cached_property
     def replayed(self) -> Ints:
@@ -84,6 +98,9 @@ class TrafficDataset(Dataset):
 
     history: History
     traffic: float
+    elasticity: float = 1.0
+    elasticity_sd: float = 0.0
+    """0 unless the elasticity was fitted."""
     has_exposures: ClassVar[bool] = True
 
     @classmethod
@@ -98,8 +115,12 @@ class TrafficDataset(Dataset):
         return cls(name, payoffs / exposures.where(exposures > 0), chunks, origin, history, traffic)
 
     @property
-    def played(self) -> tuple[History, float]:
-        return self.history, self.traffic
+    def world(self) -> World:
+        return World(self.traffic, self.elasticity)
+
+    @property
+    def played(self) -> Played:
+        return Played(self.history.replace(roster=Roster()), self.world, self.span)
 
     def only(self, name: str, ads: list[str], origin: Origin) -> Self:
         history = self.history.select(np.flatnonzero(np.isin(self.history.ads, ads)))
@@ -107,14 +128,20 @@ class TrafficDataset(Dataset):
 
     @cached_property
     def golden(self) -> Floats:
-        daily: Floats = golden_earnings(self.history, self.traffic).sum(axis=1)
+        daily: Floats = golden_earnings(self.history, *self.world).sum(axis=1)
         return daily.take(self.replayed)
 
     @cached_property
     def digest(self) -> str:
         history = self.history
-        labels = [history.ads, history.placements, self.dates, history.measure.is_spend]
-        digest = hashlib.sha256(json.dumps([*labels, self.traffic]).encode())
+        labels: list[object] = [
+            history.ads,
+            history.placements,
+            self.dates,
+            history.measure.is_spend,
+        ]
+        labels += self.world if self.elasticity != 1 else [self.traffic]  # as in format 2
+        digest = hashlib.sha256(json.dumps(labels).encode())
         for table in history.tables.values():
             digest.update((table + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()

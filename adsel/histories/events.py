@@ -21,6 +21,16 @@ def event_counts(train: History, test: History) -> Floats:
     return np.ceil(np.abs(test.payoffs) / worth - 1e-9).clip(0, 2.0**53)
 
 
+def payoffs_as_counts(history: History) -> Floats:
+    """Payoffs in units of each ad's mean event, so that their noise is about that of a count."""
+    payoffs = history.payoffs.clip(min=0)
+    if history.events is None:
+        return np.asarray(payoffs / event_worth(history))
+    paid = payoffs > 0
+    events = np.maximum((history.events * paid).sum(axis=0), paid.sum(axis=0))
+    return np.asarray(payoffs * events / np.maximum(payoffs.sum(axis=0), 1e-300))
+
+
 def event_worth(history: History) -> float:
     """The payoff c of one event, from how noise falls with exposure.
 

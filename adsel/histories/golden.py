@@ -11,7 +11,16 @@ def golden_payoffs(payoffs: Floats) -> Floats:
     return np.asarray(np.nan_to_num(np.fmax.reduce(payoffs, axis=1)))
 
 
-def golden_earnings(history: History, traffic: float) -> Floats:
-    """Days × placements: what the day's traffic earns at the day's best rate."""
-    best = np.nan_to_num(history.by_placement(history.rates, np.fmax))
-    return np.asarray(traffic * history.by_placement(history.exposures) * best)
+def golden_earnings(history: History, traffic: float, elasticity: float = 1.0) -> Floats:
+    """Days × placements: what the day's best split earns.
+
+    With levels a = y / n^e, that is N^e · (Σ a^p)^(1/p) for p = 1 / (1 − e), and N · max a at 1.
+    """
+    levels = history.rates * history.exposures ** (1 - elasticity)
+    best = np.nan_to_num(history.by_placement(levels, np.fmax))
+    if elasticity < 1:
+        ratios = np.fmax(levels, 0) / np.where(best > 0, best, 1)[:, history.placement_of]
+        best *= np.maximum(history.by_placement(ratios ** (1 / (1 - elasticity))), 1) ** (
+            1 - elasticity
+        )
+    return np.asarray(traffic * history.by_placement(history.exposures) ** elasticity * best)

@@ -35,6 +35,11 @@ class Measure:
         return self.per == "cost"
 
     @property
+    def divided(self) -> str:
+        """What is divided among the ads, in a word."""
+        return "spend" if self.is_spend else self.per
+
+    @property
     def scale(self) -> int:
         """How many units of exposure people quote a rate for."""
         return 1000 if self.per in ("impressions", "requests") else 1
@@ -147,6 +152,11 @@ class History:
         return self.exposures > 0
 
     @property
+    def active(self) -> Bools:
+        """The days on which any ad ran."""
+        return np.asarray(self.exposures.any(axis=1))
+
+    @property
     def rates(self) -> Floats:
         """Payoff per unit of exposure, NaN where an ad did not run."""
         return self.payoffs / np.where(self.ran, self.exposures, np.nan)
@@ -176,6 +186,25 @@ class History:
         parts = [combine.reduce(values[..., columns], -1) for columns in self.columns_by_placement]
         return np.stack(parts, axis=-1)
 
+    def placement_totals(self, values: Floats | Bools) -> Floats:
+        """… × columns: for each column, the sum over its placement."""
+        place = self.placement_of
+        if values.ndim == 1:
+            return np.asarray(np.bincount(place, values)[place], float)
+        width = len(self.placement_names)
+        cells = np.arange(len(values))[:, None] * width + place
+        return np.asarray(np.bincount(cells.ravel(), values.ravel())[cells], float)
+
+    def shares_of(self, values: Floats | Bools) -> Floats:
+        """… × columns: each column's part of its placement's sum, or 0 if that is 0."""
+        totals = self.placement_totals(values)
+        return np.asarray(values / np.where(totals > 0, totals, 1.0))
+
+
+def daily_totals(payoffs: Floats, dates: Dates | None) -> History:
+    """A table in which NaN is not seen, as a history with an exposure of 1 in the other cells."""
+    return History(payoffs, ~np.isnan(payoffs)).replace(dates=dates)
+
 
 def _numbered(names: list[str]) -> Ints:
     numbers: dict[str, int] = {}
@@ -204,7 +233,7 @@ def _labels(tables: list[Any], width: int) -> dict[str, Any]:
         raise InputError("payoffs, exposures and events must have the same index and columns")
     if columns.nlevels > 2 or not columns.is_unique:
         raise InputError("the columns must be different ads, or pairs of placement and ad")
-    dates = _dates(index)
+    dates = index_dates(index)
     if dates is not None and not (np.diff(dates) > np.timedelta64(0)).all():
         raise InputError("the dates must rise, with one row for each. Sort the index.")
     *placements, ads = ([*map(str, columns.get_level_values(n))] for n in range(columns.nlevels))
@@ -213,7 +242,7 @@ def _labels(tables: list[Any], width: int) -> dict[str, Any]:
     return {"ads": ads, "placements": placements[0] if placements else None, "dates": dates}
 
 
-def _dates(index: Any) -> Dates | None:
+def index_dates(index: Any) -> Dates | None:
     """An index of timestamps, dates, periods or ISO dates. Any other only counts the rows."""
     if hasattr(index, "to_timestamp"):
         index = index.to_timestamp()

@@ -4,9 +4,18 @@ from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    model_validator,
+)
 
 from adsel.basics.arrays import Bools, Floats
+from adsel.basics.errors import check_elasticity
 from adsel.histories.history import History, Measure
 
 _PERSISTENCE = 0.97  # of drift from one day to the next: a half-life of 23 days
@@ -14,7 +23,8 @@ _BURST_DAYS = 20  # as long as the paper's "best phones" burst
 _BURST_HEIGHT = 3.0
 _CLICK_RATE = 0.01  # of a typical ad in the first placement
 _MOST_CELLS = 50_000_000
-_TRAFFIC_KEYS = {"placements", "position_bias", "link", "lifetime", "skew"}
+_TRAFFIC_KEYS = {"placements", "position_bias", "link", "lifetime", "skew", "elasticity"}
+_SPEND_ELASTICITY, _SPEND_NOISE = 0.7, 0.2  # the latter of the logarithm of an ad's daily spend
 
 
 class Market(BaseModel):
@@ -22,7 +32,9 @@ class Market(BaseModel):
     noise · shock. Offsets, drift and shocks are standard normal, with the ads' correlation.
 
     With `impressions`, revenue per 1,000 of them is level · exp(move) · (1 + bursts) in the first
-    placement, and comes from clicks that are drawn at random.
+    placement, and comes from clicks that are drawn at random. With `spend`, that is the
+    value per unit spent, and comes from sales. Both hold at an even split, and an ad's payoff goes
+    with its exposure to the power `elasticity`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -42,6 +54,12 @@ class Market(BaseModel):
 
     impressions: Annotated[int, Field(ge=1, le=10**12)] | None = None
     """Of each placement on a typical day."""
+    spend: Annotated[float, Field(ge=1, le=10**12)] | None = None
+    """In place of impressions."""
+    sales: Annotated[float, Field(gt=0, le=10**9)] = 50.0
+    """How many the first placement's spend brings on a typical day."""
+    elasticity: Annotated[float, BeforeValidator(check_elasticity)] | None = None
+    """By default 0.7 for spend, and 1 for impressions."""
     placements: Annotated[int, Field(ge=1, le=1000)] = 1
     position_bias: Annotated[float, Field(gt=0, le=1)] = 0.6
     """Each placement's rates, as a multiple of those of the one before."""
@@ -66,15 +84,20 @@ class Market(BaseModel):
 
     @model_validator(mode="after")
     def _traffic_needs_impressions(self) -> Self:
-        for key in sorted(_TRAFFIC_KEYS) if self.impressions is None else []:
+        if self.impressions and self.spend:
+            raise ValueError("give impressions or spend, not both")
+        needs = {} if self.spend else {"sales": "spend"}
+        if not (self.impressions or self.spend):
+            needs |= dict.fromkeys(sorted(_TRAFFIC_KEYS), "impressions or spend")
+        for key, need in needs.items():
             if getattr(self, key) != type(self).model_fields[key].default:
-                raise ValueError(f"{key} needs impressions")
+                raise ValueError(f"{key} needs {need}")
         if self.days * self.ads * self.placements > _MOST_CELLS:
             raise ValueError(f"days × ads × placements must be at most {_MOST_CELLS:,}")
         return self
 
     def table(self) -> pd.DataFrame:
-        """The payoffs of a market without impressions."""
+        """The payoffs of a market without exposures."""
         rng = np.random.default_rng(self.seed)
         offset, wander, shocks = self._normals(rng)
         relative = 1 + self.spread * offset + self.drift * wander + self.noise * shocks
@@ -85,44 +108,70 @@ class Market(BaseModel):
         )
 
     def history(self) -> History:
-        """The report of a market with impressions."""
-        rng, rates = np.random.default_rng([self.seed, 1]), self.true_rates()
+        """The report of a market with impressions or spend."""
+        rng = np.random.default_rng([self.seed, 1])
         weights = rng.lognormal(0, self.skew, (self.placements, self.ads))
         weights = weights * self._running(rng)[:, None]
-        traffic = (self.impressions or 0) * rng.lognormal(0, 0.1, (self.days, self.placements, 1))
-        impressions = np.rint(traffic * weights / weights.sum(axis=2, keepdims=True))
-        impressions = impressions.reshape(rates.shape)
-        clicks = rng.binomial(impressions.astype(np.int64), (rates / self._price).clip(max=1))
+        totals = self._total * rng.lognormal(0, 0.1, (self.days, self.placements, 1))
+        if self.spend:
+            weights *= rng.lognormal(0, _SPEND_NOISE, weights.shape)
+        exposures = (totals * weights / weights.sum(axis=2, keepdims=True)).reshape(self.days, -1)
+        exposures = exposures.round(2 if self.spend else 0)
+        chances = self.true_rates() * self._saturation(exposures) / self._price
+        if self.spend:
+            events = rng.poisson(exposures * chances)
+        else:
+            events = rng.binomial(exposures.astype(np.int64), chances.clip(max=1))
         slots = np.repeat(_names("slot", self.placements), self.ads).tolist()
         return History.of(
-            payoffs=clicks * self._price,
-            exposures=impressions,
-            events=clicks.astype(float),
+            payoffs=events * self._price,
+            exposures=exposures,
+            events=events.astype(float),
             ads=_names("ad", self.ads) * self.placements,
             placements=slots if self.placements > 1 else None,
             dates=np.datetime64("2012-01-01") + np.arange(self.days),
-            measure=Measure("revenue"),
+            measure=self._measure,
         )
 
+    def true_payoffs(self, exposures: Floats) -> Floats:
+        """What those exposures, one for each cell of `history`, are expected to earn."""
+        return exposures * self.true_rates() * self._saturation(exposures)
+
+    @property
+    def _total(self) -> float:
+        return self.spend or self.impressions or 0
+
+    def _saturation(self, exposures: Floats) -> Floats:
+        elasticity = self.elasticity or (_SPEND_ELASTICITY if self.spend else 1.0)
+        ratio = np.where(exposures > 0, exposures * self.ads / self._total, 1.0)
+        return np.asarray(ratio ** (elasticity - 1))
+
     def true_rates(self) -> Floats:
-        """The expected revenue of one impression, for each cell of `history`."""
+        """The expected payoff of a unit of exposure at an even split, for each cell."""
         rng = np.random.default_rng(self.seed)
 
         def move() -> Floats:
             offset, wander, shocks = self._normals(rng)
             return self.spread * offset + self.drift * wander + self.noise * shocks
 
-        shared, level = self.link**0.5 * move(), self.level / 1000 * (1 + self._bursts(rng))
+        shared = self.link**0.5 * move()
+        level = self.level / self._measure.scale * (1 + self._bursts(rng))
         rates = [
             level * self.position_bias**slot * np.exp(shared + (1 - self.link) ** 0.5 * move())
             for slot in range(self.placements)
         ]
-        return np.hstack(rates).clip(max=self._price)
+        return np.hstack(rates).clip(max=np.inf if self.spend else self._price)
 
     @property
     def _price(self) -> float:
-        """Of a click."""
-        return self.level / 1000 / _CLICK_RATE
+        """Of a click, or of a sale."""
+        return (
+            self.level * self.spend / self.sales if self.spend else self.level / 1000 / _CLICK_RATE
+        )
+
+    @property
+    def _measure(self) -> Measure:
+        return Measure("value", "cost") if self.spend else Measure("revenue")
 
     def _normals(self, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
         root = np.linalg.cholesky(self._correlations() + 1e-8 * np.eye(self.ads))

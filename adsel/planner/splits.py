@@ -5,6 +5,9 @@ r + s/w, so the mean moves to θ' = θ · exp(bZ − b²/2), where b = v / √(v
 is the knowledge gradient. It is S-shaped in a share, so the search moves traffic in lumps.
 For a split that is kept for τ days, divide r, s and the tail by τ.
 
+On curves, with payoff ∝ θ · w^e, the best split takes the place of the best ad in both terms. Q is
+then smooth, and is largest where the marginal returns, each with its price of learning, are equal.
+
 It is one file because Numba's cache notices changes only in the file of the function it holds.
 """
 
@@ -163,3 +166,29 @@ def gain_from_choosing(mean: Floats, rival: Floats, b: Floats) -> Floats:
     cdf, rival = np.vectorize(NormalDist().cdf), np.maximum(rival, 1e-300)
     d = np.log(mean / rival) / b + b / 2
     return np.asarray(mean * cdf(d) - rival * cdf(d - b) - np.maximum(mean - rival, 0)).clip(0)
+
+
+def split_on_curves(rates: Floats, usual: Floats, elasticity: float) -> Floats:
+    """The shares with equal marginal returns, for those rates at the `usual` exposures u:
+    w ∝ u · θ^p, where p = 1 / (1 − e)."""
+    weights = usual * (rates / rates.max()) ** _power(elasticity)
+    return np.asarray(weights / weights.sum())
+
+
+def price_of_learning(
+    shares: Floats, var: Floats, noise: Floats, counting: Floats, elasticity: float
+) -> Floats:
+    """What an ad's last unit adds to the knowledge gradient, as a part of what it earns.
+
+    The best split is convex in an ad's log rate, by g = (p − 1)(1 − w). So a surprise of size b is
+    worth g·b²/2 of the ad's payoff, and b/√(2π) as g grows and the best ad takes all. Only the part
+    of its variance that comes from counting shrinks with more exposure.
+    """
+    total = var + noise + counting
+    b, convexity = var / np.sqrt(total), (_power(elasticity) - 1) * (1 - shares)
+    gradient = convexity * b**2 / (2 + math.sqrt(2 * math.pi) * convexity * b)
+    return np.asarray(gradient * counting / total)
+
+
+def _power(elasticity: float) -> float:
+    return 1 / max(1 - elasticity, 0.01)

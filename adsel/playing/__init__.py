@@ -1,1 +1,1 @@
-"""A policy at work: replayed over past days, or asked about the next one."""
+"""A policy at work: one day's step, and the replay that loops over it."""

@@ -18,20 +18,13 @@ def as_joint(policy: AnyPolicy, history: History) -> SplitPolicy:
     return splitter if alone or splitter.joint else EachPlacement(splitter)
 
 
-def checked_choice(policy: Policy, day: Day) -> int:
-    offered = day.offered.tolist()
-    ad = policy.choose(day)
-    if not (isinstance(ad, int | np.integer) and 0 <= ad < len(offered) and offered[ad]):
-        name = type(policy).__name__
-        raise InputError(f"{name} chose {ad!r} on day {day.number}, which is not an ad on offer")
-    return int(ad)
-
-
 def checked_split(policy: SplitPolicy, day: Day, history: History) -> Floats:
     """The policy's shares of `history`'s columns, with any rounding taken out of their sums."""
-    offered, placement = day.offered.copy(), history.placement_of
+    if isinstance(policy, OneAd):
+        return policy.split(day)
+    offered = day.offered.copy()
     shares = _one_for_each_ad(policy, day)
-    totals = np.bincount(placement, shares)[placement]
+    totals = history.placement_totals(shares)
     if not shares.min() >= 0:
         fault = f"a share of {shares.min():g}"
     elif shares @ ~offered > 0:
@@ -67,9 +60,14 @@ class OneAd(SplitPolicy):
         self.policy.start(train.rates)
 
     def split(self, day: Day) -> Floats:
-        shares = np.zeros(len(day.offered))
-        shares[checked_choice(self.policy, day)] = 1.0
-        self.forced_days = self.policy.forced_days
+        offered, shares = day.offered.tolist(), np.zeros(len(day.offered))
+        ad = self.policy.choose(day)
+        if not (isinstance(ad, int | np.integer) and 0 <= ad < len(offered) and offered[ad]):
+            raise InputError(
+                f"{type(self.policy).__name__} chose {ad!r} on day {day.number}, which is not an "
+                "ad on offer"
+            )
+        shares[int(ad)], self.forced_days = 1.0, self.policy.forced_days
         return shares
 
     def observe(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:

@@ -1,52 +1,113 @@
-"""Holding a split within a user's limits."""
+"""Holding a split within limits. docs/policies.md has the rules, each with an example."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from adsel.basics.arrays import TIE, Bools, Floats
+from adsel.basics.arrays import TIE, Bools, Floats, Ints
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 from adsel.histories.history import History
-from adsel.policies.splitting import Limits
+from adsel.playing.ledger import Ledger
+from adsel.policies.splitting import AUTO, Limits
+
+DEFAULT_GROWTH = 2.0
+_SMALL = 0.01  # an ad with a smaller share grows as if it had this one
+_TRIAL = 5.0  # times that: the traffic that any ad may be tried on
+_MANY_ADS = 20  # among more, both shrink in proportion
 
 
-def binds(limits: object) -> bool:
-    return isinstance(limits, Limits) and bool(
-        limits.min_share > 0 or limits.max_share < 1 or limits.max_growth
-    )
+class Bounds(NamedTuple):
+    """The least and the largest share of each column."""
+
+    least: Floats
+    most: Floats
 
 
-def limited(
-    shares: Floats,
-    limits: Limits,
-    history: History,
-    offered: Bools,
-    recent: Floats,
-    merit: Floats | None,
-    chances: Floats | None = None,
-) -> Floats:
-    """The shares within the limits, or as near as the ads on offer allow.
+def asked_bounds(limits: Limits, ledger: Ledger, history: History, offered: Bools) -> Bounds:
+    """What `max_growth` allows, whether or not such shares can sum to 1."""
+    recent = ledger.recent_shares(offered)
+    if not (growth := DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth):
+        return Bounds(0 * recent, offered.astype(float))
+    small = _SMALL * _MANY_ADS / np.maximum(history.placement_totals(offered), _MANY_ADS)
+    most = growth * np.maximum(recent, small)
+    if limits.max_growth == AUTO:
+        largest = ledger.largest_shares(offered)
+        if history.measure.is_spend:
+            most = np.maximum(most, largest)
+        else:
+            most = np.maximum(growth * largest, _TRIAL * small)
+    most[history.placement_totals(recent) == 0] = 1.0
+    return Bounds(recent / growth * history.measure.is_spend, most * offered)
 
-    `recent` is the last days' exposures. What an ad must give up goes to the others in order of
-    `merit`. The least share comes before the largest growth. With `chances` of being best, the
-    growth limits cuts too: a share falls by no larger a factor, or else to its chance.
+
+def feasible_bounds(
+    limits: Limits, asked: Bounds, history: History, offered: Bools, held: Floats | None = None
+) -> Bounds:
+    """Bounds that some split meets. The limit on growth gives way to the others.
+
+    `held` has the shares that must stay as they are, and NaN for the rest.
     """
-    shares = shares.copy()
-    for columns in history.columns_by_placement:
-        if len(ads := columns[offered[columns]]):
-            least = np.full(len(ads), min(limits.min_share, 1 / len(ads)))
-            most = _ceilings(limits, recent[:, ads])
-            most = np.maximum(most / min(most.sum(), 1.0), least)
-            if chances is not None and limits.max_growth:
-                kept = np.minimum(_shares(recent[:, ads]) / limits.max_growth, chances[ads])
-                raised = kept.clip(least, most) - least
-                least += raised * min((1 - least.sum()) / (raised.sum() or 1.0), 1.0)
-            shares[ads] = _between(shares[ads], least, most, None if merit is None else merit[ads])
+    total = history.placement_totals
+    even = history.shares_of(offered)
+    firm = Bounds(np.minimum(limits.min_share, even), np.maximum(limits.max_share * offered, even))
+    if held is not None:
+        firm = Bounds(*(np.where(np.isnan(held), one, held) for one in firm))
+    least, most = (one.clip(*firm) for one in asked)
+    if (is_short := (total(most) < 1 - TIE) & offered).any():
+        most = np.where(is_short, scaled(most, Bounds(most, firm.most), total), most)
+    if (is_over := total(least) > 1 + TIE).any():
+        least = np.where(is_over, scaled(least, Bounds(firm.least, least), total), least)
+    return Bounds(least, most)
+
+
+def scaled(weights: Floats, bounds: Bounds, total: Callable[[Floats], Any]) -> Floats:
+    """clip(λ · weights), with the λ at which each `total` of the shares is 1.
+
+    Of the shares that break a bound, those on the side with the larger total are at it in the
+    solution too (Bitran and Hax, 1981). So each round fixes some, and scales the rest again.
+    """
+    weights = np.maximum(weights, 1e-300)
+    is_free, shares = bounds.least < bounds.most, bounds.least
+    while is_free.any():
+        free = weights * is_free
+        wanted = free / np.maximum(total(free), 1e-300) * (1 - total(shares * ~is_free))
+        shares = np.where(is_free, wanted.clip(*bounds), shares)
+        raised = (shares - wanted) * is_free
+        net = total(raised)
+        is_free &= (np.abs(net) > TIE / 100) & (raised * net <= 0)
     return shares
 
 
-def check_limits(limits: Limits, ads: list[str], recent: Floats) -> None:
-    """Refuse limits that no split of `ads` can meet."""
-    among, most = counted(len(ads), "ad"), _ceilings(limits, recent)
+def filled(shares: Floats, bounds: Bounds, history: History, merit: Floats | None) -> Floats:
+    """The shares within the bounds. What one must give up goes to the others in order of `merit`,
+    and what one must get comes from them in proportion."""
+    shares = shares.clip(*bounds)
+    spare = 1 - history.placement_totals(shares)
+    if (spare < -TIE).any():
+        above = shares - bounds.least
+        shares += np.minimum(spare, 0) * above / np.maximum(history.placement_totals(above), TIE)
+    if ((room := bounds.most - shares) * spare > 0).any():
+        merit = np.zeros(len(shares)) if merit is None else np.nan_to_num(merit, nan=-np.inf)
+        before, alike = _room_ahead(room, merit, history.placement_of)
+        shares += room * (spare - before).clip(0, alike) / np.maximum(alike, 1e-300)
+    return shares
+
+
+def _room_ahead(room: Floats, merit: Floats, placement: Ints) -> tuple[Floats, Floats]:
+    """For each ad, the room of the better ads in its placement, and of those as good as it."""
+    _, rank = np.unique(-merit, return_inverse=True)
+    groups, group = np.unique(placement * len(room) + rank, return_inverse=True)
+    rooms = np.bincount(group, room).astype(float)
+    ahead = rooms.cumsum() - rooms
+    first = groups.searchsorted(groups - groups % len(room))
+    return (ahead - ahead[first])[group], rooms[group]
+
+
+def check_limits(limits: Limits, ads: list[str], most: Floats | None = None) -> None:
+    """Refuse limits that no split of `ads` can meet. `most` is what a given growth allows."""
+    among = counted(len(ads), "ad")
     if limits.min_share * len(ads) > 1 + TIE:
         raise InputError(
             f"a min-share of {limits.min_share:g} for {among} is more than all of the traffic. "
@@ -57,42 +118,15 @@ def check_limits(limits: Limits, ads: list[str], recent: Floats) -> None:
             f"a max-share of {limits.max_share:g} for {among} leaves traffic unused. "
             f"Raise it to 1/{len(ads)} or more."
         )
-    if most.sum() < 1 - TIE:
+    if most is None or not limits.growth:
+        return
+    if (placed := most.clip(max=limits.max_share).sum()) < 1 - TIE:
         raise InputError(
-            f"a max-share of {limits.max_share:g} with a max-growth of {limits.max_growth:g} "
-            f"places only {most.sum():.0%} of the traffic. Raise one of them."
+            f"a max-share of {limits.max_share:g} with a max-growth of {limits.growth:g} "
+            f"places only {placed:.0%} of the traffic. Raise one of them."
         )
     if most.min() < limits.min_share - TIE:
         raise InputError(
-            f"a max-growth of {limits.max_growth:g} keeps {ads[most.argmin()]} under "
+            f"a max-growth of {limits.growth:g} keeps {ads[most.argmin()]} under "
             f"{most.min():.2g}, but the min-share is {limits.min_share:g}. Change one of them."
         )
-
-
-def _ceilings(limits: Limits, recent: Floats) -> Floats:
-    """An ad with no recent share may take an even one, and one that has just started keep its."""
-    most = np.full(recent.shape[1], limits.max_share)
-    if limits.max_growth and recent.any():
-        usual = _shares(recent)
-        grown = np.where(usual > 0, limits.max_growth * usual, 1 / len(usual))
-        is_starting = (recent[0] == 0) & (recent[-1] > 0)
-        np.minimum(most, np.maximum(grown, _shares(recent[-1:]) * is_starting), out=most)
-    return most
-
-
-def _shares(exposures: Floats) -> Floats:
-    return np.asarray(exposures.sum(axis=0) / (exposures.sum() or 1.0))
-
-
-def _between(shares: Floats, least: Floats, most: Floats, merit: Floats | None) -> Floats:
-    shares = shares.clip(least, most)
-    spare, room = 1 - shares.sum(), most - shares
-    if spare < -TIE:
-        return np.asarray(shares + spare * (shares - least) / (shares - least).sum())
-    if spare > TIE:
-        merit = np.zeros(len(shares)) if merit is None else np.nan_to_num(merit, nan=-np.inf)
-        _, rank = np.unique(-merit, return_inverse=True)  # equal ads fill up together
-        rooms = np.bincount(rank, room)
-        filled = (spare - (rooms.cumsum() - rooms)).clip(0, rooms) / np.where(rooms > 0, rooms, 1)
-        return np.asarray(shares + room * filled[rank])
-    return shares

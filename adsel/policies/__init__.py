@@ -30,6 +30,7 @@ __all__ = [
     "Policy",
     "Settings",
     "SplitPolicy",
+    "default_policy",
     "make_policy",
     "policy_class",
 ]
@@ -49,6 +50,10 @@ POLICIES: dict[str, type[AnyPolicy]] = {
     "thompson-split": ThompsonSplit,
     "vi-cor-split": ViCorSplit,
 }
+
+
+def default_policy(has_exposures: bool) -> str:
+    return "vi-cor-split" if has_exposures else "vi-cor-drift"
 
 
 def make_policy(name: str, /, **settings: Any) -> AnyPolicy:

@@ -25,8 +25,11 @@ class RatePolicy(SplitPolicy):
     model: ClassVar[Model] = Model()
 
     def start(self, train: History) -> None:
-        self.belief = rate_belief(train, self.settings.correlated, self.model)
+        self.belief = rate_belief(train, self.settings.correlated, self._model())
         self._columns, self._placement = train.columns_by_placement, train.placement_of
+
+    def _model(self) -> Model:
+        return self.model
 
     @abstractmethod
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:

@@ -1,18 +1,21 @@
 """What every split policy is, and the limits that a user may put on its shares."""
 
-import math
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Self
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from adsel.basics.arrays import Floats
+from adsel.basics.validation import validated
 from adsel.histories.history import History
 from adsel.policies.base import AnyPolicy, Day, Settings
 
-SPEND_GROWTH = 2.0
-"""The default `max_growth` of the commands, where the exposure is money."""
-_UNLIMITED = 1e12
+AUTO: Final = "auto"
+"""The `max_growth` of the commands: steady steps, within what each ad has shown it can carry."""
+LIMITS_VERSION = 2
+"""Raise it when `max_growth` comes to give other shares: it is in the key of runs that have one."""
+_UNLIMITED = 1e12  # JSON, in which settings are recorded, has no infinity
 NEEDS_EXPOSURES = (
     "needs exposures. Export the report with impressions or cost, or name their column with --per."
 )
@@ -23,14 +26,44 @@ class Limits(Settings):
     """The least share of each ad on offer."""
     max_share: Annotated[float, Field(gt=0, le=1)] = 1.0
     """The largest share of any ad."""
-    max_growth: Annotated[float, Field(ge=1)] | None = None
-    """The largest multiple of its recent share that an ad may get."""
+    max_growth: Annotated[float, Field(ge=1)] | Literal["auto"] | None = None
+    """The largest multiple of its recent share that an ad may get, or `auto`."""
+
+    @staticmethod
+    def of(settings: object, **changes: Any) -> "Limits":
+        """Those among a policy's settings, with any changes."""
+        own = dict(settings) if isinstance(settings, Limits) else {}
+        return validated(
+            Limits, {k: v for k, v in own.items() if k in Limits.model_fields} | changes
+        )
+
+    def by_default(self) -> Self:
+        """As the commands have them: `auto`, unless they say how shares may grow."""
+        return self.model_copy(update={"max_growth": self.max_growth or AUTO})
+
+    @property
+    def growth(self) -> float | None:
+        """`max_growth`, if it is a finite number."""
+        growth = self.max_growth
+        return growth if isinstance(growth, float) and growth < _UNLIMITED else None
+
+    @property
+    def has_steps(self) -> bool:
+        return self.max_growth == AUTO or self.growth is not None
+
+    @property
+    def bind(self) -> bool:
+        return self.min_share > 0 or self.max_share < 1 or self.has_steps
 
     @field_validator("max_growth", mode="before")
     @classmethod
-    def _infinite_as_a_number(cls, growth: Any) -> Any:
-        """JSON, in which settings are recorded, has no infinity."""
-        return _UNLIMITED if growth in (math.inf, "inf") else growth
+    def _a_finite_number(cls, growth: Any) -> Any:
+        if growth in (None, AUTO):
+            return growth
+        with suppress(TypeError, ValueError):
+            if not isinstance(growth, bool) and float(growth) >= 1:
+                return min(float(growth), _UNLIMITED)
+        raise ValueError(f"max_growth is {growth}: it should be 1 or more, inf or auto.")
 
     @model_validator(mode="after")
     def _least_below_largest(self) -> Self:

@@ -1,24 +1,10 @@
 """Numbers and their units, as an analyst would write them."""
 
-import math
-
+from adsel.basics.numbers import decimals, number, percent
 from adsel.histories.events import is_whole
 from adsel.histories.history import History, Measure
 
-_MOST_DECIMALS = 12
-
-
-def decimals(value: float) -> int:
-    """Enough for three significant digits."""
-    return min(max(2 - math.floor(math.log10(abs(value))), 0), _MOST_DECIMALS) if value else 0
-
-
-def number(value: float) -> str:
-    return f"{value:z,.{decimals(value)}f}" if math.isfinite(value) else "–"
-
-
-def percent(share: float) -> str:
-    return f"{share:+z,.0%}" if abs(share) >= 0.1 else f"{share:+z.1%}"
+__all__ = ["decimals", "number", "percent", "share", "unit", "with_unit"]
 
 
 def share(part: float) -> str:
@@ -40,8 +26,3 @@ def with_unit(amount: str, history: History) -> str:
 
 def unit(measure: Measure) -> str:
     return f"{measure.payoff}, {measure.currency}" if measure.currency else measure.payoff
-
-
-def exposure(measure: Measure) -> str:
-    """What is divided among the ads."""
-    return "spend" if measure.is_spend else measure.per

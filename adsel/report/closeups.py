@@ -40,7 +40,9 @@ class CloseUp:
             whole = whole.replace(ads=dataset.ads, measure=Measure(per="day"))
         self.past = whole[: self.rows[-1] + 1]
         self.history = history = self.past[self.rows[0] :]
-        self.lately = slice(-int(recent_rows(self.past.dates, len(self.past)).sum()), None)
+        self.lately = slice(
+            -int(recent_rows(self.past.dates, np.ones(len(self.past), bool)).sum()), None
+        )
         self.logged = logged_shares(history)
         self.traffic = history.by_placement(history.exposures)[:, history.placement_of]
         self.ad_of: Ints = dataset.table.columns.get_indexer(pd.Index(history.ads))

@@ -9,9 +9,8 @@ import numpy as np
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
 from adsel.histories.datasets import Dataset, TrafficDataset
-from adsel.playing.advice import default_policy
 from adsel.playing.traffic import earnings
-from adsel.policies import policy_class
+from adsel.policies import default_policy, policy_class
 from adsel.policies.splitting import Limits
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
@@ -259,6 +258,6 @@ def _best_fixed_ad(dataset: Dataset) -> Floats:
     if not isinstance(dataset, TrafficDataset):
         return np.array([np.nansum(dataset.payoffs[rows], 0).max() for rows in dataset.replayed])
     history = dataset.history
-    alone = earnings(history, history.ran.astype(float), dataset.traffic)
+    alone = earnings(history, history.ran.astype(float), *dataset.world)
     totals = np.array([alone[rows].sum(axis=0) for rows in dataset.replayed])
     return np.asarray(history.by_placement(totals, np.maximum).sum(axis=1))

@@ -71,7 +71,8 @@ def next_command(comparison: Comparison, recommendation: Recommendation) -> str:
     for option, value in origin.options.items():
         words += [f"--{option.replace('_', '-')}", value]
     if origin.path and len(dataset.ads) < min(origin.ads, _MOST_ADS_IN_A_COMMAND + 1):
-        lately = recent_rows(dataset.table.index.to_numpy("datetime64[D]"), len(dataset.table))
+        active = dataset.table.notna().any(axis=1).to_numpy()
+        lately = recent_rows(dataset.table.index.to_numpy("datetime64[D]"), active)
         running = dataset.table[lately].dropna(axis=1, how="all").columns
         for ad in list(running) or dataset.ads:  # an offer would bring an ended ad back
             words += ["--offer", ad]

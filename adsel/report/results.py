@@ -76,10 +76,11 @@ class Results:
         frame["payoff"] = np.concatenate([result.payoff.ravel() for result in results])
         frame["golden"] = np.concatenate([golden[result.run.dataset] for result in results])
         frame["score"] = chunk_scores(frame["payoff"].to_numpy(), frame["golden"].to_numpy())
-        if any(dataset.has_exposures for dataset in self.sweep.datasets):
-            datasets = [result.run.dataset for result in results]
-            traffic = [one.traffic if isinstance(one, TrafficDataset) else None for one in datasets]
-            frame["traffic"] = np.array(traffic, float)[frame.index]
+        worlds = [one.world for one in self.sweep.datasets if isinstance(one, TrafficDataset)]
+        axes = ["traffic"] * bool(worlds) + ["elasticity"] * any(e != 1 for _, e in worlds)
+        for axis in axes:
+            values = [getattr(result.run.dataset, axis, None) for result in results]
+            frame[axis] = np.array(values, float)[frame.index]
         return frame.reset_index(drop=True)
 
 

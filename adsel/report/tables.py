@@ -79,7 +79,7 @@ def placements(comparison: Comparison, view: CloseUp) -> Table:
         if sharing:
             row += _gain_cells(sharing.within(place))[2:]
         rows.append(row)
-    header = ["Placement", "Level", amounts.exposure(measure).capitalize(), "Logged"]
+    header = ["Placement", "Level", measure.divided.capitalize(), "Logged"]
     header += [standing.policy, "Gain", "95% interval"]
     return Table(header + ["From sharing", "95% interval"] * bool(sharing), rows)
 

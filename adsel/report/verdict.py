@@ -55,7 +55,7 @@ class Verdict:
 
     @property
     def _exposure(self) -> str:
-        words = {amounts.exposure(gain.dataset.history.measure) for gain in self.gains}
+        words = {gain.dataset.history.measure.divided for gain in self.gains}
         return words.pop() if len(words) == 1 else "traffic"
 
     def _answer(self, featured: Standing) -> list[str]:

@@ -8,16 +8,12 @@ import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.static import Belief
-from adsel.histories.chunks import Chunk
-from adsel.histories.history import History
-from adsel.playing.replay import play
-from adsel.playing.traffic import cautious_earnings, earnings, play_splits
-from adsel.policies import AnyPolicy, Day
+from adsel.histories.chunks import Chunk, Played
+from adsel.playing.replay import first_steps, picks_of, play
+from adsel.playing.traffic import cautious_earnings, earnings
+from adsel.policies import AnyPolicy, Day, SplitPolicy
 from adsel.policies.logged import Logged
 from adsel.sweep.runs import AnyOutcome, Outcome, SplitOutcome
-
-Played = Floats | tuple[History, float]
-"""A table of payoffs, or a history with the multiple of its traffic to replay."""
 
 _MOST_TRACED_ADS = 12
 _MOST_ADS_WITH_COV = 100
@@ -43,6 +39,7 @@ class Splits(NamedTuple):
     cautious: Floats
     shares: Floats | None
     decisions: int
+    first_shares: Floats | None = None
 
 
 class Episode(NamedTuple):
@@ -61,16 +58,16 @@ class Episode(NamedTuple):
 
 def play_piece(kind: type[AnyPolicy], played: Played, piece: Piece) -> list[Episode]:
     settings = kind.Settings.model_validate(piece.params)
-    days, traffic = played if isinstance(played, tuple) else (played, 1.0)
     episodes = []
     for (number, chunk), seed in product(piece.chunks.items(), piece.seeds):
         policy, watch = kind(settings), _Watch(traced=number == piece.traced)
-        train, test = days[chunk.start : chunk.split], days[chunk.split : chunk.stop]
         began = time.perf_counter()
-        result, shown = _play(policy, train, test, [seed, number], traffic, watch)
+        result, shown = _play(policy, played, chunk, [seed, number], watch)
         seconds, player = time.perf_counter() - began, watch.player or policy
         belief = {"chunk": number, "seed": seed, **watch.belief(shown)} if watch.traced else None
         forced_days = int(player.forced_days)
+        if watch.traced and isinstance(result, Splits) and _advises(kind):
+            result = result._replace(first_shares=_first_shares(kind(settings), played, seed))
         episodes.append(Episode(number, seed, result, forced_days, seconds, watch.random, belief))
     return episodes
 
@@ -87,31 +84,40 @@ def outcome_of(grid: list[list[Episode]], seconds: float) -> AnyOutcome:
         last_shares=results[-1][0].shares,
         forced_share=forced_days / max(sum(one.decisions for row in results for one in row), 1),
         seconds=seconds,
+        first_shares=results[-1][0].first_shares,
     )
 
 
 def _play(
-    policy: Any,
-    train: Any,
-    test: Floats | History,
-    seed: list[int],
-    traffic: float,
-    watch: "_Watch",
+    policy: AnyPolicy, played: Played, chunk: Chunk, seed: list[int], watch: "_Watch"
 ) -> tuple[Ints | Splits, Floats]:
     """The result, and how much each ad was shown."""
-    if not isinstance(test, History):
-        picks = play(policy, train, test, seed, lambda day: watch(policy, day)).picks
-        return picks, np.bincount(picks[picks >= 0], minlength=test.shape[1]).astype(float)
+    days, world, _ = played
+    train, test = days[chunk.start : chunk.split], days[chunk.split : chunk.stop]
+    shares = play(policy, train, test, seed, world, watch)
+    if world is None:
+        return picks_of(shares), shares.sum(axis=0)
     watch.random = not isinstance(policy, Logged)  # a policy is shown a random part of the log
-    shares = play_splits(policy, train, test, seed, traffic, watch)
-    earned = earnings(test, shares, traffic)
+    earned = earnings(test, shares, *world)
     splits = Splits(
         earned=test.by_placement(earned),
-        cautious=cautious_earnings(test, shares, traffic).sum(axis=1),
+        cautious=cautious_earnings(test, shares, world.traffic).sum(axis=1),
         shares=shares[test.ran].round(6) if watch.traced else None,
         decisions=int(np.count_nonzero(test.by_placement(test.exposures))),
     )
     return splits, np.abs(earned).sum(axis=0)
+
+
+def _advises(kind: type[AnyPolicy]) -> bool:
+    """A one-ad policy cannot follow a log of several ads, but would have to start afresh daily."""
+    return issubclass(kind, SplitPolicy) and kind is not Logged
+
+
+def _first_shares(policy: AnyPolicy, played: Played, seed: int) -> Floats:
+    days, _, span = played
+    return np.asarray(
+        first_steps(policy, days[: span.start], days[span], [seed])[days.ran[span]].round(9)
+    )
 
 
 class _Watch:
@@ -132,7 +138,7 @@ class _Watch:
         if not (self.player and self._estimates) or (last := self.player.estimate()) is None:
             return {}
         record = {"mean": _listed(last[0]), "sd": _listed(last[1])}
-        belief = getattr(self.player, "belief", None)
+        belief = getattr(getattr(self.player, "policy", self.player), "belief", None)
         if isinstance(belief, Belief) and len(belief.mean) <= _MOST_ADS_WITH_COV:
             record |= {"cov": belief.cov.tolist(), "noise_var": belief.noise_var}
         ads = np.sort(np.argsort(-shown, kind="stable")[:_MOST_TRACED_ADS])

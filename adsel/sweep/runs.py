@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.playing.replay import NO_AD
+from adsel.policies import default_policy
 from adsel.policies.logged import LOGGED
 
 if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
@@ -41,6 +42,10 @@ class Setting:
     def label(self) -> str:
         return " ".join([self.policy, *self.assignments])
 
+    @property
+    def has_drift(self) -> bool:
+        return self.policy == default_policy(False) or self.params.get("belief") == "drift"
+
     @cached_property
     def params_json(self) -> str:
         return json.dumps(self.params, sort_keys=True)
@@ -67,6 +72,8 @@ class Sweep:
     settings: list[Setting]
     seeds: list[int]
     algorithm: int = ALGORITHM
+    on_calendar: bool = True
+    """Whether drifting beliefs count the dates that daily totals skip. Before format 3, not."""
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -79,8 +86,10 @@ class Sweep:
             for setting in self.settings:
                 if setting.policy == LOGGED and not dataset.has_exposures:
                     continue
-                key = sha256(f"{work} {copies[work]} {setting.identity}".encode()).hexdigest()
-                runs.append(Run(dataset, setting, key))
+                key = f"{work} {copies[work]} {setting.identity}"
+                if self.on_calendar and setting.has_drift and not dataset.has_exposures:
+                    key += " on the calendar" * dataset.has_gaps
+                runs.append(Run(dataset, setting, sha256(key.encode()).hexdigest()))
         return runs
 
 
@@ -115,6 +124,8 @@ class SplitOutcome:
     """In the last chunk with the first seed: one for each day and ad on offer, in that order."""
     forced_share: float
     seconds: float
+    first_shares: Floats | None = None
+    """Likewise over the dataset's span, from `first_steps`. Only split policies since format 3."""
 
     def payoffs(self, dataset: Dataset) -> Floats:
         """What each day earned."""
@@ -122,10 +133,19 @@ class SplitOutcome:
 
     def shares(self, dataset: TrafficDataset) -> Floats:
         """`last_shares`, as days × the history's columns."""
-        offered = dataset.history.exposures[dataset.replayed[-1]] > 0
-        shares = np.zeros(offered.shape)
-        shares[offered] = self.last_shares
-        return shares
+        return _spread(self.last_shares, dataset.history.ran[dataset.replayed[-1]])
+
+    def first_steps(self, dataset: TrafficDataset) -> Floats | None:
+        """`first_shares`, as the days of the dataset's span × the history's columns."""
+        if self.first_shares is None:
+            return None
+        return _spread(self.first_shares, dataset.history.ran[dataset.span])
+
+
+def _spread(values: Floats, offered: Bools) -> Floats:
+    table = np.zeros(offered.shape)
+    table[offered] = values
+    return table
 
 
 AnyOutcome = Outcome | SplitOutcome

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -29,12 +29,16 @@ from adsel.sweep.runs import (
 
 MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
 _MOST_COLUMNS = 16
+_CURVE = "elasticity", "elasticity_sd"
 
 
 def run_params(run: Run) -> dict[str, str]:
     settings = {name: as_text(value) for name, value in run.setting.params.items()}
     if isinstance(run.dataset, TrafficDataset):
         settings.setdefault("traffic", as_text(run.dataset.traffic))
+        if "elasticity" in settings:  # what the policy supposes, and not what the replay does
+            settings["setting.elasticity"] = settings["elasticity"]
+        settings["elasticity"] = as_text(run.dataset.elasticity)
     return {"dataset": run.dataset.name, "policy": run.setting.policy, **settings}
 
 
@@ -88,6 +92,7 @@ def sweep_files(sweep: Sweep) -> dict[str, bytes]:
     manifest = {
         "name": sweep.name,
         "algorithm": sweep.algorithm,
+        "on_calendar": sweep.on_calendar,
         "seeds": sweep.seeds,
         "origins": [asdict(origin) for origin in origins],
         "datasets": [
@@ -122,7 +127,8 @@ def sweep_from(read: Callable[[str], bytes]) -> Sweep:
     origins = [Origin(**fields) for fields in manifest["origins"]]
     datasets = [_dataset_from(entry, origins, read) for entry in manifest["datasets"]]
     settings = [Setting(**fields) for fields in manifest["settings"]]
-    return Sweep(manifest["name"], datasets, settings, manifest["seeds"], manifest["algorithm"])
+    rules = manifest["algorithm"], manifest.get("on_calendar", False)
+    return Sweep(manifest["name"], datasets, settings, manifest["seeds"], *rules)
 
 
 def _traffic_fields(dataset: Dataset) -> dict[str, Any]:
@@ -130,7 +136,8 @@ def _traffic_fields(dataset: Dataset) -> dict[str, Any]:
         return {}
     history = dataset.history
     labels = {"dates": dataset.dates, "ads": history.ads, "placements": history.placements}
-    return {"traffic": dataset.traffic, "measure": asdict(history.measure), **labels}
+    world = {name: getattr(dataset, name) for name in ("traffic", *_CURVE)}
+    return {**world, "measure": asdict(history.measure), **labels}
 
 
 def _stored_table(dataset: Dataset) -> pd.DataFrame:
@@ -160,7 +167,8 @@ def _dataset_from(
         dates=np.array(entry["dates"], "datetime64[D]"),
         measure=Measure(**entry["measure"]),
     )
-    return TrafficDataset.of(entry["name"], history, chunks, origin, entry["traffic"])
+    dataset = TrafficDataset.of(entry["name"], history, chunks, origin, entry["traffic"])
+    return replace(dataset, **{name: entry[name] for name in _CURVE if name in entry})
 
 
 def _table_file(dataset: Dataset) -> str:

@@ -24,7 +24,7 @@ from adsel.tracking.pacing import FIRST_TIMEOUT, LATER_TIMEOUT, TIMEOUT_VARIABLE
 
 Value = TypeVar("Value")
 
-FORMAT = 2
+FORMAT = 3
 """2 may hold datasets and outcomes of traffic splits. Every earlier format is still read."""
 FORMAT_TAG = "adsel.format"
 STARTED_TAG = "adsel.started"

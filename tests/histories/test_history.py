@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import adsel
-from adsel.histories.calendar import calendar_rows, next_period, recent_rows
+from adsel.histories.calendar import calendar_rows, next_date, period_from, period_of, recent_rows
 from adsel.histories.events import event_worth
 
 DATES = pd.date_range("2025-03-01", periods=3)
@@ -55,7 +55,13 @@ def test_bad_tables_are_refused(tables, message):
 def test_rows_follow_the_dates(dates, rows, recent, after):
     dates = np.array(dates.split(), "datetime64[D]")
     assert calendar_rows(dates).tolist() == rows
-    assert (recent_rows(dates, 3).sum(), next_period(dates)) == (recent, after)
+    assert (
+        recent_rows(dates, np.ones(3, bool)).sum(),
+        period_from(next_date(dates), period_of(dates)),
+    ) == (
+        recent,
+        after,
+    )
 
 
 @pytest.mark.parametrize("drift", [0.0, 0.2])
@@ -68,7 +74,7 @@ def test_the_worth_of_an_event_shows_in_how_noise_falls_with_exposure(drift):
 
 def test_a_first_week_that_is_cut_short_is_still_a_week():
     dates = np.array(["2026-01-04", "2026-01-08", "2026-01-15", "2026-01-22"], "datetime64[D]")
-    assert next_period(dates) == "the week from 2026-01-29"
+    assert period_from(next_date(dates), period_of(dates)) == "the week from 2026-01-29"
 
 
 @pytest.mark.parametrize("index", [DATES.date, DATES.strftime("%F"), DATES.to_period()])

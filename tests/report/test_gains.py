@@ -119,7 +119,7 @@ def test_the_replay_is_unbiased_and_its_interval_covers_the_truth():
         splits.clear()
         comparison = Comparison(played([data], [setting("leader")], {"leader": Watched}))
         [gain] = gains_over_log(comparison, comparison.standings[0])
-        exposures, shares = data.history.exposures, np.reshape(splits, (2, -1, 5))
+        exposures, shares = data.history.exposures, np.reshape(splits[:32], (2, -1, 5))
         moved = shares * exposures.sum(axis=1)[data.replayed, None] - exposures[data.replayed]
         truth = each_day_once(data.replayed, moved * rates[data.replayed]).sum()
         errors.append((gain.estimate.mean - truth) / (exposures * rates)[gain.rows].sum())

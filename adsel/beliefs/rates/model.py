@@ -37,3 +37,7 @@ class Model(NamedTuple):
     def paces(self) -> Floats:
         """[step or noise, pace]: each combination of the guesses has a filter of its own."""
         return np.array(list(product(self.steps, self.noises))).T.copy()
+
+
+ON_A_CURVE = Model(steps=(0.0003, 0.003), noises=(0.03, 0.2))
+"""Under diminishing returns a noisy rate moves real money, so memory is longer."""

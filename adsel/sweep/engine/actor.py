@@ -9,13 +9,14 @@ import ray
 from threadpoolctl import threadpool_limits
 
 from adsel import planner
+from adsel.histories.chunks import Played
 from adsel.policies import AnyPolicy
 from adsel.sweep.engine import warming
 from adsel.sweep.engine.branches import RemoteSearch
 from adsel.sweep.engine.clock import Clock
 from adsel.sweep.engine.printed import Transcript
 from adsel.sweep.engine.shipping import build
-from adsel.sweep.pieces import Episode, Piece, Played, play_piece
+from adsel.sweep.pieces import Episode, Piece, play_piece
 
 
 class Answer(NamedTuple):

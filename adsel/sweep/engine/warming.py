@@ -36,8 +36,7 @@ def needed(runs: list[Run], classes: Mapping[str, type[AnyPolicy]]) -> list[Warm
     settings = {run.setting.identity: run.setting for run in runs}.values()
     kinds = [(classes[one.policy], one.params) for one in settings]
     has_rates = any(issubclass(kind, RatePolicy) for kind, _ in kinds)
-    played = (dataset.played for dataset in {run.dataset for run in runs})
-    has_placements = any(isinstance(one, tuple) and one[0].placements for one in played)
+    has_placements = any(one.played.history.placements for one in {run.dataset for run in runs})
     is_needed = {
         _shared_rates if has_placements else _rates: has_rates,
         planner.warm_up: any(issubclass(kind, PlanningPolicy) for kind, _ in kinds),

@@ -11,6 +11,7 @@ from adsel.basics.errors import InputError, at, check_whole
 from adsel.basics.validation import validated
 from adsel.policies import POLICIES, policy_class
 from adsel.policies.believing import belief_version
+from adsel.policies.splitting import LIMITS_VERSION, Limits
 from adsel.sweep.runs import Setting
 from adsel.sweep.spec import user_code
 from adsel.sweep.spec.axes import axis
@@ -86,6 +87,9 @@ class _Grid:
         changed = checked.model_dump(mode="json", exclude=unused, exclude_defaults=True)
         params = {key: one for key, one in params.items() if one is not None or key in changed}
         version = version + belief_version(checked)
+        version += [f"limits {LIMITS_VERSION}"] * (
+            isinstance(checked, Limits) and checked.has_steps
+        )
         return Setting(
             policy=self.name,
             params=params,

@@ -11,10 +11,10 @@ import numpy as np
 
 from adsel.basics.errors import InputError, at
 from adsel.histories.datasets import Dataset, TrafficDataset
-from adsel.playing.limits import binds, check_limits
+from adsel.playing.limits import check_limits
 from adsel.policies import AnyPolicy, SplitPolicy, policy_class
 from adsel.policies.logged import LOGGED
-from adsel.policies.splitting import NEEDS_EXPOSURES, SPEND_GROWTH, Limits
+from adsel.policies.splitting import AUTO, NEEDS_EXPOSURES, Limits
 from adsel.sweep.runs import LOGGED_SETTING, Run, Setting, Sweep
 from adsel.sweep.spec.grid import expand
 from adsel.sweep.spec.model import WITHOUT_SHARING, PolicySpec, Spec, load_spec, place_of
@@ -75,7 +75,6 @@ def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
     """The default grid, without what the datasets give no use for, and limited as `next` is."""
     histories = [one.history for one in datasets if isinstance(one, TrafficDataset)]
     placed = any(history.placements for history in histories)
-    limit = {"max_growth": SPEND_GROWTH} if all(one.measure.is_spend for one in histories) else {}
     kept = []
     for entry in spec.policies:
         given = entry.model_dump()
@@ -85,7 +84,7 @@ def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
             if given.keys() & Limits.model_fields.keys():
                 raise InputError(f"a limit on shares {NEEDS_EXPOSURES}")
         elif placed or not WITHOUT_SHARING.items() <= given.items():
-            kept.append(PolicySpec.model_validate(limit | given))
+            kept.append(PolicySpec.model_validate({"max_growth": AUTO} | given))
     return spec.model_copy(update={"policies": kept or spec.policies})
 
 
@@ -94,8 +93,11 @@ def _settings(spec: Spec, datasets: list[Dataset]) -> list[Setting]:
     settings = [one for one in expand(spec.policies, len(datasets)) if one.policy != LOGGED]
     if any(dataset.has_exposures for dataset in datasets):
         return [*settings, LOGGED_SETTING]
-    if spec.protocol.traffic != [1.0] or not settings:
-        raise InputError(f"{'protocol.traffic' if settings else LOGGED} {NEEDS_EXPOSURES}")
+    if not settings:
+        raise InputError(f"{LOGGED} {NEEDS_EXPOSURES}")
+    for key in ("traffic", "elasticity"):
+        if getattr(spec.protocol, key) not in ([1.0], None):
+            raise InputError(f"protocol.{key} {NEEDS_EXPOSURES}")
     return settings
 
 
@@ -117,7 +119,7 @@ def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
             raise InputError(f"a split policy {NEEDS_EXPOSURES}")
         return _START_SECONDS, _DAY_SECONDS + policy.decision_seconds(len(dataset.ads))
     history = dataset.history
-    if binds(policy.settings):
+    if isinstance(policy.settings, Limits) and policy.settings.bind:
         _check_limits(policy.settings, dataset)
     is_joint = isinstance(policy, SplitPolicy) and policy.joint
     sizes = [len(history.ads)] if is_joint else list(map(len, history.columns_by_placement))
@@ -130,4 +132,4 @@ def _check_limits(limits: Limits, dataset: TrafficDataset) -> None:
     offers = dataset.history.by_placement(dataset.history.ran.astype(float))
     if (offers > 1).any():
         typical = int(np.median(offers[offers > 1]))
-        check_limits(limits, [""] * typical, np.zeros((1, typical)))
+        check_limits(limits, [""] * typical)

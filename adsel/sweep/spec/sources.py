@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
 from adsel.basics.errors import at
 from adsel.basics.text import counted
+from adsel.beliefs.rates.curve import Curve
 from adsel.histories.calendar import period_of
 from adsel.histories.chunks import Protocol
 from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
@@ -57,13 +59,13 @@ def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) ->
         parts = (
             [whole] if entry.group_size is None else grouped(whole, entry.group_size, categories)
         )
-    return [one for part in parts for one in _at_each_traffic(part, protocol.traffic)]
+    return [one for part in parts for one in _in_each_world(part, protocol)]
 
 
 def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     market, name = entry.synthetic or Market(), entry.name or "synthetic"
     name = name if "synthetic" in name.lower() else f"synthetic-{name}"
-    if market.impressions is None:
+    if market.impressions is None and market.spend is None:
         say(f"{name}: a synthetic market of {market.days:,} days × {market.ads:,} ads.")
         return market.table(), Origin(name, synthetic=True), {}, Roster()
     history = market.history()
@@ -79,7 +81,7 @@ def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
     name = entry.name or Path(path.name.removesuffix(".gz")).stem
     days = reading.table if reading.history is None else reading.history
-    origin = Origin(name, path=str(path), options=options)
+    origin = Origin(name, path=str(path), options=options, slots=reading.roster.slots)
     return days, origin, dict(reading.categories), reading.roster
 
 
@@ -94,10 +96,17 @@ def _listed_ads(whole: Dataset, listed: list[str] | None, roster: Roster) -> Dat
     return whole.only(whole.name, kept, replace(origin, left_out=unlisted))
 
 
-def _at_each_traffic(dataset: Dataset, traffics: list[float]) -> list[Dataset]:
-    if not isinstance(dataset, TrafficDataset) or len(traffics) == 1:
+def _in_each_world(dataset: Dataset, protocol: Protocol) -> list[Dataset]:
+    """A copy for each traffic and elasticity, named by those of which there are several."""
+    if not isinstance(dataset, TrafficDataset):
         return [dataset]
-    return [
-        replace(dataset, name=f"{dataset.name} at traffic {traffic:g}", traffic=traffic)
-        for traffic in dict.fromkeys(traffics)
-    ]
+    traffics = dict.fromkeys(protocol.traffic)
+    elasticities = dict.fromkeys(protocol.elasticity) if protocol.elasticity else {None: None}
+    copies: list[Dataset] = []
+    for traffic, given in product(traffics, elasticities):
+        value, sd = Curve.of(dataset.history, given).elasticity
+        axes = [f"traffic {traffic:g}"] * (len(traffics) > 1)
+        axes += [f"elasticity {value:g}{' (fitted)' * (sd > 0)}"] * (len(elasticities) > 1)
+        name = " at ".join(filter(None, [dataset.name, ", ".join(axes)]))
+        copies += [replace(dataset, name=name, traffic=traffic, elasticity=value, elasticity_sd=sd)]
+    return copies

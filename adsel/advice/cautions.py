@@ -1,0 +1,116 @@
+"""What to know before acting on the advice, in a sentence each."""
+
+import shlex
+from collections.abc import Iterator
+
+import numpy as np
+
+from adsel.advice.late import apparent_lag
+from adsel.advice.question import Question
+from adsel.advice.rates import Rates
+from adsel.basics.arrays import Bools, Floats
+from adsel.basics.text import counted, named
+from adsel.histories.calendar import PROVEN, RECENT, calendar_rows, period_of
+from adsel.histories.history import History
+from adsel.reading.tables.metrics import metric_of
+
+_LARGE_SHARE, _MANY_EVENTS = 0.1, 10.0
+_BY_CHANCE = 0.001
+_LITTLE_LEARNT = 0.25
+
+
+def slots(column: str) -> str:
+    return (
+        f"{column} names slots, which cannot take each other's traffic, so each keeps its share. "
+        "Download the report with the line items, networks or creatives that compete in each. To "
+        f"split among the slots all the same, pass --ad {shlex.quote(column)}."
+    )
+
+
+def stopped_running(history: History, shares: Floats | Bools) -> Iterator[str]:
+    """For ads with a large share that are missing from the last day, as after a flight's end."""
+    ran = history.ran[history.active]
+    if not (ran[-RECENT[period_of(history.dates)] :].sum(axis=1) > 1).any():
+        return
+    is_gone = np.bincount(history.ad_of, ran[-1])[history.ad_of] == 0
+    gone = np.flatnonzero(is_gone & ran.any(axis=0) & (shares > _LARGE_SHARE))
+    names = list(dict.fromkeys(history.ads[column] for column in gone))
+    if len(names) == 1 and history.dates is not None:
+        last = history.dates[history.ran[:, gone].any(axis=1)][-1]
+        option = f"--ended {shlex.quote(names[0])}"
+        yield f"{names[0]} last ran on {last}. If it has ended, pass {option}."
+    elif names:
+        yield f"{named(names)} did not run on the last day. If any has ended, pass --ended AD."
+
+
+def about_the_curve(rates: Rates) -> Iterator[str]:
+    if not rates.curve.bends or rates.belief.is_blank:
+        return
+    (value, sd), measure = rates.curve.elasticity, rates.history.measure
+    how = ""
+    if sd:
+        how = f" ± {1.645 * sd:.2f}, fitted to this report"
+        if rates.curve.elasticity.learnt < _LITTLE_LEARNT:
+            how = f", mostly the prior, as {measure.divided} has varied too little to tell"
+    yield (
+        f"Twice the {measure.divided} brings about {2**value:.1f} times the {measure.payoff} "
+        f"(elasticity {value:.2f}{how})."
+    )
+
+
+def about_the_days(
+    rates: Rates, question: Question, restated_lag: float | None, shares: Floats
+) -> Iterator[str]:
+    """The first thing that is wrong with the end of the report, if any is."""
+    history = rates.history
+    if not len(active := np.flatnonzero(history.active)):
+        return
+    period, days = period_of(history.dates), history[: active[-1] + 1]
+    if history.dates is not None:
+        rows, last = calendar_rows(history.dates), history.dates[active[-1]]
+        if (silent := int(rows[-1] - rows[active[-1]])) >= RECENT[period]:
+            what = "spend was" if history.measure.is_spend else f"{history.measure.per} were"
+            yield (
+                f"Nothing has run for {counted(silent, period)}: the last {what} on {last}. "
+                "This advice rests on the days until then."
+            )
+            return
+    if rates.belief.is_blank:
+        yield "Nothing has paid yet, so there is nothing to tell the ads apart."
+    elif outage := _outage(days):
+        yield f"Nothing has paid for {counted(outage, period)}. Check the tracking first."
+    elif question.lag is None and restated_lag:
+        yield (
+            "A later download has more sales for the same days, so sales come in late and the last "
+            f"days look too poor. Pass --lag {max(restated_lag, 0.5):.2g}."
+        )
+    elif question.lag is None and _has_sales(days) and (lag := apparent_lag(days)):
+        yield f"The last days look short of sales. If sales come in late, pass --lag {lag}."
+    elif not question.lag:
+        yield from _stopped_paying(days, rates, shares > _LARGE_SHARE)
+
+
+def _has_sales(history: History) -> bool:
+    """Clicks, and what a publisher is paid for impressions, are complete by the next day."""
+    measure = history.measure
+    is_booked_at_once = metric_of(measure.payoff) in ("clicks", "impressions")
+    return (measure.scale == 1 or measure.is_count) and not is_booked_at_once
+
+
+def _outage(history: History) -> int:
+    """For how many periods nothing has paid, if that is several and no chance."""
+    paid = np.count_nonzero(history.payoffs[history.active], axis=1) > 0
+    end = int(np.flatnonzero(paid).max(initial=-1)) + 1
+    before, unpaid = paid[:end][-PROVEN[period_of(history.dates)] :], len(paid) - end
+    chance = ((len(before) - before.sum() + 0.5) / (len(before) + 1)) ** unpaid
+    return unpaid if unpaid > 1 and chance < _BY_CHANCE else 0
+
+
+def _stopped_paying(days: History, rates: Rates, is_large: Bools) -> Iterator[str]:
+    due = rates.curve.effective(days.exposures[-1]) / rates.belief.forecast.event_exposure
+    stopped = (due > _MANY_EVENTS) & (days.payoffs[-1] == 0) & is_large
+    if (due > 0).sum() > 1 and due.sum() > _MANY_EVENTS and not days.payoffs[-1].any():
+        yield "No ad paid anything on the last day. If results are booked late, pass --lag 1."
+    elif stopped.any():
+        names = named(np.compress(stopped, days.ads))
+        yield f"{names} paid nothing on the last day, which is hardly chance. Check that first."

@@ -1,0 +1,19 @@
+"""Numbers, as an analyst would write them."""
+
+import math
+
+_MOST_DECIMALS = 12
+
+
+def decimals(value: float, digits: int = 3) -> int:
+    """Enough for that many significant digits."""
+    wanted = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return min(max(wanted, 0), _MOST_DECIMALS)
+
+
+def number(value: float) -> str:
+    return f"{value:z,.{decimals(value)}f}" if math.isfinite(value) else "–"
+
+
+def percent(change: float) -> str:
+    return f"{change:+z,.0%}" if abs(change) >= 0.1 else f"{change:+z.1%}"

@@ -1,0 +1,74 @@
+"""How much exposure each ad has had lately: what limits and the expected traffic go by."""
+
+import numpy as np
+
+from adsel.basics.arrays import Bools, Floats
+from adsel.histories.calendar import PROVEN, RECENT, period_of
+from adsel.histories.history import History
+
+_THIN_DAY = 0.25
+
+
+class Ledger:
+    """Days count back from the last one on which any ad ran."""
+
+    def __init__(self, past: History, scale: float = 1.0) -> None:
+        """`past` has a row for each period. Its exposures count `scale` times."""
+        period, self._history = period_of(past.dates), past[:0]
+        self._placement, self._recent = past.placement_of, RECENT[period]
+        totals = scale * past.by_placement(past.exposures)
+        end = int(np.flatnonzero(totals.any(axis=1)).max(initial=-1)) + 1
+        self._silent = len(past) - end
+        self._days = _last(scale * past.exposures[:end][-PROVEN[period] :], PROVEN[period])
+        self._totals = np.column_stack([_last(one[one > 0], self._recent) for one in totals.T])
+
+    def record(self, exposures: Floats) -> None:
+        totals = np.bincount(self._placement, exposures)
+        if not (ran := totals > 0).any():
+            return self.wait()
+        silence = np.zeros((self._silent, len(exposures)))
+        self._days = np.concatenate([self._days, silence, exposures[None]])[-len(self._days) :]
+        self._totals = np.where(ran, np.concatenate([self._totals[1:], totals[None]]), self._totals)
+        self._silent = 0
+        return None
+
+    def wait(self) -> None:
+        self._silent += 1
+
+    @property
+    def traffic(self) -> Floats:
+        """Each placement's mean over its last days with any. One with no past expects 1."""
+        days = (self._totals > 0).sum(axis=0)
+        return np.asarray((self._totals.sum(axis=0) + (days == 0)) / np.maximum(days, 1))
+
+    @property
+    def daily(self) -> Floats:
+        """Each ad's mean over the recent days on which its placement ran.
+
+        An ad that has just started, or come back, counts from its first day.
+        """
+        started = np.logical_or.accumulate(self._days[-2 * self._recent :] > 0)[-self._recent :]
+        recent = self._days[-self._recent :]
+        days = (started & (self._among(recent) > 0)).sum(axis=0)
+        return np.asarray(recent.sum(axis=0) / np.maximum(days, 1))
+
+    def recent_shares(self, offered: Bools) -> Floats:
+        return self._history.shares_of(self.daily * offered)
+
+    def last_shares(self, offered: Bools) -> Floats:
+        return self._history.shares_of(self._days[-1] * offered)
+
+    def largest_shares(self, offered: Bools) -> Floats:
+        """Each ad's largest share of a day. All of a day with hardly any traffic proves nothing,
+        so a day counts as having at least a part of its placement's usual total."""
+        days = self._days * offered
+        totals = np.maximum(self._among(days), _THIN_DAY * self._among(self.daily * offered))
+        return np.asarray((days / np.where(totals > 0, totals, 1.0)).max(axis=0))
+
+    def _among(self, exposures: Floats) -> Floats:
+        return self._history.placement_totals(exposures)
+
+
+def _last(rows: Floats, count: int) -> Floats:
+    """The last `count` rows, after rows of 0 if there are too few."""
+    return np.concatenate([np.zeros((count, *rows.shape[1:])), rows])[-count:]

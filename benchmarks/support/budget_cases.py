@@ -1,0 +1,92 @@
+"""The cases on which advice for budgets is scored, and how it is followed: once a week."""
+
+import json
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import adsel
+from adsel.basics.arrays import Floats
+from adsel.histories.calendar import extended, on_calendar
+from adsel.histories.chunks import World
+from adsel.histories.history import Measure
+from adsel.playing.traffic import Log, earnings
+from benchmarks.support.cases import DATA, Case
+
+ELASTICITIES = 0.5, 0.7, 0.9
+Adviser = Callable[[adsel.History], Floats]
+"""From the days so far to a share for each ad."""
+_WEEK = 7
+_OFF = 0.1  # of an ad's median spend
+
+
+class Followed(NamedTuple):
+    gain: float
+    """Over the log, in per cent."""
+    moved: float
+    """The per cent of the budget that changes hands between two pieces of advice."""
+
+
+@cache
+def history(table: str) -> adsel.History:
+    """With a row for each date. Of the accounts, the publisher's revenue is the buyer's cost."""
+    file, names = f"{table}_budget.csv", ("value", "cost", "conversions")
+    if table == "account":
+        file, names = "account_traffic.csv", ("clicks", "revenue", "clicks")
+    sums = pd.read_csv(DATA / file, parse_dates=["date"]).groupby(["date", "ad"]).sum()
+    payoffs, spend, events = (sums[name].unstack(fill_value=0) for name in names)
+    days = adsel.History(payoffs * (spend > 0), spend, events)
+    return on_calendar(days, days[:0])[0].replace(measure=Measure(names[0], "cost"))
+
+
+def benchmark() -> list[Case]:
+    cases = []
+    for case in json.loads(Path(__file__).with_name("budget_cases.json").read_text()):
+        whole = history(case["table"])
+        first = int(whole.dates.searchsorted(np.datetime64(case["first_date"])))
+        days = whole[first : first + case["days"]]
+        days = _without_off_days(days.select(np.flatnonzero(np.isin(days.ads, case["ads"]))))
+        cases.append(Case(case["table"], days[: case["train_days"]], days[case["train_days"] :]))
+    return cases
+
+
+def harder(cases: Iterable[Case], seed: int = 0) -> list[Case]:
+    """The same accounts with about one sale a day for each ad, and pauses of 3 to 20 days."""
+    rng, changed = np.random.default_rng(seed), []
+    for table, train, test, _ in cases:
+        days = extended(train, list(zip(*test.tables.values(), strict=True)))
+        events = np.rint(days.events).astype(int)
+        sales = rng.binomial(events, min(days.ran.sum() / events.sum(), 1.0))
+        ran = days.ran
+        for ad in rng.permutation(len(days.ads))[: len(days.ads) // 2]:
+            start = rng.integers(len(days))
+            ran[start : start + rng.integers(3, 21), ad] = False
+        tables = days.tables | {"payoffs": days.payoffs * sales / events.clip(1), "events": sales}
+        days = days.replace(**{name: 1.0 * one * ran for name, one in tables.items()})
+        changed.append(Case(table, days[: len(train)], days[len(train) :]))
+    return changed
+
+
+def follow(adviser: Adviser, case: Case, elasticity: float, seed: int = 0) -> Followed:
+    """Each week's shares are spread over the ads that ran on each of its days."""
+    _, seen, test, _ = case
+    log, advice = Log(seen, test, World(1.0, elasticity), [seed]), []
+    shares = np.zeros(test.exposures.shape)
+    for first in range(0, len(test), _WEEK):
+        advice.append(adviser(seen))
+        week = range(first, min(first + _WEEK, len(test)))
+        weights = (advice[-1] + 1e-12) * test.ran[week]
+        shares[week] = weights / weights.sum(axis=1, keepdims=True).clip(1e-300)
+        seen = extended(seen, [log.shown(day, shares[day] * log.traffic[day]) for day in week])
+    gain = earnings(test, shares, 1.0, elasticity).sum() / test.payoffs.sum() - 1
+    return Followed(100 * gain, 50 * np.abs(np.diff(advice, axis=0)).sum(axis=1).mean())
+
+
+def _without_off_days(days: adsel.History) -> adsel.History:
+    usual = pd.DataFrame(days.exposures).where(days.ran).median().to_numpy()
+    is_on = days.exposures >= _OFF * usual
+    return days.replace(**{name: table * is_on for name, table in days.tables.items()})
