@@ -90,7 +90,7 @@ def test_an_idle_ad_is_listed_and_can_be_brought_back():
     assert len(answer("ended_ad.csv", "--new", "Spring promo")["ads"]) == 3
 
 
-@pytest.mark.parametrize(("step", "away", "idle"), [(1, 6, 0), (1, 7, 1), (7, 1, 0), (7, 2, 1)])
+@pytest.mark.parametrize(("step", "away", "idle"), [(1, 1, 0), (1, 2, 1), (7, 1, 0), (7, 2, 1)])
 def test_idleness_goes_by_the_files_period(tmp_path, step, away, idle):
     history = without(Market(ads=3, days=20, impressions=9000).history(), slice(-away, None), 0)
     assert answer(saved(tmp_path, history, step))["idle"] == ["ad-1"] * idle
@@ -113,9 +113,8 @@ def test_spend_at_most_doubles_unless_told_otherwise():
 
 def test_what_a_limit_takes_goes_to_the_next_best(tmp_path):
     exposures = pd.DataFrame(1e5, pd.date_range("2025-01-01", periods=9), list("abcd"))
-    advice = adsel.next_ad(
-        adsel.History(exposures * [1, 4, 2, 3] / 100, exposures), min_share=0.05, max_share=0.6
-    )
+    history = adsel.History(exposures * [1, 4, 2, 3] / 100, exposures)
+    advice = adsel.next_ad(history, min_share=0.05, max_share=0.6, max_growth=np.inf)
     assert advice.ad == "b"
     assert advice.ads["share"].tolist() == pytest.approx([0.05, 0.6, 0.05, 0.3])
 
@@ -196,8 +195,8 @@ def test_an_ad_that_has_just_stopped_is_pointed_out_and_can_be_left_out(tmp_path
     history = Market(ads=3, days=20, noise=0, spread=0, impressions=10**6, skew=0).history()
     history.payoffs[:, 0] *= 4
     assert "last ran" not in ask(saved(tmp_path, history), "--per", per).stdout
-    path = saved(tmp_path, without(history, slice(-3, None), 0))
-    told = "ad-1 last ran on 2012-01-17. If it has ended, pass --ended ad-1."
+    path = saved(tmp_path, without(history, slice(-1, None), 0))
+    told = "ad-1 last ran on 2012-01-19. If it has ended, pass --ended ad-1."
     assert told in ask(path, "--per", per).stdout
     found = answer(path, "--per", per, "--ended", "ad-1")
     assert ([row["ad"] for row in found["ads"]], found["idle"]) == (["ad-2", "ad-3"], ["ad-1"])
@@ -216,19 +215,17 @@ def spending(cost, conversions):
     return history.replace(measure=Measure("conversions", "cost"))
 
 
-def test_spend_is_not_taken_from_an_ad_that_may_be_the_best():
+def test_cuts_in_spend_are_limited_as_growth_is():
     history = spending(np.full((30, 4), 1000.0), [0.102, 0.101, 0.1, 0.05])
     ads = adsel.next_ad(history, "myopic").ads
-    assert ads["chance_best"]["c"] > 0.125
-    assert ads["share"]["c"] == pytest.approx(0.25 / 2)
-    assert ads["share"]["d"] < 0.001
+    assert ads["share"].tolist() == pytest.approx([0.5, 0.25, 0.125, 0.125])
     assert adsel.next_ad(history, "myopic", max_growth=np.inf).ads["share"]["c"] < 1e-9
     tight = adsel.next_ad(history, "myopic", max_growth=1.01, min_share=0.24).ads["share"]
     assert (tight.sum(), tight.min() >= 0.24) == (pytest.approx(1), True)
 
 
-def test_a_limit_on_growth_does_not_cut_an_ad_that_has_just_started():
+def test_an_ad_that_has_just_started_counts_from_its_first_day():
     cost = np.full((10, 4), 1000.0)
     cost[:-1, 0] = 0
     ads = adsel.next_ad(spending(cost, [0.5, 0.1, 0.05, 0.02])).ads
-    assert ads["share"]["a"] == pytest.approx(0.25)
+    assert ads.loc["a", ["recent_share", "share"]].tolist() == pytest.approx([0.25, 0.5])

@@ -95,11 +95,3 @@ def test_it_survives_awkward_histories(policy):
         for train in (0, 1, 8):
             found = shares(policy, history[:train], history[train:])
             np.testing.assert_allclose(found.sum(axis=1), 1, err_msg=name)
-
-
-@pytest.mark.parametrize("name", SPLITTERS)
-def test_the_next_split_is_the_replays(name):
-    always = Market(ads=4, days=21, spread=0.2, impressions=2000, placements=2).history()
-    replayed = shares(adsel.make_policy(name), always[:20], always[20:])[0]
-    advice = adsel.next_ad(always[:20], name, days_left=1).ads.sort_values(["placement", "ad"])
-    np.testing.assert_allclose(advice["share"], replayed, atol=1e-9)

@@ -59,7 +59,7 @@ def test_the_default_grid_fits_the_data(changes, splits):
     assert sum(setting.policy in SPLITTERS for setting in settings) == splits
 
 
-@pytest.mark.parametrize(("changes", "growth"), [([], 2), (["max_growth=3"], 3)])
+@pytest.mark.parametrize(("changes", "growth"), [([], "auto"), (["max_growth=3"], 3)])
 def test_the_default_grid_limits_spend_as_the_advice_does(tmp_path, changes, growth):
     rows = [f"2025-01-0{day},{ad},5,1" for day in range(1, 10) for ad in "ab"]
     (tmp_path / "ads.csv").write_text("\n".join(["Day,Campaign,Cost,Conversions", *rows]))
