@@ -16,6 +16,8 @@ DEFAULT_GROWTH = 2.0
 _SMALL = 0.01  # an ad with a smaller share grows as if it had this one
 _TRIAL = 5.0  # times that: the traffic that any ad may be tried on
 _MANY_ADS = 20  # among more, both shrink in proportion
+_LEAST_STEP = 0.3  # the part of the way that a share moves in a day, however little it gains
+_CLEAR_GAIN = 0.15  # exposure that gains this much by moving moves at once
 
 
 class Bounds(NamedTuple):
@@ -93,6 +95,16 @@ def filled(shares: Floats, bounds: Bounds, history: History, merit: Floats | Non
         before, alike = _room_ahead(room, merit, history.placement_of)
         shares += room * (spare - before).clip(0, alike) / np.maximum(alike, 1e-300)
     return shares
+
+
+def steadied(start: Floats, shares: Floats, rates: Floats, history: History) -> Floats:
+    """Part of the way from `start` to `shares`: the less an ad's rate is ahead of those that give
+    way to it, the smaller a part."""
+    rises, falls = (shares - start).clip(min=0), history.shares_of((start - shares).clip(min=0))
+    given_up = history.placement_totals(falls * rates)
+    gain = (rates - given_up) / np.maximum(np.abs(given_up), 1e-9 * np.abs(rates) + 1e-300)
+    rises *= (gain / _CLEAR_GAIN).clip(_LEAST_STEP, 1)
+    return np.asarray(start + rises - falls * history.placement_totals(rises))
 
 
 def _room_ahead(room: Floats, merit: Floats, placement: Ints) -> tuple[Floats, Floats]:

@@ -6,18 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
+from adsel.beliefs.rates.curve import Curve
 from adsel.histories.calendar import on_calendar
 from adsel.histories.history import History
 from adsel.playing.adapters import as_joint, checked_split
 from adsel.playing.ledger import Ledger
-from adsel.playing.limits import Bounds, asked_bounds, feasible_bounds, filled, scaled
+from adsel.playing.limits import Bounds, asked_bounds, feasible_bounds, filled, scaled, steadied
 from adsel.policies import AnyPolicy, Day
 from adsel.policies.splitting import AUTO, Limits
 from adsel.policies.vi_cor_drift import has_drift
 from adsel.policies.vi_cor_split import ViCorSplit
-
-_LEAST_STEP = 0.3  # the part of the way that a split moves in a day, however little it gains
-_CLEAR_GAIN = 0.15  # traffic that gains this much by moving moves at once
 
 
 class Decision(NamedTuple):
@@ -100,26 +98,27 @@ class Player:
             self.ledger.wait()
 
     @property
-    def _has_curve(self) -> bool:
-        return isinstance(self.policy, ViCorSplit) and self.policy.curve.bends
+    def _curve(self) -> Curve | None:
+        policy = self.policy
+        return policy.curve if isinstance(policy, ViCorSplit) and policy.curve.bends else None
 
     def _within(self, shares: Floats, bounds: Bounds) -> Floats:
-        if self._has_curve:  # shares that keep their ratios keep their marginal returns equal
+        if self._curve:  # shares that keep their ratios keep their marginal returns equal
             return scaled(shares, bounds, self._history.placement_totals)
         estimate = self.policy.estimate()
         return filled(shares, bounds, self._history, estimate and estimate[0])
 
     def _steadied(self, shares: Floats, bounds: Bounds, offered: Bools) -> Floats:
-        """Part of the way from the last day's split: the less an ad gains on those that give way
-        to it, the smaller a part."""
-        total = self._history.placement_totals
-        if self._has_curve or (estimate := self.policy.estimate()) is None:
+        """Part of the way from the present split: the last day's or, as spend is never delivered
+        exactly, the last week's."""
+        if (estimate := self.policy.estimate()) is None:
             return shares
-        last, rates = self.ledger.last_shares(offered), np.nan_to_num(estimate[0])
-        start = np.where(total(last) > 0, scaled(last, bounds, total), shares)
-        rises = (shares - start).clip(min=0)
-        falls = self._history.shares_of((start - shares).clip(min=0))
-        given_up = total(falls * rates)
-        gain = (rates - given_up) / np.maximum(np.abs(given_up), 1e-9 * np.abs(rates) + 1e-300)
-        rises *= (gain / _CLEAR_GAIN).clip(_LEAST_STEP, 1)
-        return np.asarray(start + rises - falls * total(rises)).clip(*bounds)
+        total, ledger = self._history.placement_totals, self.ledger
+        present = (ledger.recent_shares if self._history.measure.is_spend else ledger.last_shares)(
+            offered
+        )
+        start = np.where(total(present) > 0, scaled(present, bounds, total), shares)
+        rates = np.nan_to_num(estimate[0])
+        if curve := self._curve:
+            rates *= curve.rate_factor(start * ledger.traffic[self._history.placement_of])
+        return steadied(start, shares, rates, self._history).clip(*bounds)
