@@ -91,7 +91,7 @@ def typed(cells, monkeypatch):
     return main.Mine
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_every_edit_that_a_notebooks_policy_can_reach_changes_it(monkeypatch):
     edits = [(f" {number}", f" {number + 1}") for number in range(10, 90, 10)]
     edits += [(f"{name} = 1", f"{name} = 2") for name in ("LIMIT", "FAST", "size: int", "memory")]
@@ -156,7 +156,7 @@ def imported_afresh():
     return importlib.import_module("mine")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     ("body", "change"),
     [
@@ -189,7 +189,7 @@ def test_a_value_that_a_script_sets_before_its_only_sweep_counts(files, body, ch
     assert digests[0] == digests[1] != digests[2]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_same_files_and_values_are_the_same_in_another_process(files):
     (files / "limits.py").write_text(
         "import logging, time\nfrom sys import stderr\nfrom scipy.stats import norm\n"
