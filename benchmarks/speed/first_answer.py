@@ -4,6 +4,7 @@
 
 The sweep is the default grid on FILE, or on a synthetic table of the same size as the Google Ads
 one, into a new folder, at a terminal. The caches of Numba and Matplotlib are warm.
+Before that, the demo's report is swept with an empty Numba cache, as after an install, and again.
 """
 
 import os
@@ -21,6 +22,7 @@ from adsel.sweep.engine.embedded import quiet_settings
 from benchmarks.support.measuring import duration, show
 
 ROUNDS = 3
+DEMO = Path(__file__).parents[2] / "sweeps" / "synthetic_report.csv"
 EMPTY_RAY = """
 import ray, sys
 ray.init("local", include_dashboard=False, resources={"TPU": 0}, _temp_dir=sys.argv[1])
@@ -45,12 +47,12 @@ def empty_ray() -> float:
         return time.perf_counter() - began
 
 
-def sweep(file: Path, out: Path) -> list[float]:
+def sweep(file: Path, out: Path, **environment: str) -> list[float]:
     """When each of the steps was first seen, and when the command ended."""
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "adsel", "sweep", "--data", file, "--out", out]
     began, shown, seen = time.perf_counter(), b"", {}
-    settings = os.environ | {"TERM": "xterm"}
+    settings = os.environ | {"TERM": "xterm"} | environment
     process = subprocess.Popen(command, stdout=terminal, stderr=terminal, env=settings)
     os.close(terminal)
     with suppress(OSError):  # the terminal's end
@@ -64,7 +66,19 @@ def sweep(file: Path, out: Path) -> list[float]:
     return [*(seen[words] for words in STEPS), time.perf_counter() - began]
 
 
+def after_an_install() -> None:
+    turns = []
+    for _ in range(ROUNDS):
+        with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as out:
+            first, second = (sweep(DEMO, Path(out, one), NUMBA_CACHE_DIR=cache)[-1] for one in "12")
+        turns.append([first, second, first / second])
+    first, second, ratio = map(median, zip(*turns, strict=True))
+    header, row = ["With an empty cache", "The next", "Ratio"], map(duration, (first, second))
+    show(f"Compiling, on {DEMO.name}, median of {ROUNDS}", header, [[*row, f"{ratio:.2f}"]])
+
+
 def main() -> None:
+    after_an_install()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         file = Path(sys.argv[1]) if sys.argv[1:] else folder / "synthetic.csv"

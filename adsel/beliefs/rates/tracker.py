@@ -5,18 +5,17 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.beliefs.rates import filters, sharing
 from adsel.beliefs.rates.gaussians import Normal
 from adsel.beliefs.rates.model import Model
+from adsel.beliefs.rates.outages import MANY, chance_of_paying, outages
 from adsel.beliefs.rates.payments import events_per_payment, payoff_per_payment
 from adsel.beliefs.rates.worth import Worth, learn_worth
 from adsel.histories.calendar import PERIOD_DAYS, period_of
 from adsel.histories.history import History
 
 _NEW_PLACEMENT_VAR = 1.0
-_MANY = 5.0  # events: so many that a day with none is no chance
-_SHORT_OUTAGE, _OUTAGE_HALF_LIFE, _LONGEST_OUTAGE = 7.0, 2.0, 27.0  # days
 _SOME = 1e-9  # a precision that is more than a rounding error
 _LARGE = 5.0  # times the median rate
 
@@ -88,7 +87,7 @@ class Tracker:
                 return
             # Zeros that many events follow were no bad luck: the payoff was not tracked yet.
             paid = payoffs > 0
-            is_sudden = paid.sum() > 1 if events is None else events @ paid > 2 * _MANY
+            is_sudden = paid.sum() > 1 if events is None else events @ paid > 2 * MANY
             if not (is_sudden and self.may_start_late):
                 exposures = exposures + self.unpaid
             self.unpaid = None
@@ -102,22 +101,18 @@ class Tracker:
         self._look_ahead()
 
     def _without_outages(self, payoffs: Floats, exposures: Floats) -> Floats:
-        """A placement in which two ads should have paid, and none did, says nothing of its ads."""
-        each = np.minimum(exposures / self.forecast.event_exposure / _MANY, 1.0)
-        due = np.bincount(self._placement, each)
-        is_dry = np.bincount(self._placement, payoffs) == 0
         before = 0.0 if self._days_out is None else self._days_out
-        days_out = is_dry * (before + self._row_days * (due >= 2 - (before > 0)))
+        due = exposures / self.forecast.event_exposure
+        is_out, days_out = outages(before, self._row_days, self._placement, payoffs, due)
         self._days_out = days_out if days_out.any() else None
-        return np.asarray(exposures * ~(is_dry & (due >= 2))[self._placement])
+        return np.asarray(exposures * ~is_out[self._placement])
 
     def _correct(
         self, payoffs: Floats, exposures: Floats, events: Floats | None, seen: Ints
     ) -> None:
         if events is None:
-            self._event = self._event or float(payoffs.max()) / (
-                10 if payoffs.sum() > payoffs.max() else 1
-            )
+            if self._event is None:  # the first payoffs: one alone is taken for a single payment
+                self._event = float(payoffs.max()) / (10 if np.count_nonzero(payoffs) > 1 else 1)
             events = payoffs / self._event
         placements = len(self._population.mean)
         today = learn_worth(self._worth, self._placement, placements, payoffs, events)
@@ -160,7 +155,7 @@ class Tracker:
         return np.where(rivals > 0, total / np.maximum(rivals, 1) * np.exp(borrowed), np.inf)
 
     def _look_ahead(self) -> None:
-        (bank, levels, weekdays, residuals), placement = self._state, self._placement
+        (bank, levels, weekdays, _), placement = self._state, self._placement
         own, noise = filters.blend(bank, self._paces, self._typical)
         fitted = sharing.fit_population(self._population, own, placement, self._model.spread)
         self._population = fitted
@@ -173,24 +168,23 @@ class Tracker:
             own, self._prior, weekdays, self.day % filters.WEEK, self._weekday_var
         )
         self._terms = filters.Terms(effect, doubt, weekday, noise)
+        self.forecast = self._forecast(has_run=own.precision > _SOME)
+
+    def _forecast(self, has_run: Bools) -> Forecast:
+        (effect, doubt, weekday, noise), placement = self._terms, self._placement
+        _, levels, _, residuals = self._state
         rate = np.exp(levels.mean[placement] + effect + weekday + (doubt + noise) / 2)
-        if len(barren := ((self._worth.paid == 0) & (own.precision > _SOME)).nonzero()[0]):
+        if len(barren := (has_run & (self._worth.paid == 0)).nonzero()[0]):
             rate[barren] = np.minimum(rate[barren], self._most_hoped(rate, barren))
         level_var, shock_var = levels.var[placement], levels.shock_var[placement]
         if len(self._unseen):
             level_var[np.isin(placement, self._unseen)] = _NEW_PLACEMENT_VAR
         event_exposure = self._worth.usual * residuals.dispersion / rate
         if self._days_out is not None:
-            chance = _chance_of_paying(self._days_out)[placement]
+            chance = chance_of_paying(self._days_out)[placement]
             rate, level_var = chance * rate, level_var - np.log(chance)  # a coin's two moments
         rate = rate if self.unpaid is None else 0 * rate
-        self.forecast = Forecast(rate, doubt, noise, level_var, shock_var, event_exposure)
-
-
-def _chance_of_paying(days_out: Floats) -> Floats:
-    """A short outage is taken to end today. After that, the chance halves again and again."""
-    overdue = days_out.clip(_SHORT_OUTAGE, _LONGEST_OUTAGE) - _SHORT_OUTAGE
-    return np.asarray(0.5 ** (overdue / _OUTAGE_HALF_LIFE))
+        return Forecast(rate, doubt, noise, level_var, shock_var, event_exposure)
 
 
 def _copied(arrays: Any) -> Any:
