@@ -72,6 +72,19 @@ def test_a_lasting_change_is_followed_within_days():
     assert rate_belief(counted(rates, days=33)).mean.argsort().tolist() == [2, 1, 0]
 
 
+def test_a_lasting_change_in_all_ads_reaches_one_that_has_not_run_since():
+    after = np.arange(34)[:, None] >= 30
+    rates = np.array([0.01, 0.02, 0.03, 0.01]) * np.where(after, 5, 1)
+    history = counted(rates, days=34, exposure=np.where(after, [1e4, 1e4, 1e4, 0], 1e4))
+    np.testing.assert_allclose(rate_belief(history).mean, rates[-1], rtol=0.15)
+
+
+def test_a_spike_is_not_expected_again_a_week_later():
+    rates = np.tile([0.01, 0.02, 0.03], (34, 1))
+    rates[27, 0] *= 20
+    np.testing.assert_allclose(rate_belief(counted(rates, 34, 1e5)).mean, rates[0], rtol=0.1)
+
+
 def test_a_dip_that_hits_all_ads_counts_against_none():
     belief, rates = (
         rate_belief(counted([0.03, 0.02, 0.02, 0.02])),
@@ -161,6 +174,25 @@ def test_where_placements_are_unrelated_next_to_nothing_is_shared():
     history = history.replace(**{name: table * shown for name, table in history.tables.items()})
     shared, alone = (rate_belief(history, correlated).mean for correlated in (True, False))
     assert np.log(shared / alone)[~shown].std() < 0.3 * np.log(alone[shown]).std()
+
+
+def test_sharing_does_not_run_away_where_ads_stop_paying_or_never_pay():
+    names = {"ads": list("abcd") * 3, "placements": np.repeat(list("123"), 4).tolist()}
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        rates = np.outer(rng.lognormal(-4.6, 1, 3), rng.lognormal(0, 1, 4) * [0, 1, 1, 1]).ravel()
+        later = np.arange(80)[:, None] > rng.integers(10, 160, 12)
+        rates = rates * np.where(later, rng.choice([0, 0, 0.05, 8], 12), 1)
+        history = counted(rates, 80, 10 ** rng.uniform(1, 6, 12), seed=seed).replace(**names)
+        highest = max(belief.mean.max() for _, belief in calibration.beliefs(history, 5))
+        assert highest < 20 * rates.max()  # one that runs away passes this by many powers of ten
+
+
+def test_an_ad_that_tops_a_poor_placement_tenfold_will_not_do_so_in_a_rich_one():
+    rates = np.outer([0.1, 0.1, 1], [0.01, 0.01, 0.01, 0.01, 0.01, 0.1]).ravel()
+    history = counted(rates, exposure=1e5 * (np.arange(18) < 17))
+    names = {"ads": list("abcdef") * 3, "placements": np.repeat(list("123"), 6).tolist()}
+    assert 0.01 < rate_belief(history.replace(**names)).mean[17] < 0.025
 
 
 def test_the_interval_holds_nine_days_in_ten():

@@ -23,7 +23,7 @@ _FURTHEST = 5.0  # that a likelihood's peak may lie from the posterior's
 _JUMP = 4.0  # standard deviations, and at least a factor of e from what was expected
 _COLLAPSE = 2.5  # the logarithm of the factor that makes a fall one to almost nothing
 _LARGEST_SHOCK = 4.0  # its variance
-_LEVEL_STEP, _MOST_LEVEL_VAR = 0.1, 30.0  # as multiples of the shock's variance
+_LEVEL_STEP = 0.1  # its variance, as a multiple of the shock's
 _WEEKDAY_MEMORY = 0.93  # a week
 _DISPERSION_MEMORY, _DISPERSION_PRIOR = 0.97, 10.0  # days on which the ad is seen
 
@@ -195,8 +195,7 @@ def predict(bank: Bank, levels: Levels, step: Floats, typical: Normal) -> None:
             bank.precision[pace, i] = precision * kept / blur
             bank.weighted[pace, i] = away + bank.precision[pace, i] * mean
     for g in each(0, len(levels.var)):
-        has_room = levels.var[g] < _MOST_LEVEL_VAR * levels.shock_var[g]
-        levels.var[g] += _LEVEL_STEP * levels.shock_var[g] * has_room
+        levels.var[g] += _LEVEL_STEP * levels.shock_var[g]
 
 
 @vectorised

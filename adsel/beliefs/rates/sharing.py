@@ -19,9 +19,7 @@ from adsel.beliefs.rates.gaussians import Likelihood, Normal, posterior
 _PRIOR_ADS = 3.0  # how many ads the first guess at a variance is worth
 _SWEEPS = 3  # a day. Each starts where the day before ended.
 _MOST_SHARED = 0.85  # of the variance. The fit errs high, as it takes a pair's own drift for noise.
-_REACH = 1.5  # from a column's estimate: the Gaussian stand-in for a few events holds no further
 _NEGLIGIBLE = 1.5  # how far below its placement's mean a log rate starts to count less
-_EXCEPTION = 2.0  # standard deviations from what its other placements say
 # A log rate past the best that any pair has shown. An ad that tops a poor placement tenfold will
 # not do so in a rich one.
 _MOST_EXTRAPOLATED = 0.4
@@ -85,8 +83,7 @@ def share(
     for i in each(0, columns):
         precision, mean, var = own.precision[i], typical.mean[i], typical.var[i]
         shrunk, doubt = posterior(precision, own.weighted[i], mean, var)
-        to_peak = (shrunk - mean) / (var * np.maximum(precision, 1e-9))
-        effect[i] = shrunk + np.minimum(np.maximum(to_peak, -_REACH), _REACH)
+        effect[i] = own.weighted[i] / np.maximum(precision, 1e-9)
         proven[i] = levels[pairs.placement[i]] + shrunk - np.sqrt(doubt)
         # An ad that pays next to nothing does so anywhere, and says little about a placement.
         pays = np.exp(np.minimum(effect[i] - mean + _NEGLIGIBLE, 0.0))
@@ -158,7 +155,8 @@ def _borrow(
     """From its other columns, an ad's own effect is N(m, v): v = 1 / (1/σ² + Σw), m = v · Σ w d.
 
     The prior's mean moves by m, and towards the offset by the part of the variance explained,
-    (σ² − v) / whole. Its variance is τ² + v. No log rate is moved past `ceiling`.
+    (σ² − v) / whole. No log rate is moved past `ceiling`. The prior's variance is τ² + v, or the
+    unexplained part of a typical ad's if that is more.
     """
     columns, peculiar = len(pairs.ad), fit.whole - fit.shared
     weight, pull = np.empty(columns), np.empty(columns)
@@ -168,13 +166,10 @@ def _borrow(
     weights, pulls = sum_by(pairs.ad, weight, pairs.ads), sum_by(pairs.ad, pull, pairs.ads)
     prior = Normal(np.empty(columns), np.empty(columns))
     for i in each(0, columns):
-        g, a, mean, precision = pairs.placement[i], pairs.ad[i], typical.mean[i], read.precision[i]
+        g, a, mean, var = pairs.placement[i], pairs.ad[i], typical.mean[i], typical.var[i]
         doubt = fit.shared / (1 + fit.shared * np.maximum(weights[a] - weight[i], 0.0))
         explained = (fit.shared - doubt) / fit.whole
         move = doubt * (pulls[a] - pull[i]) + explained * (fit.offsets[g] - mean)
         prior.mean[i] = mean + np.minimum(move, np.maximum(ceiling - levels[g] - mean, 0.0))
-        var = np.maximum(peculiar + doubt, (1 - explained) * typical.var[i])
-        # A pair whose own data disagree is an exception, and goes its own way.
-        misfit = (read.effect[i] - prior.mean[i]) ** 2 * precision / (1 + var * precision)
-        prior.var[i] = np.minimum(var * np.maximum(misfit / _EXCEPTION**2, 1.0), typical.var[i])
+        prior.var[i] = np.minimum(np.maximum(peculiar + doubt, (1 - explained) * var), var)
     return prior
