@@ -178,14 +178,14 @@ def test_where_placements_are_unrelated_next_to_nothing_is_shared():
 
 def test_sharing_does_not_run_away_where_ads_stop_paying_or_never_pay():
     names = {"ads": list("abcd") * 3, "placements": np.repeat(list("123"), 4).tolist()}
-    for seed in range(20):
+    for seed in (138, 151):  # the worst of 300, if a likelihood's peak may lie anywhere
         rng = np.random.default_rng(seed)
         rates = np.outer(rng.lognormal(-4.6, 1, 3), rng.lognormal(0, 1, 4) * [0, 1, 1, 1]).ravel()
         later = np.arange(80)[:, None] > rng.integers(10, 160, 12)
         rates = rates * np.where(later, rng.choice([0, 0, 0.05, 8], 12), 1)
         history = counted(rates, 80, 10 ** rng.uniform(1, 6, 12), seed=seed).replace(**names)
         highest = max(belief.mean.max() for _, belief in calibration.beliefs(history, 5))
-        assert highest < 20 * rates.max()  # one that runs away passes this by many powers of ten
+        assert highest < 20 * rates.max()
 
 
 def test_an_ad_that_tops_a_poor_placement_tenfold_will_not_do_so_in_a_rich_one():
