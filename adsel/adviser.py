@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from copy import copy
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def next_ad(
     budget: float | None = None,
     break_even: float | None = None,
     total: int | None = None,
+    html: File | None = None,
     **options: Any,
 ) -> Advice:
     """What `replay` would do on the day after `history`: a split if it has exposures, else a pick.
@@ -55,6 +57,10 @@ def next_ad(
     unless it says otherwise.
     """
     days, reading = _days(history, options)
+    if html is not None:
+        from adsel.report import advice_page  # Matplotlib takes a second to load
+
+        advice_page.check_target(Path(html), reading.files if reading else ())
     is_named = not isinstance(policy, AnyPolicy)
     policy = policy or default_policy(isinstance(days, History))
     policy = make_policy(policy) if isinstance(policy, str) else policy
@@ -91,6 +97,8 @@ def next_ad(
             advice = next_pick(
                 days, seen, reading.roster if reading else Roster(), policy, question
             )
+    if html is not None:
+        advice_page.write_page(Path(html), advice, days, reading)
     return advice
 
 

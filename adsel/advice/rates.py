@@ -22,16 +22,18 @@ class Rates(NamedTuple):
     """As logged, but for an unfinished last day."""
     belief: RateBelief
     curve: Curve
+    completed: History
+    """What the belief has lived through: with the sales that are still to come."""
 
     @classmethod
     def of(cls, history: History, completed: History, policy: SplitPolicy) -> Self:
         """The belief of `policy`, which has lived through `completed`, or else the default one."""
         if not isinstance(policy, ViCorSplit):
             if isinstance(policy, RatePolicy) and not history.measure.is_spend:
-                return cls(history, policy.belief, Curve.of(history))
+                return cls(history, policy.belief, Curve.of(history), completed)
             policy = ViCorSplit()
             policy.start(on_calendar(completed, completed[:0])[0])
-        return cls(history, policy.belief, policy.curve)
+        return cls(history, policy.belief, policy.curve, completed)
 
     def payoffs(self, exposures: Floats) -> Floats:
         """What those exposures are expected to earn."""

@@ -11,6 +11,7 @@ from adsel.advice.money import as_money, is_money
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools
 from adsel.basics.numbers import decimals, number, percent
+from adsel.basics.text import some_of
 from adsel.histories.calendar import period_from, period_of
 from adsel.histories.history import Measure
 from adsel.reading.tables.metrics import metric_of
@@ -18,6 +19,7 @@ from adsel.reading.tables.metrics import metric_of
 Columns = dict[str, list[str]]
 """Each heading's cells. The first column names the ads."""
 
+_MOST_IDLE = 8
 _MATTERS = 0.02  # as a share, or as a chance of being best
 _CLEAR = 0.7  # a chance of being best
 _CLOSE = 0.3  # times the largest such chance
@@ -71,10 +73,15 @@ def split_table(advice: Advice, rates: Rates, name: str, ads: pd.DataFrame, most
     return columns
 
 
-def pick_table(advice: Advice, most: int) -> Columns:
+def by_merit(advice: Advice) -> pd.DataFrame:
+    """Of daily totals: the ad to show, and then the others."""
     ads = advice.ads
     merit = (ads["expected"] + ads["exploration"]).mask(ads.index == advice.ad, np.inf)
-    ranked = ads.loc[merit.sort_values(ascending=False, kind="stable").index][:most]
+    return ads.loc[merit.sort_values(ascending=False, kind="stable").index]
+
+
+def pick_table(advice: Advice, most: int) -> Columns:
+    ads, ranked = advice.ads, by_merit(advice)[:most]
     text = _formatter(ranked["expected"], digits=4)
     titles = {"expected": "Expected payoff", "uncertainty": "Uncertainty (sd)"}
     titles |= {"exploration": "Value of exploring"}
@@ -92,6 +99,17 @@ def doubt(advice: Advice, ads: pd.DataFrame) -> list[str]:
     *first, last = chances.index[: max((chances > chances.iloc[0] * _CLOSE).sum(), 2)]
     names = f"{', '.join(first)} and {last}" if len(first) < 4 else f"the best {len(first) + 1} ads"
     return [f"The data cannot tell {names} apart yet."]
+
+
+def remarks(advice: Advice) -> list[str]:
+    """The notes, and which ads are left out."""
+    lines = list(advice.notes)
+    for why in ("paused", "idle"):
+        if ads := [ad for ad in advice.idle if (ad in advice.roster.paused) == (why == "paused")]:
+            lines.append(f"Left out as {why}: {some_of(ads, _MOST_IDLE)}.")
+    if advice.idle:
+        lines[-1] += " --new AD brings one back."
+    return lines
 
 
 def _shown(ads: pd.DataFrame, most: int, is_spend: bool) -> Bools:

@@ -10,10 +10,10 @@ from adsel.advice.answer import Advice
 from adsel.advice.money import decimals
 from adsel.advice.rates import Rates
 from adsel.advice.weights import apportioned
-from adsel.basics.text import counted, for_csv, printable, some_of
+from adsel.basics.text import counted, for_csv, printable
 from adsel.cli.printing import print_columns, print_lines, utf8_stdout
 
-_MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS, _MOST_IDLE = 15, 5, 40, 8
+_MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS = 15, 5, 40
 
 
 def print_json(advice: Advice, policy: str) -> None:
@@ -88,11 +88,5 @@ def print_split(advice: Advice, rates: Rates) -> None:
 
 def print_remarks(advice: Advice, aside: bool) -> None:
     """`aside` sends them to standard error, out of a script's way."""
-    lines = list(advice.notes)
-    for why in ("paused", "idle"):
-        if ads := [ad for ad in advice.idle if (ad in advice.roster.paused) == (why == "paused")]:
-            lines.append(f"Left out as {why}: {some_of(ads, _MOST_IDLE)}.")
-    if advice.idle:
-        lines[-1] += " --new AD brings one back."
     with redirect_stdout(sys.stderr if aside else sys.stdout):
-        print_lines(lines, gap=not aside)
+        print_lines(tables.remarks(advice), gap=not aside)

@@ -95,6 +95,9 @@ def next_(
         bool, Option("--csv", help="Print weights, or amounts with --budget.")
     ] = False,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for scripts.")] = False,
+    html: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the advice as a page, with figures.")
+    ] = None,
     *,
     file_options: FileOptions,
 ) -> None:
@@ -133,6 +136,7 @@ def next_(
         budget=budget,
         break_even=break_even,
         total=total,
+        html=html,
     )
     say(reading.summary())
     if advice.measure is None:
@@ -148,6 +152,8 @@ def next_(
     else:
         show.print_pick(advice)
     show.print_remarks(advice, aside=as_json or as_csv)
+    if html:
+        say(f"Wrote {html}")
 
 
 def _settings(assignments: list[str]) -> dict[str, Any]:

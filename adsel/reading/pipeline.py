@@ -128,6 +128,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         history=None if history is None else history.replace(roster=roster),
         categories={ad: one for ad, one in categories(rows, kept, notes).items() if ad in ads},
         source=grid.source,
+        files=tuple(download.whole.source for download in downloads),
         form=grid.form,
         unit=grid.unit,
         date=date.name,

@@ -21,6 +21,7 @@ class Reading:
     history: History | None  # None without an exposure column, or with `per: day`
     categories: dict[str, str]  # by ad; empty without a category column
     source: str
+    files: tuple[str, ...]  # the source of each download
     form: str  # the container and its encoding, in words
     unit: str  # "line" or "row"
     date: str  # the columns that were taken; a wide table has none for ad and payoff

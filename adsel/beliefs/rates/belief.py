@@ -46,6 +46,10 @@ class RateBelief:
         later._live(payoffs, exposures, events)
         return later
 
+    def at_the_start(self) -> Self:
+        """The belief before its first day."""
+        return type(self)(self._blank)
+
     def wait(self) -> Self:
         """The belief one day later, with nothing seen."""
         nothing = np.zeros(len(self.shift))

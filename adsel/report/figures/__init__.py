@@ -1,15 +1,13 @@
 """The report's figures, as PNG."""
 
-import io
 from collections.abc import Callable
 
-import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from adsel.report.closeups import CloseUp
 from adsel.report.comparison import Comparison
 from adsel.report.figures import grids, markets, policies, traffic
-from adsel.report.figures.style import STYLE, Canvas
+from adsel.report.figures.style import Canvas, as_png, styled
 
 DRAWINGS: dict[str, Callable[[Canvas], Figure | None]] = {
     "gain": traffic.gain,
@@ -30,10 +28,8 @@ DRAWINGS: dict[str, Callable[[Canvas], Figure | None]] = {
 def draw(comparison: Comparison, views: list[CloseUp]) -> dict[str, bytes]:
     """Each figure for which the sweep has something to show."""
     canvas, images = Canvas(comparison, views), {}
-    with mpl.rc_context({**STYLE, "font.family": canvas.lettering.families}):
+    with styled(canvas.lettering):
         for name, drawing in DRAWINGS.items():
             if figure := drawing(canvas):
-                image = io.BytesIO()
-                figure.savefig(image, format="png", metadata={"Software": None})
-                images[name] = image.getvalue()
+                images[name] = as_png(figure)
     return images

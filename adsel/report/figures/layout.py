@@ -23,12 +23,13 @@ def panels(
     below: float = 0.5,
     legend: Iterable[str] = (),
     right: float = 0.0,
+    above: float = 0.0,
 ) -> tuple[Figure, list[Axes]]:
     """`count` panels, each `height` high, with room at the right for the names in `legend`."""
     columns, names = min(columns, count), list(legend)
     rows, right = -(-count // columns), right + (0.6 + inches(names) if names else 0.0)
     cell_width, cell_height = (WIDTH - right) / columns, _ABOVE + height + below
-    width, figure = cell_width - left - _GAP, Figure((WIDTH, rows * cell_height))
+    width, figure = cell_width - left - _GAP, Figure((WIDTH, rows * cell_height + above))
     for row, column in (divmod(index, columns) for index in range(count)):
         x, y = column * cell_width + left, (rows - 1 - row) * cell_height + below
         panel = place(figure, x, y, width, height)

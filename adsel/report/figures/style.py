@@ -1,11 +1,14 @@
 """What all figures share: one colour for each policy and each ad, and their names."""
 
+import io
+from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from adsel.basics.arrays import Dates, Floats, Ints
@@ -37,6 +40,17 @@ STYLE: dict[Any, Any] = {
     "ytick.labelsize": SMALL,
     "savefig.dpi": 120,
 }
+
+
+def styled(lettering: Lettering) -> AbstractContextManager[None]:
+    """Figures are drawn and saved within this."""
+    return mpl.rc_context({**STYLE, "font.family": lettering.families})
+
+
+def as_png(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", metadata={"Software": None})
+    return image.getvalue()
 
 
 class Canvas:
@@ -85,9 +99,9 @@ class Canvas:
         return ": ".join([self.lettering(view.dataset.name, 40)] * several + list(words))
 
 
-def date_axis(panel: Axes, dates: Dates) -> None:
-    ticks = np.unique(dates[np.linspace(0, len(dates) - 1, 4).round().astype(int)])
-    panel.set_xticks(ticks, np.datetime_as_string(ticks, "D"))
+def date_axis(panel: Axes, dates: Dates, ticks: int = 4) -> None:
+    marked = np.unique(dates[np.linspace(0, len(dates) - 1, ticks).round().astype(int)])
+    panel.set_xticks(marked, np.datetime_as_string(marked, "D"))
     panel.set_xmargin(0)
 
 

@@ -1,0 +1,158 @@
+"""The figures on the page of the advice: a panel for each of some ads."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from adsel.advice.rates import Rates
+from adsel.basics.arrays import Dates, Floats
+from adsel.histories.calendar import PROVEN, period_of, recent_rows
+from adsel.report.courses import MOST_DAYS, Course
+from adsel.report.figures.layout import SMALL, WIDTH, inches, panels, short_number
+from adsel.report.figures.lettering import Lettering
+from adsel.report.figures.style import COLOURS, DARK_GREY, GREY, date_axis
+
+_BLUE, _ORANGE = COLOURS[:2]
+_COLUMNS, _HEIGHT, _LEFT, _TITLE_SIZE = 3, 1.35, 0.6, 9
+_KEY = 0.4  # inches, above the panels
+_ALIKE = 6.0  # the largest ratio between panels that one scale can show
+
+
+def over_time(courses: Sequence[Course], unit: str, lettering: Lettering) -> Figure:
+    figure, axes = _named_panels([one.ad for one in courses], lettering)
+    is_seen = np.isfinite([one.logged for one in courses]).any(axis=0)
+    first = int(is_seen.argmax()) if is_seen.any() else 0
+    scales = _scales([[*_bulk(one.logged), *_next_day(one)] for one in courses])
+    for panel, course, bottom, top in zip(axes, courses, *scales, strict=True):
+        days, expected = course.days[first:], course.expected[:, first:]
+        _time_axis(panel, days)
+        panel.set_ylim(bottom, top)
+        _dots(panel, days[:-1], course.logged[first:], DARK_GREY, "logged")
+        if np.isfinite(expected[0, :-1]).any():
+            _line(panel, days, expected)
+        if np.isfinite(expected[0, -1]):
+            ends = expected[1:, -1].clip(bottom, top)
+            panel.plot(days[[-1, -1]], ends, color=_ORANGE, clip_on=False)
+            _point(panel, days[-1], expected[0, -1], _ORANGE, "expected next")
+        if np.isnan(course.logged).all():
+            panel.text(0.5, 0.5, "not run", ha="center", transform=panel.transAxes)
+    _key(figure, lettering(unit, 50))
+    return figure
+
+
+def curves(rates: Rates, ads: pd.DataFrame, lettering: Lettering) -> Figure:
+    """`ads` has each ad's `column` in the history."""
+    history, columns = rates.history, ads["column"].to_numpy()
+    log, period = history.select(columns)[-MOST_DAYS:], period_of(history.dates)
+    is_recent = recent_rows(history.dates, history.active, PROVEN)[-MOST_DAYS:]
+    spend, paid = np.where(log.ran, [log.exposures, log.payoffs], np.nan)
+    curve = rates.curve._replace(usual=rates.curve.usual[columns])
+    true = np.array([rates.belief.mean, *rates.belief.true_interval()])[:, None, columns]
+
+    amounts = ads[["recent_amount", "amount"]].to_numpy().T
+    payoffs = true[0] * curve.effective(amounts)
+    _, rights = _scales(
+        [np.append(*one) for one in zip(amounts.T, log.exposures[is_recent].T, strict=True)]
+    )
+    bottoms, tops = _scales(
+        [[*point, *_bulk(days)] for point, days in zip(payoffs.T, paid[is_recent].T, strict=True)]
+    )
+    across = np.linspace(0, 1, 40)[:, None] ** 2 * rights
+    lines = true * curve.effective(across)
+
+    figure, axes = _named_panels(list(ads.index), lettering)
+    for ad, panel in enumerate(axes):
+        panel.set(xlim=(0, rights[ad]), ylim=(bottoms[ad], tops[ad]))
+        lately = f"last {PROVEN[period]} {period}s"
+        for days, colour, label in ((~is_recent, GREY, "earlier"), (is_recent, DARK_GREY, lately)):
+            shown = days & (spend[:, ad] <= rights[ad])
+            _dots(panel, spend[shown, ad], paid[shown, ad], colour, label)
+        _line(panel, across[:, ad], lines[..., ad])
+        _point(panel, amounts[0, ad], payoffs[0, ad], "white", "now", size=9)
+        _point(panel, amounts[1, ad], payoffs[1, ad], _ORANGE, "advised")
+        panel.locator_params(axis="x", integer=False)
+        panel.xaxis.set_major_formatter(short_number)
+    _key(figure, f"{lettering(history.measure.payoff, 22)} (up) for spend (across)")
+    return figure
+
+
+def _named_panels(names: list[str], lettering: Lettering) -> tuple[Figure, list[Axes]]:
+    columns = 2 if len(names) in (2, 4) else _COLUMNS
+    figure, axes = panels(len(names), columns, _HEIGHT, _LEFT, below=0.3, right=0.2, above=_KEY)
+    for panel, name in zip(axes, names, strict=True):
+        room, letters = panel.get_position().width * WIDTH + 0.2, 100
+        while (width := inches([lettering(name, letters)]) * _TITLE_SIZE / SMALL) > room:
+            letters = min(int(len(lettering(name, letters)) * room / width), letters - 1)
+        panel.set_title(lettering(name, letters), size=_TITLE_SIZE, pad=8)
+    return figure, axes
+
+
+def _key(figure: Figure, title: str) -> None:
+    """One line above the panels: what they measure, and what each mark means."""
+    marks = {
+        label: mark
+        for panel in figure.axes
+        for mark, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
+    middle = 1 - _KEY / 2 / figure.get_size_inches()[1]
+    figure.text(0.01, middle, title, va="center", weight="bold")
+    if len({(panel.get_xlim(), panel.get_ylim()) for panel in figure.axes}) > 1:
+        below = 1 - 0.95 * _KEY / figure.get_size_inches()[1]
+        figure.text(0.01, below, "Each ad has its own scale.", va="center", size=SMALL)
+    options = {"ncols": len(marks), "columnspacing": 1.0, "handletextpad": 0.4}
+    figure.legend(marks.values(), marks, loc="center right", bbox_to_anchor=(1, middle), **options)
+
+
+def _bulk(values: Floats) -> Floats:
+    """The ends of most values, or a few days with a handful of impressions would flatten all."""
+    seen = values[np.isfinite(values)]
+    return np.quantile(seen, [0.02, 0.95]) if len(seen) else seen
+
+
+def _next_day(course: Course) -> list[float]:
+    mean, _, high = course.expected[:, -1]
+    return [mean, min(high, 2 * abs(mean))]
+
+
+def _scales(values: Sequence[ArrayLike]) -> tuple[Floats, Floats]:
+    """The ends of axes that hold 0 and each panel's values. Panels that are alike share theirs."""
+    ends = np.array([[np.nanmin(one, initial=0), np.nanmax(one, initial=0)] for one in values])
+    spans = ends[:, 1] - ends[:, 0]
+    if spans.max() <= _ALIKE * spans[spans > 0].min(initial=np.inf):
+        ends[:], spans[:] = (ends.min(), ends.max()), np.ptp(ends)
+    return ends[:, 0], ends[:, 1] + np.where(spans > 0, 0.2 * spans, 1.0)
+
+
+def _dots(panel: Axes, x: Floats | Dates, y: Floats, colour: str, label: str) -> None:
+    """Those above or below the panel are crosses at its edge."""
+    within = y.clip(*panel.get_ylim())
+    marks = [(within == y, "o", 2, label), (within != y, "x", 4, "off the scale")]
+    for which, marker, size, name in marks:
+        if (days := which & np.isfinite(y)).any():
+            style: dict[str, Any] = {"color": colour, "ms": size, "mew": 0.7, "clip_on": False}
+            panel.plot(x[days], within[days], marker, label=name, **style)
+
+
+def _line(panel: Axes, x: Floats | Dates, expected: Floats) -> None:
+    mean, low, high = expected
+    panel.plot(x, mean, color=_BLUE, linewidth=1.3, label="expected")
+    panel.fill_between(x, low, high, color=_BLUE, alpha=0.2, linewidth=0, label="90% range")
+
+
+def _point(panel: Axes, x: Any, y: float, colour: Any, label: str, size: float = 6) -> None:
+    panel.plot(x, y, "o", mfc=colour, mec="black", mew=0.8, ms=size, label=label, clip_on=False)
+
+
+def _time_axis(panel: Axes, days: Floats | Dates) -> None:
+    if days.dtype.kind == "M":
+        date_axis(panel, days.astype("datetime64[D]"), ticks=3)
+    if len(days) > 1:
+        panel.set_xlim(days[0], days[-1])
+        first, *_, last = panel.get_xticklabels()
+        first.set_horizontalalignment("left")
+        last.set_horizontalalignment("right")
