@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint test-ui test-jobs test-cluster test-oldest bench bench-revenue pins
+.PHONY: install demo test lint test-ui test-jobs test-cluster test-server test-oldest bench bench-revenue pins
 
 install: $(VENV)/.dev
 
@@ -49,7 +49,7 @@ $(OLDEST)/.installed: pyproject.toml | $(BIN)/uv
 	@touch $@
 
 test-oldest: $(OLDEST)/.installed
-	$(OLDEST)/bin/pytest -m 'not ui and not cluster' $(TESTS)
+	$(OLDEST)/bin/pytest -m 'not ui and not cluster and not server' $(TESTS)
 
 # The test hosts have no way out, so their wheels are fetched first. Needs root, for namespaces.
 test-cluster: install
@@ -61,6 +61,19 @@ test-cluster: install
 		&& rm $(VENV)/wheelhouse/adsel-*.whl \
 		&& cat pyproject.toml constraints.txt >$(VENV)/wheelhouse/pins; }
 	$(BIN)/pytest -m cluster
+
+# Without a HAProxy, Debian's and the libraries that it lacks are only unpacked, so that no service starts.
+HAPROXY := $(abspath $(VENV))/haproxy
+
+test-server: export PATH := $(PATH):/usr/sbin:$(HAPROXY)/usr/sbin
+test-server: install
+	@command -v haproxy >/dev/null || { \
+		{ [ $$(id -u) != 0 ] || apt-get update -qq; } && mkdir -p $(HAPROXY) && cd $(HAPROXY) \
+		&& apt-get download -qq haproxy \
+			$$(apt-get install --simulate --no-install-recommends haproxy | awk '/^Inst lib/ { print $$2 }') \
+		&& for deb in lib*.deb haproxy*.deb; do [ ! -f $$deb ] || dpkg --extract $$deb . || exit; done; }
+	LD_LIBRARY_PATH=$$(echo $(HAPROXY)/usr/lib/*-linux-*)$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH} \
+		$(BIN)/pytest -m server --capture no tests/server
 
 SPEED := planner value_lost cores tune long_sweeps start_up first_answer ceilings reading policies \
 	large_reports
