@@ -83,7 +83,7 @@ bench: install $(VENV)/.bench
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$(basename $$(dirname benchmarks/*/$$name.py)).$$name || exit; done
 
 bench-revenue:
-	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements'
+	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements headline'
 
 pins: | $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

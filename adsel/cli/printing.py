@@ -57,13 +57,13 @@ def print_published(published: Published, location: Location) -> None:
 
     comparison, verdict = published.comparison, Verdict(published.comparison)
     print_lines([verdict.question, *verdict.answer, *verdict.warnings])
-    if verdict.featured and verdict.gains and not verdict.only_gain:
-        _print_rows(tables.earnings(verdict.gains, verdict.featured.policy))
+    if verdict.gains and not verdict.only:
+        _print_rows(tables.earnings(verdict.gains))
     print_lines(verdict.caveats)
     print_lines([" ".join(verdict.advice)])
     if verdict.featured:
-        _print_rows(tables.ranking(comparison, verdict.featured))
-    print_lines(comparison.notes)
+        _print_rows(tables.ranking(comparison, verdict.featured, whole=False))
+    print_lines([*verdict.unlimited, *comparison.notes])
     lines = ["", f"Results  {published.folder / RESULTS}", f"Report   {published.folder / PAGE}"]
     start = "" if location.is_server else f"run `{location.ui_command()}`, then open "
     lines += [f"MLflow   {start}{location.link(published.experiment_id)}"]

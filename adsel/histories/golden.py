@@ -12,15 +12,20 @@ def golden_payoffs(payoffs: Floats) -> Floats:
 
 
 def golden_earnings(history: History, traffic: float, elasticity: float = 1.0) -> Floats:
-    """Days × placements: what the day's best split earns.
-
-    With levels a = y / n^e, that is N^e · (Σ a^p)^(1/p) for p = 1 / (1 − e), and N · max a at 1.
-    """
+    """Days × placements: what the day's best split earns."""
     levels = history.rates * history.exposures ** (1 - elasticity)
+    totals = history.by_placement(history.exposures)
+    return np.asarray(traffic * totals**elasticity * best_mix(history, levels, elasticity))
+
+
+def best_mix(history: History, levels: Floats, elasticity: float) -> Floats:
+    """For each row and placement, the largest Σ a · w^e over shares w, with levels a.
+
+    That is (Σ a^p)^(1/p) for p = 1 / (1 − e), and max a at e = 1.
+    """
     best = np.nan_to_num(history.by_placement(levels, np.fmax))
     if elasticity < 1:
         ratios = np.fmax(levels, 0) / np.where(best > 0, best, 1)[:, history.placement_of]
-        best *= np.maximum(history.by_placement(ratios ** (1 / (1 - elasticity))), 1) ** (
-            1 - elasticity
-        )
-    return np.asarray(traffic * history.by_placement(history.exposures) ** elasticity * best)
+        powers = history.by_placement(ratios ** (1 / (1 - elasticity)))
+        best *= np.maximum(powers, 1) ** (1 - elasticity)
+    return np.asarray(best)

@@ -15,7 +15,7 @@ AUTO: Final = "auto"
 """The `max_growth` of the commands: steady steps, within what each ad has shown it can carry."""
 LIMITS_VERSION = 2
 """Raise it when `max_growth` comes to give other shares: it is in the key of runs that have one."""
-_UNLIMITED = 1e12  # JSON, in which settings are recorded, has no infinity
+UNLIMITED = 1e12  # JSON, in which settings are recorded, has no infinity
 NEEDS_EXPOSURES = (
     "needs exposures. Export the report with impressions or cost, or name their column with --per."
 )
@@ -45,7 +45,7 @@ class Limits(Settings):
     def growth(self) -> float | None:
         """`max_growth`, if it is a finite number."""
         growth = self.max_growth
-        return growth if isinstance(growth, float) and growth < _UNLIMITED else None
+        return growth if isinstance(growth, float) and growth < UNLIMITED else None
 
     @property
     def has_steps(self) -> bool:
@@ -62,7 +62,7 @@ class Limits(Settings):
             return growth
         with suppress(TypeError, ValueError):
             if not isinstance(growth, bool) and float(growth) >= 1:
-                return min(float(growth), _UNLIMITED)
+                return min(float(growth), UNLIMITED)
         raise ValueError(f"max_growth is {growth}: it should be 1 or more, inf or auto.")
 
     @model_validator(mode="after")

@@ -8,11 +8,12 @@ import pandas as pd
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.compiling import as_numpy
-from adsel.beliefs.rates import RateBelief, rate_belief
+from adsel.beliefs.rates import RateBelief
 from adsel.histories.calendar import recent_rows
 from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.histories.history import History, Measure
 from adsel.playing.traffic import logged_shares
+from adsel.policies.vi_cor_split import ViCorSplit
 from adsel.report.comparison import Comparison, Standing
 from adsel.report.results import Recorded
 from adsel.sweep.runs import Outcome
@@ -29,7 +30,7 @@ class CloseUp:
     ) -> None:
         self.dataset, self.standing = dataset, standing
         self._comparison, self._recorded = comparison, recorded
-        self.rows = dataset.replayed[-1]
+        self.rows, self.elasticity = dataset.replayed[-1], getattr(dataset, "elasticity", 1.0)
         self.dates = dataset.table.index[self.rows]
         if isinstance(dataset, TrafficDataset):
             whole = dataset.history
@@ -75,9 +76,12 @@ class CloseUp:
 
     @cached_property
     def belief(self) -> RateBelief:
-        """About each column's rate, from the whole log up to the chunk's end."""
+        """About each column's rate, from the whole log up to the chunk's end. On a curve, that is
+        its rate at its usual exposure."""
+        policy = ViCorSplit(ViCorSplit.Settings(elasticity=self.elasticity))
         with as_numpy():
-            return rate_belief(self.past)
+            policy.start(self.past)
+        return policy.belief
 
     def importance(self, days: slice = slice(None)) -> Floats:
         """Each column's part of the payoff and of the exposure, under the policy and in the log."""
@@ -101,16 +105,6 @@ class CloseUp:
         before, after = ((one[days] * traffic).sum(0) / total for one in (self.logged, self.shares))
         return before, after
 
-    def boldest_move(self) -> tuple[str, float, float] | None:
-        """The name and both shares of the column that earns most beyond twice its logged share."""
-        before, after = self.moves()
-        beyond = (self.shares - 2 * self.logged).clip(min=0) * self.traffic
-        earned = (beyond * np.nan_to_num(self.history.rates)).sum(axis=0) * (after > 2 * before)
-        if earned[column := int(earned.argmax())] <= 0:
-            return None
-        where = f" in {self.history.placements[column]}" if self.history.placements else ""
-        return self.history.ads[column] + where, before[column], after[column]
-
     def by_ad(self, values: Floats) -> Floats:
         """… × columns, summed into … × ads."""
         totals = np.zeros((len(self.dataset.ads), *values.shape[:-1]))
@@ -127,7 +121,7 @@ def close_ups(comparison: Comparison, standing: Standing, recorded: Recorded) ->
 
 
 def distinct(views: list[CloseUp]) -> list[CloseUp]:
-    """Without the copies of a dataset at other values of `traffic`."""
+    """Without the copies of a dataset at other values of `traffic` or `elasticity`."""
     first: dict[object, CloseUp] = {}
     for view in views:
         first.setdefault((view.dataset.origin, *view.dataset.ads), view)

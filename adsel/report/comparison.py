@@ -2,39 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from adsel.advice.cautions import slots
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
 from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.histories.golden import best_mix
 from adsel.playing.traffic import earnings
 from adsel.policies import default_policy, policy_class
-from adsel.policies.splitting import Limits
+from adsel.policies.splitting import AUTO, Limits
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import LEVEL, Difference, Estimate
-from adsel.sweep.runs import Setting, SplitOutcome, chunk_scores
+from adsel.sweep.runs import AnyOutcome, Setting, SplitOutcome, chunk_scores
 
 DEFAULT_FOR_SPLITS = default_policy(has_exposures=True)
 NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
 LEAST_LEAD = 1.0
 """Points. A default spends up to this much on exploring, which steady data never repays."""
 _ROUNDING = 1e-9  # points
-
-
-class Earned(NamedTuple):
-    """What a policy earned in one dataset's cases, with the seeds averaged."""
-
-    by_placement: Floats
-    """Cases × days × placements."""
-    cautious: Floats
-    """Cases × days."""
-
-    @property
-    def daily(self) -> Floats:
-        return np.asarray(self.by_placement.sum(axis=2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +34,15 @@ class Standing:
     chosen: Ints
     """Which of `settings` is scored: the one that did best outside the case's days."""
     held_out: Floats
-    earned: dict[Dataset, Earned]
+    earned: dict[Dataset, Floats]
+    """Cases × days × placements, with the seeds averaged."""
     best: Setting
     """The best setting over all days, which the same days then flatter."""
     advised: Setting
     """`best`, but the default policy keeps its defaults unless tuning wins beyond chance."""
+
+    def daily(self, dataset: Dataset) -> Floats:
+        return np.asarray(self.earned[dataset].sum(axis=2))
 
 
 class Comparison:
@@ -65,6 +57,7 @@ class Comparison:
         self.results = {(one.run.dataset, one.run.setting): one for one in results.finished}
         self.cases = self._find_cases(results)
         self.datasets = list(dict.fromkeys(dataset for dataset, _ in self.cases))
+        self.has_curves = any(getattr(one, "elasticity", 1) < 1 for one in self.datasets)
         self._scored = {one: one.golden.sum(axis=1) > 0 for one in self.datasets}
         counts = [int(scored.sum()) for scored in self._scored.values()]
         self._dataset_of = np.arange(len(counts)).repeat(counts)
@@ -75,7 +68,7 @@ class Comparison:
         }
         self.default_policy = default_policy(all(one.has_exposures for one in self.datasets))
         defaults = filter(self._is_default, self.scores)
-        self.default = min(defaults, key=lambda one: len(limits_of(one)), default=None)
+        self.default = min(defaults, key=_unlike_the_command, default=None)
         """The default policy with its default settings, but for any limits on its shares."""
         window = {one: index for index, one in enumerate(results.windows)}
         windows = {one: windows_of(one) for one in self.datasets}
@@ -119,7 +112,7 @@ class Comparison:
         dates, points, sizes = [], [], []
         for dataset in self.datasets:
             rows, golden = self.rows(dataset), dataset.golden[self._scored[dataset]]
-            gaps = first.earned[dataset].daily - second.earned[dataset].daily
+            gaps = first.daily(dataset) - second.daily(dataset)
             gaps = chunk_scores(gaps, golden.sum(axis=1, keepdims=True)).ravel()
             dates.append(dataset.table.index.to_numpy("datetime64[D]")[rows.ravel()])
             points.append(gaps * (np.abs(gaps) > _ROUNDING) / len(rows) / len(self.datasets))
@@ -133,14 +126,30 @@ class Comparison:
         lead = self.lead(first, second, level)
         return lead.clear and lead.mean >= LEAST_LEAD
 
-    def earned(self, setting: Setting, dataset: Dataset) -> Earned:
-        """This reads the run's outcome from the store again."""
-        outcome = self._recorded.outcome(self.results[dataset, setting].run.key)
+    def outcome(self, setting: Setting, dataset: Dataset) -> AnyOutcome:
+        """This reads it from the store again."""
+        return self._recorded.outcome(self.results[dataset, setting].run.key)
+
+    def earned(self, setting: Setting, dataset: Dataset) -> Floats:
+        """Cases × days × placements, with the seeds averaged."""
+        outcome = self.outcome(setting, dataset)
         if isinstance(outcome, SplitOutcome):
-            tables = outcome.earned, outcome.cautious
+            earned = outcome.earned
         else:
-            tables = (paid := outcome.payoffs(dataset))[..., None], paid
-        return Earned(*(table[self._scored[dataset]].mean(axis=1) for table in tables))
+            earned = outcome.payoffs(dataset)[..., None]
+        return np.asarray(earned[self._scored[dataset]].mean(axis=1))
+
+    def alone(self, setting: Setting) -> Standing:
+        return self._playing([setting], np.zeros(len(self.cases), int), setting, setting)
+
+    def best_of(self, standings: list[Standing]) -> Standing:
+        """The first of them by name, but scored in each case as the one that led on other days."""
+        first, policies = standings[0], {one.policy for one in standings}
+        if len(policies) == 1:
+            return first
+        settings = [setting for setting in self.scores if setting.policy in policies]
+        chosen = self._chosen_elsewhere(settings, "a policy")
+        return self._playing(settings, chosen, first.best, first.advised)
 
     @cached_property
     def uncorrelated(self) -> dict[Setting, Setting]:
@@ -163,7 +172,7 @@ class Comparison:
         return {setting: without[twin] for setting, twin in twins.items() if twin in without}
 
     def best_fixed_ad(self) -> Floats:
-        """The score of showing, all through a chunk, the ad that proves best in it."""
+        """The score of keeping, all through a chunk, the ad or split that proves best in it."""
         totals = [_best_fixed_ad(one) for one in self.datasets]
         golden = [one.golden.sum(axis=1) for one in self.datasets]
         return chunk_scores(self._by_case(totals), self._by_case(golden))
@@ -175,15 +184,22 @@ class Comparison:
     def _find_cases(self, results: Results) -> list[tuple[Dataset, int]]:
         cases, unscored = [], 0
         for dataset in dict.fromkeys(result.run.dataset for result in results.finished):
+            if column := dataset.origin.slots:
+                self._note(f"Left out: {dataset.origin.name}. {slots(column)}")
+                continue
             scored = np.flatnonzero(dataset.golden.sum(axis=1) > 0)
             cases += [(dataset, int(chunk)) for chunk in scored]
             unscored += len(dataset.chunks) - len(scored)
         if unscored:
             self.notes.append(
                 f"Left out: {counted(unscored, 'chunk')} (stretches of days) in which even golden "
-                "earns nothing. Golden shows each day's best ad, and a score is a share of that."
+                "earns nothing. Golden is the best that a day allows, and a score is a share of it."
             )
         return cases
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _complete_settings(self, results: Results) -> list[Setting]:
         if missing := len(results.sweep.runs) - len(results.finished):
@@ -211,53 +227,59 @@ class Comparison:
         settings = [setting for setting in self.scores if setting.policy == policy]
         scores = np.array([self.scores[setting] for setting in settings])
         best = settings[first_best(scores @ self._weights)]
-
-        def playing(chosen: Ints, advised: Setting) -> Standing:
-            held_out = scores[chosen, np.arange(len(chosen))]
-            earned = {one: self._mixed(settings, chosen, one) for one in self.datasets}
-            return Standing(policy, settings, chosen, held_out, earned, best, advised)
-
-        tuned = playing(self._chosen_elsewhere(settings), best)
+        chosen = self._chosen_elsewhere(settings, f"a setting of {policy}")
+        tuned = self._playing(settings, chosen, best, best)
         if self.default not in settings or len(settings) == 1:
             return tuned
-        plain = playing(np.full(len(self.cases), settings.index(self.default)), self.default)
+        chosen = np.full(len(self.cases), settings.index(self.default))
+        plain = self._playing(settings, chosen, best, self.default)
         return tuned if self.beats(tuned, plain) else plain
 
-    def _chosen_elsewhere(self, settings: list[Setting]) -> Ints:
+    def _playing(
+        self, settings: list[Setting], chosen: Ints, best: Setting, advised: Setting
+    ) -> Standing:
+        held_out = np.array([self.scores[settings[one]][case] for case, one in enumerate(chosen)])
+        earned = {one: self._mixed(settings, chosen, one) for one in self.datasets}
+        return Standing(advised.policy, settings, chosen, held_out, earned, best, advised)
+
+    def _chosen_elsewhere(self, settings: list[Setting], what: str) -> Ints:
         elsewhere = np.array(
             [[result.score_elsewhere for result in self.of_setting(one)] for one in settings]
         )  # settings × datasets × windows
         if len(settings) > 1 and np.isnan(elsewhere[0]).all(axis=0)[self._window_of].any():
-            self.notes.append(
-                "Some chunk leaves no other days on which to choose a setting of "
-                f"{settings[0].policy}, so its first setting is scored there. More chunks, or "
-                "shorter ones, would mend that."
+            self._note(
+                f"Some chunk leaves no other days on which to choose {what}, so the first is "
+                "scored there. More chunks, or shorter ones, would mend that."
             )
         by_window = np.array([first_best(totals) for totals in np.nansum(elsewhere, axis=1).T])
         return np.asarray(by_window[self._window_of])
 
-    def _mixed(self, settings: list[Setting], chosen: Ints, dataset: Dataset) -> Earned:
+    def _mixed(self, settings: list[Setting], chosen: Ints, dataset: Dataset) -> Floats:
         """Each case as its chosen setting played it."""
         own = chosen[self.within(dataset)].tolist()
         played = {index: self.earned(settings[index], dataset) for index in set(own)}
-        cases = [[table[case] for table in played[index]] for case, index in enumerate(own)]
-        return Earned(*map(np.array, zip(*cases, strict=True)))
+        return np.array([played[index][case] for case, index in enumerate(own)])
 
 
-def limits_of(setting: Setting) -> dict[str, str]:
-    """Each limit on shares that the spec set, and its assignment."""
-    return {
-        name: assignment
+def limit_assignments(setting: Setting) -> list[str]:
+    """The limits on shares that the spec set, and that `adsel next` does not have by default."""
+    usual = dict(Limits().by_default())
+    return [
+        assignment
         for name, assignment in zip(setting.named, setting.assignments, strict=True)
-        if name in Limits.model_fields and setting.params[name] != Limits.model_fields[name].default
-    }
+        if name in usual and setting.params[name] not in (usual[name], None)
+    ]
+
+
+def _unlike_the_command(setting: Setting) -> tuple[int, bool]:
+    return len(limit_assignments(setting)), setting.params.get("max_growth") != AUTO
 
 
 def _best_fixed_ad(dataset: Dataset) -> Floats:
-    """For each chunk, what its best ad earns with all the traffic, in each placement."""
+    """For each chunk, what the best fixed choice earns in each placement."""
     if not isinstance(dataset, TrafficDataset):
         return np.array([np.nansum(dataset.payoffs[rows], 0).max() for rows in dataset.replayed])
     history = dataset.history
     alone = earnings(history, history.ran.astype(float), *dataset.world)
     totals = np.array([alone[rows].sum(axis=0) for rows in dataset.replayed])
-    return np.asarray(history.by_placement(totals, np.maximum).sum(axis=1))
+    return np.asarray(best_mix(history, totals, dataset.elasticity).sum(axis=1))

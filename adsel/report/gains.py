@@ -1,17 +1,26 @@
 """What a policy would have earned beside a baseline, in the file's own unit."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from functools import cached_property, partial
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.histories.datasets import TrafficDataset
+from adsel.playing.delivery import delivered
+from adsel.playing.traffic import earnings, logged_shares
 from adsel.report import amounts, statistics
 from adsel.report.comparison import DEFAULT_FOR_SPLITS, Comparison, Standing
-from adsel.report.statistics import Estimate
+from adsel.report.statistics import LEVEL, Estimate
+from adsel.sweep.runs import SplitOutcome
 
+OTHER_CURVES = (0.5, 0.9)
+"""The elasticities between which most accounts lie."""
+FAR = 100
+"""Times an ad's logged exposure: a replay whose gain is made beyond that shows nothing."""
+_MOSTLY, _TEMPTING = 0.5, 0.1
 _ROUNDING = 1e-9
 
 
@@ -24,13 +33,13 @@ class Gain:
     exposures: Floats
     baseline: Floats
     earned: Floats
-    cautious: Floats
-    """By day, over all placements."""
+    swing: Floats
+    """What one standard deviation of a fitted elasticity adds to `earned`."""
 
     def within(self, placement: int | None) -> Self:
         if placement is None:
             return self
-        names = "exposures", "baseline", "earned"
+        names = "exposures", "baseline", "earned", "swing"
         return replace(self, **{name: getattr(self, name)[:, [placement]] for name in names})
 
     @cached_property
@@ -38,17 +47,13 @@ class Gain:
         """Of the gain over all days."""
         gains = self.earned - self.baseline
         gains[np.abs(gains) <= _ROUNDING * np.abs(self.baseline)] = 0.0
-        return statistics.total(gains.sum(axis=1), self.exposures.sum(axis=1))
+        gain, margin = statistics.total(gains.sum(axis=1), self.exposures.sum(axis=1))
+        doubt = special.ndtri(1 - LEVEL / 2) * self.swing.sum()
+        return Estimate(gain, None if margin is None else float(np.hypot(margin, doubt)))
 
     @property
-    def cautious_gain(self) -> float:
-        return float(self.cautious.sum() - self.baseline.sum())
-
-    @property
-    def untested(self) -> float:
-        """The part of the gain that the cautious figure does not grant."""
-        gain = self.estimate.mean
-        return float(np.clip(1 - self.cautious_gain / gain, 0, 1)) if gain > 0 else 0.0
+    def change(self) -> str:
+        return self.relative(self.estimate.mean)
 
     @property
     def interval(self) -> str | None:
@@ -77,9 +82,85 @@ class Gain:
         return amounts.percent(gain / baseline) if baseline > 0 else self.text(gain, "+")
 
 
-def gains_over_log(comparison: Comparison, standing: Standing) -> list[Gain]:
+class Overreach(NamedTuple):
+    """The ad that earns most on `FAR` times its logged exposure, and its shares."""
+
+    name: str
+    logged: float
+    given: float
+
+
+class Gains:
+    """A policy's gains over one dataset's log."""
+
+    def __init__(self, comparison: Comparison, standing: Standing, dataset: TrafficDataset) -> None:
+        self.dataset, self._rows = dataset, comparison.rows(dataset)
+        self.throughout = gain_over_log(comparison, standing, dataset)
+        """From the replay, in which each day's shares build on those before."""
+        self._chosen = standing.chosen[comparison.within(dataset)].tolist()
+        self._steps: dict[int, Floats] = {}
+        for index in set(self._chosen):
+            outcome = comparison.outcome(standing.settings[index], dataset)
+            assert isinstance(outcome, SplitOutcome)
+            if (advised := outcome.first_steps(dataset)) is not None:
+                self._steps[index] = delivered(dataset.played, advised)
+        self.has_first_step = len(self._steps) == len(set(self._chosen))
+        self.headline = self._first_step() if self.has_first_step else self.throughout
+        self._advised = partial(comparison.outcome, standing.advised, dataset)
+
+    @cached_property
+    def on_other_curves(self) -> dict[float, str]:
+        """The first-step gain on spend, had the elasticity been another."""
+        if not (self.has_first_step and self.dataset.history.measure.is_spend):
+            return {}
+        return {e: replace(self.headline, earned=self._earned(e)).change for e in OTHER_CURVES}
+
+    @cached_property
+    def overreach(self) -> Overreach | None:
+        """If most of a large gain in the last chunk is made far beyond the log."""
+        dataset, outcome, chunk = self.dataset, self._advised(), self.dataset.chunks[-1]
+        assert isinstance(outcome, SplitOutcome)
+        days, shares = dataset.history[chunk.split : chunk.stop], outcome.shares(dataset)
+        logged, baseline = logged_shares(days), days.payoffs.sum()
+        earned, near = (
+            earnings(days, one, 1.0, dataset.elasticity).sum(axis=0)
+            for one in (shares, np.minimum(shares, FAR * logged))
+        )
+        gain = earned.sum() - baseline
+        if gain <= _TEMPTING * abs(baseline) or (earned - near).sum() <= _MOSTLY * gain:
+            return None
+        column = int((earned - near).argmax())
+        far = shares[:, column] > FAR * logged[:, column]
+        where = f" in {days.placements[column]}" if days.placements else ""
+        before, after = (float(np.median(one[far, column])) for one in (logged, shares))
+        return Overreach(days.ads[column] + where, before, after)
+
+    @property
+    def withholds_replay(self) -> bool:
+        return self.has_first_step and self.overreach is not None
+
+    def _first_step(self) -> Gain:
+        elasticity, sd = self.dataset.elasticity, self.dataset.elasticity_sd
+        gain = replace(self.throughout, earned=self._earned(elasticity))
+        if not sd:
+            return gain
+        above, below = self._earned(elasticity + sd), self._earned(elasticity - sd)
+        return replace(gain, swing=(above - below) / 2)
+
+    def _earned(self, elasticity: float) -> Floats:
+        """By first steps, each case with its chosen setting."""
+        days, rows = self.dataset.history[self.dataset.span], self._rows - self.dataset.span.start
+        earned = {
+            index: days.by_placement(earnings(days, shares, self.dataset.traffic, elasticity))
+            for index, shares in self._steps.items()
+        }
+        cases = [earned[index][own] for index, own in zip(self._chosen, rows, strict=True)]
+        return each_day_once(rows, np.array(cases))
+
+
+def gains_over_log(comparison: Comparison, standing: Standing) -> list[Gains]:
     datasets = [one for one in comparison.datasets if isinstance(one, TrafficDataset)]
-    return [gain_over_log(comparison, standing, dataset) for dataset in datasets]
+    return [Gains(comparison, standing, dataset) for dataset in datasets]
 
 
 def gain_over_log(comparison: Comparison, standing: Standing, dataset: TrafficDataset) -> Gain:
@@ -89,8 +170,8 @@ def gain_over_log(comparison: Comparison, standing: Standing, dataset: TrafficDa
         dataset.traffic * history.by_placement(table[days])
         for table in (history.exposures, history.payoffs)
     )
-    earned, cautious = (each_day_once(rows, table) for table in standing.earned[dataset])
-    return Gain(dataset, days, exposures, logged, earned, cautious)
+    earned = each_day_once(rows, standing.earned[dataset])
+    return Gain(dataset, days, exposures, logged, earned, np.zeros(earned.shape))
 
 
 def gain_from_sharing(
@@ -102,7 +183,7 @@ def gain_from_sharing(
         return None
     pair = max(pairs, key=lambda pair: (standing.advised in pair, comparison.default in pair))
     shared, alone = (
-        each_day_once(comparison.rows(dataset), comparison.earned(setting, dataset).by_placement)
+        each_day_once(comparison.rows(dataset), comparison.earned(setting, dataset))
         for setting in pair
     )
     return replace(gain_over_log(comparison, standing, dataset), earned=shared, baseline=alone)

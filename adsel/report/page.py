@@ -1,5 +1,6 @@
 """report.html: one file, with its figures inside, that needs no network."""
 
+from adsel.playing.delivery import MOST_STRETCH
 from adsel.report import amounts, figures, tables
 from adsel.report.closeups import MOST_DETAILED, MOST_PANELS, close_ups
 from adsel.report.comparison import Comparison
@@ -28,6 +29,7 @@ def report_files(results: Results, comparison: Comparison) -> dict[str, bytes]:
         amounts=amounts,
         tables=tables,
         images=images,
+        most_stretch=f"{MOST_STRETCH:g}",
         most_panels=MOST_PANELS,
         most_detailed=MOST_DETAILED,
     )

@@ -1,12 +1,18 @@
 """Which policy to use: the default, unless the sweep shows a better one beyond chance."""
 
 import shlex
+from contextlib import suppress
+from math import inf
 from typing import NamedTuple
 
+from adsel.basics.errors import InputError
 from adsel.histories.calendar import recent_rows
+from adsel.playing.limits import DEFAULT_GROWTH
 from adsel.policies.logged import LOGGED
-from adsel.report.comparison import Comparison, Standing, limits_of
+from adsel.policies.splitting import AUTO, Limits
+from adsel.report.comparison import Comparison, Standing, limit_assignments
 from adsel.report.statistics import LEVEL
+from adsel.sweep.runs import Setting
 
 YARDSTICKS = ("random", "even")
 """They learn nothing, so they are there to be beaten."""
@@ -17,18 +23,41 @@ class Recommendation(NamedTuple):
     policy: str
     assignments: list[str]
     featured: Standing
-    """The policy that the report is about: the recommended one, if the sweep ran that."""
+    """The policy that the report is about: the recommended one, if the sweep ran that.
+
+    If it is here for being the best of several, it is scored as `Comparison.best_of` them."""
     was_run: bool = True
 
 
 def rivals(comparison: Comparison) -> list[Standing]:
     """The policies that kept to the default's limits on shares, if it had any."""
-    limits = limits_of(comparison.default).keys() if comparison.default else set()
+    limits = limits_of(comparison.default) if comparison.default else Limits()
     return [
         one
         for one in comparison.standings
-        if one.policy != LOGGED and limits <= limits_of(one.advised).keys()
+        if one.policy == comparison.default_policy
+        or (one.policy != LOGGED and _keeps_to(limits_of(one.advised), limits))
     ]
+
+
+def unlimited(comparison: Comparison) -> list[Standing]:
+    """The others, whose scores are not comparable."""
+    kept = rivals(comparison)
+    return [one for one in comparison.standings if one.policy != LOGGED and one not in kept]
+
+
+def limits_of(setting: Setting) -> Limits:
+    given = {name: one for name, one in setting.params.items() if name in Limits.model_fields}
+    with suppress(InputError):  # a user's policy may mean something else by such a name
+        return Limits.of(None, **given)
+    return Limits()
+
+
+def _keeps_to(own: Limits, limits: Limits) -> bool:
+    """`auto` allows all that doubling does, and some steps that no number does."""
+    most = DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth
+    is_slow = most is None or own.max_growth == limits.max_growth or (own.growth or inf) <= most
+    return is_slow and own.min_share >= limits.min_share and own.max_share <= limits.max_share
 
 
 def learners(comparison: Comparison) -> list[Standing]:
@@ -42,14 +71,18 @@ def recommend(comparison: Comparison) -> Recommendation | None:
     if default := comparison.default and comparison.standing(comparison.default_policy):
         winner = _first_to_beat(comparison, default, candidates) or default
         advised, is_plain = winner.advised, winner.advised is comparison.default
-        assignments = list(limits_of(advised).values()) if is_plain else advised.assignments
+        assignments = limit_assignments(advised) if is_plain else _assignments(advised)
         return Recommendation(winner.policy, assignments, winner)
     yardstick = next((one for one in comparison.standings if one.policy in YARDSTICKS), None)
     if candidates and (yardstick is None or _first_to_beat(comparison, yardstick, candidates)):
-        best = candidates[0]
-        return Recommendation(best.policy, best.advised.assignments, best)
-    featured = candidates[0] if candidates else yardstick or comparison.standings[0]
+        best = comparison.best_of(candidates)
+        return Recommendation(best.policy, _assignments(best.advised), best)
+    featured = comparison.best_of(candidates or [yardstick or comparison.standings[0]])
     return Recommendation(comparison.default_policy, [], featured, was_run=False)
+
+
+def _assignments(setting: Setting) -> list[str]:
+    return [one for one in setting.assignments if one != f"max_growth={AUTO}"]
 
 
 def _first_to_beat(

@@ -9,7 +9,8 @@ from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.report import amounts
 from adsel.report.closeups import CloseUp
 from adsel.report.comparison import DEFAULT_FOR_SPLITS, NORMAL_PAIR, Comparison, Standing
-from adsel.report.gains import Gain, gain_from_sharing, gain_over_log
+from adsel.report.gains import OTHER_CURVES, Gain, Gains, gain_from_sharing
+from adsel.report.recommendation import unlimited
 from adsel.sweep.runs import Setting
 
 
@@ -26,36 +27,49 @@ class Table(NamedTuple):
     """The columns that hold words; the others hold numbers."""
 
 
-def ranking(comparison: Comparison, featured: Standing) -> Table:
+def ranking(comparison: Comparison, featured: Standing, whole: bool = True) -> Table:
+    """Policies that lack the default's limits come last, and only in the `whole` table."""
+    own, apart = comparison.standing(featured.policy) or featured, unlimited(comparison)
+    standings = [one for one in comparison.standings if one not in apart] + apart * whole
     rows = [
         [
-            Cell(standing.policy, marked=standing is featured),
+            Cell(standing.policy, "without the limits" * (standing in apart), standing is own),
             Cell(f"{comparison.mean(standing.held_out):z.1f}"),
-            Cell("" if standing is featured else f"{comparison.lead(standing, featured):+}"),
+            Cell("" if standing is own else f"{comparison.lead(standing, own):+}"),
             Cell(f"{comparison.mean(comparison.scores[standing.best]):z.1f}"),
             Cell(f"{len(standing.settings):,}"),
             Cell(" ".join(standing.best.assignments) or "defaults"),
         ]
-        for standing in comparison.standings
+        for standing in standings
     ]
     against = f"Against {featured.policy}"
     header = ["Policy", "Score", against, "Best in grid", "Settings", "Best setting"]
     return Table(header, rows, (0, 5))
 
 
-def earnings(gains: list[Gain], policy: str) -> Table:
+def earnings(gains: list[Gains]) -> Table:
     """A row for each dataset and no total, since their units or their traffic may differ."""
-    rows = [
-        [
-            Cell(gain.dataset.name),
-            Cell(amounts.unit(gain.dataset.history.measure)),
-            *_gain_cells(gain),
-            Cell(gain.relative(gain.cautious_gain)),
+    first_steps = any(one.has_first_step for one in gains)
+    datasets = [one.dataset for one in gains]
+    is_axis = len({(one.origin, one.elasticity) for one in datasets}) > len(
+        {one.origin for one in datasets}
+    )
+    columns = {
+        "Dataset": [Cell(one.name) for one in datasets],
+        "Unit": [Cell(amounts.unit(one.history.measure)) for one in datasets],
+    }
+    if any(one.elasticity != 1 for one in datasets) and not is_axis:
+        columns["Elasticity"] = [Cell(f"{one.elasticity:g}") for one in datasets]
+    names = "Logged", "First step" if first_steps else "Gain", "95% interval"
+    for index, name in enumerate(names):
+        columns[name] = [_gain_cells(one.headline)[index] for one in gains]
+    for e in OTHER_CURVES if any(one.on_other_curves for one in gains) and not is_axis else ():
+        columns[f"At {e:g}"] = [Cell(one.on_other_curves.get(e, "")) for one in gains]
+    if first_steps:
+        columns["Throughout"] = [
+            Cell("untested" if one.withholds_replay else one.throughout.change) for one in gains
         ]
-        for gain in gains
-    ]
-    header = ["Dataset", "Unit", "Logged", policy, "Gain", "95% interval", "Cautious gain"]
-    return Table(header, rows, (0, 1))
+    return Table([*columns], [*map(list, zip(*columns.values(), strict=True))], (0, 1))
 
 
 def placements(comparison: Comparison, view: CloseUp) -> Table:
@@ -63,7 +77,8 @@ def placements(comparison: Comparison, view: CloseUp) -> Table:
     dataset, standing = view.dataset, view.standing
     assert isinstance(dataset, TrafficDataset)
     history, measure = dataset.history, dataset.history.measure
-    gain = gain_over_log(comparison, standing, dataset)
+    gains = Gains(comparison, standing, dataset)
+    gain = gains.headline
     sharing = gain_from_sharing(comparison, standing, dataset)
     order = np.argsort(-gain.baseline.sum(axis=0), kind="stable").tolist()
     levels = view.belief.levels * measure.scale
@@ -77,18 +92,17 @@ def placements(comparison: Comparison, view: CloseUp) -> Table:
             *_gain_cells(own),
         ]
         if sharing:
-            row += _gain_cells(sharing.within(place))[2:]
+            row += _gain_cells(sharing.within(place))[1:]
         rows.append(row)
     header = ["Placement", "Level", measure.divided.capitalize(), "Logged"]
-    header += [standing.policy, "Gain", "95% interval"]
+    header += ["First step" if gains.has_first_step else "Gain", "95% interval"]
     return Table(header + ["From sharing", "95% interval"] * bool(sharing), rows)
 
 
 def _gain_cells(gain: Gain) -> list[Cell]:
     return [
         Cell(gain.text(gain.baseline.sum())),
-        Cell(gain.text(gain.earned.sum())),
-        Cell(gain.relative(gain.estimate.mean), marked=gain.estimate.clear),
+        Cell(gain.change, marked=gain.estimate.clear),
         Cell(gain.interval or "too few days"),
     ]
 
@@ -112,7 +126,8 @@ def by_dataset(comparison: Comparison) -> Table:
             row.append(Cell(f"{mean:.1f}{star * marked}", detail, marked))
         rows.append([*row, Cell(test)])
     policies = [standing.policy for standing in comparison.standings]
-    header = ["Dataset", *policies, "Best fixed ad in hindsight", "Best against second"]
+    fixed = f"Best fixed {'split' if comparison.has_curves else 'ad'} in hindsight"
+    header = ["Dataset", *policies, fixed, "Best against second"]
     return Table(header, rows, (0, len(header) - 1))
 
 

@@ -5,31 +5,23 @@ import numpy as np
 from adsel.basics.text import counted
 from adsel.histories.calendar import period_of
 from adsel.histories.datasets import Dataset
-from adsel.policies.logged import LOGGED
 from adsel.reading.tables.metrics import metric_of
 from adsel.report import amounts
 from adsel.report.comparison import LEAST_LEAD, Comparison, Standing
-from adsel.report.gains import Gain, each_day_once, gains_over_log
+from adsel.report.gains import FAR, Gain, Gains, each_day_once, gains_over_log
 from adsel.report.recommendation import (
     YARDSTICKS,
     Recommendation,
     learners,
+    limits_of,
     next_command,
     recommend,
     rivals,
+    unlimited,
 )
 from adsel.report.statistics import FEWEST_DAYS
 
-_GOLDEN = "golden, a yardstick that knows each day's best ad in advance"
-_CAUTION = (
-    "no ad is credited beyond twice its logged {}, and the rest earns the day's logged average"
-)
-_UNLIMITED = (
-    "The table also has policies that ran without these limits: they may move all the traffic at "
-    "once, so their scores are not comparable."
-)
 _FEW_DAYS, _ENOUGH_DAYS = 28, 60
-_MOSTLY, _TEMPTING = 0.5, 0.1
 
 
 class Verdict:
@@ -39,16 +31,27 @@ class Verdict:
         self._comparison, recommendation = comparison, recommend(comparison)
         self.featured = featured = recommendation.featured if recommendation else None
         self.gains = gains_over_log(comparison, featured) if featured else []
-        self.only_gain = self.gains[0] if len(comparison.datasets) == len(self.gains) == 1 else None
-        self.untested = [one for one in self.gains if one.untested > _MOSTLY and _is_tempting(one)]
+        self.only = self.gains[0] if len(comparison.datasets) == len(self.gains) == 1 else None
+        self.has_first_step = any(one.has_first_step for one in self.gains)
+        self.best = "split" if comparison.has_curves else "ad"
         self.question = f"What would {featured.policy if featured else 'a policy'} have earned?"
         self.answer = ["There is no score to compare, so there is nothing to recommend."]
         self.warnings: list[str] = []
         self.caveats: list[str] = []
         self.advice: list[str] = []
         self.command: str | None = None
+        self.unlimited: list[str] = []
+        """What to say of the policies that the ranking sets apart."""
+        if apart := unlimited(comparison):
+            others = f"{len(apart)} more policies" if apart[1:] else apart[0].policy
+            self.unlimited = [
+                f"The report also scores {others}, which ran without {comparison.default_policy}'s "
+                "limits on shares and so cannot be compared with it."
+            ]
         if recommendation:
-            self.answer = self._answer(recommendation.featured)
+            self.answer = self._answer(recommendation.featured) + _how_chosen(
+                recommendation.featured
+            )
             self.warnings, self.caveats = self._warnings(), self._caveats()
             self.advice = self._advice(recommendation)
             self.command = next_command(comparison, recommendation)
@@ -58,45 +61,95 @@ class Verdict:
         words = {gain.dataset.history.measure.divided for gain in self.gains}
         return words.pop() if len(words) == 1 else "traffic"
 
+    @property
+    def _golden(self) -> str:
+        return f"golden, a yardstick that knows each day's best {self.best} in advance"
+
     def _answer(self, featured: Standing) -> list[str]:
-        comparison, caution = self._comparison, _CAUTION.format(self._exposure)
-        if gain := self.only_gain:
-            cautious = f"{gain.text(gain.cautious.sum())} ({gain.relative(gain.cautious_gain)})"
-            return [self._earnings(gain), f"A cautious figure is {cautious}: in it, {caution}."]
+        comparison = self._comparison
+        if self.only and self.has_first_step:
+            return [self._first_step(self.only), *_curves(self.only), self._throughout(self.only)]
+        if self.only:
+            return [self._earnings(self.only.headline), f"That holds only if {self._assumption}."]
         if self.gains:
-            better = sum(gain.estimate.clear for gain in self.gains)
-            worse = sum((-gain.estimate).clear for gain in self.gains)
+            better = sum(one.headline.estimate.clear for one in self.gains)
+            worse = sum((-one.headline.estimate).clear for one in self.gains)
+            terms = f"That holds only if {self._assumption}."
+            if self.has_first_step:
+                terms = (
+                    "The first step takes each morning's advice for that one day. Following it "
+                    f"throughout{self._unless_limited} gains as shown only if {self._assumption}."
+                )
             return [
                 f"More than your own split, beyond chance, on {better} of "
                 f"{counted(len(self.gains), 'dataset')} with a logged split"
                 f"{f', and less on {worse}' if worse else ''}.",
-                f"In the cautious gain, {caution}.",
+                terms,
             ]
         score, [dataset, *others] = comparison.mean(featured.held_out), comparison.datasets
         if others:
             over = counted(len(comparison.datasets), "dataset")
-            return [f"A mean score of {score:z.1f} on {over}, against 100 for {_GOLDEN}."]
-        earned = each_day_once(comparison.rows(dataset), featured.earned[dataset].daily).sum()
+            return [f"A mean score of {score:z.1f} on {over}, against 100 for {self._golden}."]
+        earned = each_day_once(comparison.rows(dataset), featured.daily(dataset)).sum()
         return [
             f"A payoff of {amounts.number(earned)} over {self._period(dataset)}, showing one ad a "
-            f"day. Its score is {score:z.1f}, against 100 for {_GOLDEN}."
+            f"day. Its score is {score:z.1f}, against 100 for {self._golden}."
         ]
 
-    def _earnings(self, gain: Gain) -> str:
-        dataset, change = gain.dataset, gain.estimate.mean
-        earned = amounts.with_unit(gain.text(gain.earned.sum()), dataset.history)
-        source = "really earned"
-        if dataset.traffic != 1:
-            source = f"of your own split, both at {dataset.traffic:g} times the logged traffic,"
-        relative = f", or {gain.relative(change)}" if gain.baseline.sum() > 0 else ""
-        interval = f" (95% interval: {gain.interval})" if gain.interval else ""
-        side = "less" if change < 0 else "more"
-        difference = f"{gain.text(abs(gain.rounded))} {side}{relative}{interval}"
-        if not (gain.estimate.clear or (-gain.estimate).clear):
-            difference += ", which may be chance"
+    def _first_step(self, gains: Gains) -> str:
+        gain = gains.headline
+        amount = amounts.with_unit(gain.text(gain.earned.sum()), gain.dataset.history)
         return (
-            f"{earned}, against the {gain.text(gain.baseline.sum())} {source} over "
-            f"{self._period(dataset)}. That is {difference if any(gain.estimate) else 'the same'}."
+            f"{gain.change}{_certainty(gain)}, by taking each morning's advice for that one day. "
+            f"That first step earns {amount}, {self._against_the_log(gain)}."
+        )
+
+    def _throughout(self, gains: Gains) -> str:
+        following = f"Following the advice throughout{self._unless_limited}"
+        if gains.overreach:
+            return f"{following} cannot be judged: {self._overreach(gains)}."
+        return f"{following} gives {gains.throughout.change}, if {self._assumption}."
+
+    def _earnings(self, gain: Gain) -> str:
+        earned = amounts.with_unit(gain.text(gain.earned.sum()), gain.dataset.history)
+        relative = f", or {gain.change}" if gain.baseline.sum() > 0 else ""
+        side = "less" if gain.estimate.mean < 0 else "more"
+        difference = f"{gain.text(abs(gain.rounded))} {side}{relative}{_certainty(gain)}"
+        return (
+            f"{earned}, {self._against_the_log(gain)}. "
+            f"That is {difference if any(gain.estimate) else 'the same'}."
+        )
+
+    def _against_the_log(self, gain: Gain) -> str:
+        source = "really earned"
+        if (traffic := gain.dataset.traffic) != 1:
+            source = f"of your own split, both at {traffic:g} times the logged {self._exposure},"
+        period = self._period(gain.dataset)
+        return f"against the {gain.text(gain.baseline.sum())} {source} over {period}"
+
+    @property
+    def _assumption(self) -> str:
+        curve = "rates do not fall with volume"
+        if self._comparison.has_curves:
+            elasticities = {one.dataset.elasticity for one in self.gains}
+            which = "each" if len(elasticities) > 1 else "an"
+            value = "" if len(elasticities) > 1 else f" of {elasticities.pop():g}"
+            curve = f"{which} elasticity{value} holds at any volume"
+        return f"{curve}, and the ads can take each other's {self._exposure}"
+
+    @property
+    def _unless_limited(self) -> str:
+        """A spec that is silent on growth is replayed without the limit that the advice has."""
+        is_silent = self.featured and limits_of(self.featured.advised).max_growth is None
+        return ", with no limit on its steps," if is_silent else ""
+
+    def _overreach(self, gains: Gains) -> str:
+        assert gains.overreach
+        name, logged, given = gains.overreach
+        return (
+            f"most of the replay's gain comes from over {FAR} times the {self._exposure} that an "
+            f"ad logged, as where {name} goes from {amounts.share(logged)} to "
+            f"{amounts.share(given)}"
         )
 
     def _period(self, dataset: Dataset) -> str:
@@ -108,15 +161,10 @@ class Verdict:
 
     def _warnings(self) -> list[str]:
         warnings, comparison = [], self._comparison
-        if untested := self.untested:
-            part = f"{untested[0].untested:.0%} of this gain"
-            if not self.only_gain:
-                part = f"On {counted(len(untested), 'dataset')}, most of the gain"
-            warnings.append(
-                f"{part} comes from giving ads more than twice the {self._exposure} that they "
-                "logged, where their rates are untested. Go by the cautious figure, and raise "
-                "shares in steps (adsel next --max-growth 2)."
-            )
+        for gains in [one for one in self.gains if one.overreach][:1]:
+            if not (self.only and self.has_first_step):
+                where = "" if self.only else f" on {gains.dataset.name}"
+                warnings.append(f"Do not count on the replay{where}: {self._overreach(gains)}.")
         payoffs = dict.fromkeys(gain.dataset.history.measure.payoff for gain in self.gains)
         warnings += [
             f"{name} is a cost, so more of it is a gain only if it is paid to you. If you pay it, "
@@ -138,15 +186,12 @@ class Verdict:
 
     def _caveats(self) -> list[str]:
         caveats = []
-        if self.gains:
+        if any(one.dataset.history.measure.is_spend for one in self.gains) and (
+            not self._comparison.has_curves
+        ):
             caveats.append(
-                "The replay assumes that rates do not fall with volume, and that the ads can take "
-                f"each other's {self._exposure}."
-            )
-        if any(gain.dataset.history.measure.is_spend for gain in self.gains):
-            caveats.append(
-                "Money has diminishing returns, so by default `adsel next` lets no share more than "
-                "double in a day."
+                "Money has diminishing returns, which an elasticity of 1 leaves out. Sweep with "
+                "protocol.elasticity=fitted to allow for them."
             )
         if any(synthetic := [one.origin.synthetic for one in self._comparison.datasets]):
             part = "This" if all(synthetic) else "Part of this"
@@ -163,13 +208,13 @@ class Verdict:
         advice.append(self._reason(recommendation))
         if not was_run:
             return advice
+        featured = comparison.standing(policy) or featured
         if self.gains:
             score = comparison.mean(featured.held_out)
-            advice.append(f"Its score is {score:z.1f}, against 100 for {_GOLDEN}.")
+            whose = "Followed throughout, its" if self.has_first_step else "Its"
+            advice.append(f"{whose} score is {score:z.1f}, against 100 for {self._golden}.")
         others = [one for one in rivals(comparison) if one.policy != policy]
-        if len(others) + 1 < sum(one.policy != LOGGED for one in comparison.standings):
-            advice.append(_UNLIMITED)
-        elif not others:
+        if not (others or unlimited(comparison)):
             return [*advice, "No other policy was run."]
         named = [*others[:1], comparison.standing(comparison.default_policy)]
         named += [] if self.gains else [comparison.standing("myopic")]
@@ -178,14 +223,17 @@ class Verdict:
     def _doubt(self) -> str | None:
         """What to say first, unless the policy beats the user's own split somewhere."""
         comparison = self._comparison
-        if not self.gains or any(gain.estimate.clear for gain in self.gains):
+        estimates = [one.headline.estimate for one in self.gains]
+        if not estimates or any(one.clear for one in estimates):
             return None
+        step = " in its first step" * self.has_first_step
         every = (gain for one in learners(comparison) for gain in gains_over_log(comparison, one))
-        if any(gain.estimate.clear for gain in every):
-            return "This policy does not beat your own split beyond chance."
-        if all((-gain.estimate).clear for gain in self.gains):
-            return "Keep your own split: no policy here beats it."
-        return "No policy here beats your own split beyond chance."
+        if any(gain.headline.estimate.clear for gain in every):
+            return f"This policy does not beat your own split beyond chance{step}."
+        here = "within the limits" if self.unlimited else "here"
+        if all((-one).clear for one in estimates):
+            return f"Keep your own split: no policy {here} beats it{step}."
+        return f"No policy {here} beats your own split beyond chance{step}."
 
     def _reason(self, recommendation: Recommendation) -> str:
         comparison, default = self._comparison, self._comparison.default_policy
@@ -201,7 +249,8 @@ class Verdict:
             leads = (comparison.lead(one, recommendation.featured) for one in learners(comparison))
             slight = any(lead.clear and lead.mean < LEAST_LEAD for lead in leads)
             how = "by enough to matter" if slight else "beyond chance"
-            return f"It is the default, and no other policy that learns beats it {how}."
+            which = "that learns" + " within its limits" * bool(self.unlimited)
+            return f"It is the default, and no other policy {which} beats it {how}."
         return f"It beats the default, {default}, beyond chance."
 
     def _against(self, featured: Standing, other: Standing) -> str:
@@ -225,8 +274,32 @@ class Verdict:
         return f"It is {size} points {side} {name}: {certainty}."
 
 
-def _is_tempting(gain: Gain) -> bool:
-    return gain.estimate.clear or gain.estimate.mean > _TEMPTING * abs(gain.baseline.sum())
+def _certainty(gain: Gain) -> str:
+    interval = f" (95% interval: {gain.interval})" if gain.interval else ""
+    is_sure = gain.estimate.clear or (-gain.estimate).clear or not any(gain.estimate)
+    return interval + ", which may be chance" * (not is_sure)
+
+
+def _curves(gains: Gains) -> list[str]:
+    """What the first step supposes."""
+    dataset, measure = gains.dataset, gains.dataset.history.measure
+    if dataset.elasticity == 1 and not measure.is_spend:
+        return []
+    others = " and ".join(f"{gain} at {e:g}" for e, gain in gains.on_other_curves.items())
+    return [
+        f"That is at {'the fitted' if dataset.elasticity_sd else 'an'} elasticity of "
+        f"{dataset.elasticity:g}: twice the {measure.divided} brings {2**dataset.elasticity:.2g} "
+        f"times the {measure.payoff}.{f' It would be {others}.' if others else ''}"
+    ]
+
+
+def _how_chosen(featured: Standing) -> list[str]:
+    if {featured.settings[one].policy for one in featured.chosen} == {featured.policy}:
+        return []
+    return [
+        f"{featured.policy} leads over all days, which flatters it. So these figures take, for "
+        "each stretch of days, the policy that led on the other days."
+    ]
 
 
 def _row_name(dataset: Dataset) -> str:

@@ -15,6 +15,7 @@ from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.playing.replay import NO_AD
 from adsel.policies import default_policy
 from adsel.policies.logged import LOGGED
+from adsel.policies.splitting import UNLIMITED
 
 if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
     from adsel.histories.datasets import Dataset, TrafficDataset
@@ -35,8 +36,14 @@ class Setting:
     """What decides the picks. Defaults are left out, so that adding a setting keeps old keys."""
 
     @cached_property
+    def shown(self) -> dict[str, Any]:
+        """The params as a user would give them."""
+        is_unlimited = self.params.get("max_growth") == UNLIMITED
+        return self.params | {"max_growth": "inf"} if is_unlimited else self.params
+
+    @cached_property
     def assignments(self) -> list[str]:
-        return [f"{key}={as_text(self.params[key])}" for key in self.named]
+        return [f"{key}={as_text(self.shown[key])}" for key in self.named]
 
     @cached_property
     def label(self) -> str:
@@ -48,7 +55,7 @@ class Setting:
 
     @cached_property
     def params_json(self) -> str:
-        return json.dumps(self.params, sort_keys=True)
+        return json.dumps(self.shown, sort_keys=True)
 
 
 def as_text(value: Any) -> str:

@@ -14,7 +14,9 @@ from adsel.basics.text import for_csv
 from adsel.histories.chunks import Chunk
 from adsel.histories.datasets import Dataset, Origin, TrafficDataset
 from adsel.histories.history import History, Measure
+from adsel.playing.delivery import delivered
 from adsel.playing.replay import NO_AD
+from adsel.playing.traffic import earnings
 from adsel.sweep.runs import (
     AnyOutcome,
     Finished,
@@ -33,7 +35,7 @@ _CURVE = "elasticity", "elasticity_sd"
 
 
 def run_params(run: Run) -> dict[str, str]:
-    settings = {name: as_text(value) for name, value in run.setting.params.items()}
+    settings = {name: as_text(value) for name, value in run.setting.shown.items()}
     if isinstance(run.dataset, TrafficDataset):
         settings.setdefault("traffic", as_text(run.dataset.traffic))
         if "elasticity" in settings:  # what the policy supposes, and not what the replay does
@@ -53,8 +55,9 @@ def run_metrics(run: Run, outcome: AnyOutcome) -> list[tuple[str, float, int]]:
     single |= {"score": scores[scored].mean()} if len(scored) else {}
     if isinstance(outcome, SplitOutcome):
         single["cautious_payoff"] = outcome.cautious.mean(axis=1).sum(axis=1).mean()
+        single |= _first_step_gain(run.dataset, outcome)
     # MLflow's parameters are text, in which 10 sorts before 8 and no range can be asked for.
-    numbers = {name: one for name, one in run.setting.params.items() if type(one) in (int, float)}
+    numbers = {name: one for name, one in run.setting.shown.items() if type(one) in (int, float)}
     single |= {f"setting.{name}": one for name, one in numbers.items()}
     curve = daily.mean(axis=0).cumsum()
     return [
@@ -62,6 +65,16 @@ def run_metrics(run: Run, outcome: AnyOutcome) -> list[tuple[str, float, int]]:
         *(("chunk_score", float(scores[chunk]), int(chunk)) for chunk in scored),
         *(("cumulative_payoff", total, day) for day, total in enumerate(curve.tolist(), 1)),
     ]
+
+
+def _first_step_gain(dataset: Dataset, outcome: SplitOutcome) -> dict[str, float]:
+    """In per cent of what the replayed days really earned."""
+    if not isinstance(dataset, TrafficDataset) or (shares := outcome.first_steps(dataset)) is None:
+        return {}
+    days, rows = dataset.history[dataset.span], np.unique(dataset.replayed) - dataset.span.start
+    earned = earnings(days, delivered(dataset.played, shares), 1.0, dataset.elasticity)[rows].sum()
+    logged = days.payoffs[rows].sum()
+    return {"first_step_gain": 100 * (earned / logged - 1)} if logged > 0 else {}
 
 
 def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:

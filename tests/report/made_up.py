@@ -1,5 +1,7 @@
 """Results made without Ray: with picks chosen by the test, or played in this process."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -28,13 +30,14 @@ def dataset(payoffs, name="shop", **protocol):
     return Dataset(name, table, Protocol(**protocol).cut(days), origin)
 
 
-def traffic(history, name="site", traffic=1.0, **protocol):
-    """Of a History, or of a pair of payoffs and exposures."""
+def traffic(history, name="site", traffic=1.0, elasticity=(1.0, 0.0), **protocol):
+    """Of a History, or of a pair of payoffs and exposures. `elasticity` is a value and its sd."""
     history = history if isinstance(history, History) else History(*history)
     if history.dates is None:
         history = history.replace(dates=np.datetime64("2025-01-01") + np.arange(len(history)))
     origin = Origin(name, path=f"{name}.csv")
-    return TrafficDataset.of(name, history, Protocol(**protocol).cut(len(history)), origin, traffic)
+    data = TrafficDataset.of(name, history, Protocol(**protocol).cut(len(history)), origin, traffic)
+    return replace(data, elasticity=elasticity[0], elasticity_sd=elasticity[1])
 
 
 def setting(policy, **params):

@@ -1,5 +1,6 @@
 import html
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from adsel.histories.history import History, Measure
 from adsel.histories.market import Market
 from adsel.report.closeups import close_ups
 from adsel.report.comparison import Comparison
-from adsel.report.figures import markets, policies
+from adsel.report.figures import grids, markets, policies
 from adsel.report.figures import traffic as traffic_figures
 from adsel.report.figures.style import Canvas
 from adsel.report.page import report_files
@@ -64,10 +65,28 @@ def test_the_ads_in_placements_are_sorted_by_rate_and_the_placements_by_level():
     assert [label.get_text() for label in panel.get_xticklabels()] == ["slot-1", "slot-2", "slot-3"]
 
 
+def test_on_a_curve_a_rate_is_that_at_the_usual_exposure():
+    """Of days at 1 and 100, that is about 50, where the rate is 50^-0.5. Their mean is 0.11."""
+    exposures = 1000.0 * np.tile([[1, 100], [100, 1]], (20, 1))
+    history = History(1000 * (exposures / 1000) ** 0.5, exposures)
+    [view] = canvas_of(traffic(history, elasticity=(0.5, 0))).views
+    assert view.belief.mean == pytest.approx(50**-0.5, rel=0.05)
+
+
+def test_the_gain_is_drawn_against_the_elasticity():
+    data = traffic((np.tile([90.0, 30], (20, 1)), np.tile([900, 100], (20, 1))), chunks=1)
+    results = played([data, replace(data, elasticity=0.5)], [setting("even"), LOGGED_SETTING])
+    comparison = Comparison(results)
+    canvas = Canvas(comparison, close_ups(comparison, comparison.standings[0], results.recorded))
+    [_, line] = grids.elasticity(canvas).axes[0].lines
+    expected = [[0.5, (90 * (5 / 9) ** 0.5 + 30 * 5**0.5) / 120 - 1], [1, 2 / 3]]
+    np.testing.assert_allclose(line.get_xydata(), expected)
+
+
 def test_an_awkward_history_gets_a_whole_page_with_names_as_text():
     """Weekly rows, losses, and placements that never pay, have ended or have one ad."""
     rates = [0.001, 0.009, -0.001, 0, 0, 0.002, 0.002, 0.001]
-    exposures = np.tile([9000.0, 100, 900, 50, 50, 10, 70, 30], (12, 1))
+    exposures = np.tile([9000.0, 10, 900, 50, 50, 10, 70, 30], (12, 1))
     exposures[1:, 6:] = 0
     history = History(exposures * rates, exposures).replace(
         ads=["a", "<b>$x$", "c", "a", "c", "a", "a", "c"],
@@ -82,6 +101,6 @@ def test_an_awkward_history_gets_a_whole_page_with_names_as_text():
     assert not re.search(r"<b>\$|<i>|<u>|\b(nan|inf|None)\b", page)
     text = html.unescape(re.sub("<[^>]*>", "", page))
     assert "over 10 weeks" in text
-    assert "<b>$x$ in <i>top goes from 1% of the impressions to 100%" in text
+    assert "<b>$x$ in <i>top goes from 0.1% to 100%" in text
     assert "unpaid" in text
     assert "ended" not in text.partition("All placements")[2].partition("Level is")[0]

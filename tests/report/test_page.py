@@ -35,7 +35,8 @@ def test_a_whole_report_keeps_names_as_text(shared_ray, out, tmp_path):
     adsel.run_sweep(spec, out)
 
     [folder] = [path.parent for path in tmp_path.rglob("report.html") if path.parents[1] == out]
-    figures = set(FIGURES) - {"gain.png", "shares.png", "rates.png", "placements.png"}
+    on_exposures = "gain", "elasticity", "shares", "rates", "placements"
+    figures = set(FIGURES) - {f"{name}.png" for name in on_exposures}
     assert {path.name for path in folder.iterdir()} == {"results.csv", "report.html", *figures}
     page = (folder / "report.html").read_text()
     assert all(html.escape(name) in page for name in [*NAMES, "<i>left"])

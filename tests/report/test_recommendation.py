@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from adsel.histories.market import Market
+from adsel.report import tables
 from adsel.report.comparison import Comparison
-from adsel.report.recommendation import recommend
+from adsel.report.recommendation import recommend, rivals
 from adsel.report.verdict import Verdict
-from tests.report.made_up import dataset, played, results, setting, traffic
+from adsel.sweep.spec.preparing import prepare
+from adsel.tracking.formats import run_params
+from tests.report.made_up import dataset, played, results, setting, texts, traffic
 
 DEFAULT = setting("vi-cor-drift")
 STEADY = dataset([[10, 8, 5]] * 60)
@@ -89,5 +92,68 @@ def test_limits_on_shares_keep_the_default_and_go_into_the_command():
     assert comparison.standings[0].policy == "myopic"
     verdict = Verdict(comparison)
     assert verdict.advice[0] == "Use vi-cor-split with max_share=0.4."
-    assert "policies that ran without these limits" in " ".join(verdict.advice)
+    assert verdict.unlimited[0].startswith("The report also scores myopic, which ran without")
+    for whole, last in ((False, "even"), (True, "myopic")):
+        assert texts(tables.ranking(comparison, verdict.featured, whole))[-1][0] == last
     assert verdict.command == "adsel next site.csv --policy vi-cor-split --set max_share=0.4"
+
+
+def swept(*policies):
+    market = {"ads": 4, "days": 9, "impressions": 1000}
+    spec = {"datasets": [{"synthetic": market}], "protocol": {"chunks": 1}, "policies": policies}
+    sweep = prepare(spec, lambda _: None).sweep
+    return played(sweep.datasets, sweep.settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "default", "own", "is_rival"),
+    [
+        ("max_share", 0.3, 0.99, False),
+        ("max_share", 0.5, 0.3, True),
+        ("min_share", 0.1, 0.01, False),
+        ("max_growth", 2, 3, False),
+        ("max_growth", 3, 2, True),
+        ("max_growth", 2, "auto", False),
+        ("max_growth", "auto", "auto", True),
+        ("max_growth", "auto", 2, True),
+        ("max_growth", "auto", 5, False),
+        ("max_growth", "auto", "inf", False),
+        ("max_growth", "inf", None, True),
+    ],
+)
+def test_limits_are_compared_by_value(name, default, own, is_rival):
+    found = swept({"name": "vi-cor-split", name: default}, {"name": "even", name: own})
+    assert ("even" in [one.policy for one in rivals(Comparison(found))]) == is_rival
+
+
+@pytest.mark.parametrize(
+    ("growth", "end"),
+    [
+        ("auto", ""),
+        (["inf", "auto"], ""),
+        (3, " --set max_growth=3"),
+        ("inf", " --set max_growth=inf"),
+    ],
+)
+def test_the_command_names_any_growth_but_its_own_default(growth, end):
+    command = Verdict(Comparison(swept({"name": "vi-cor-split", "max_growth": growth}))).command
+    assert command == f"adsel next FILE --policy vi-cor-split{end}"
+
+
+def test_no_limit_prints_as_inf():
+    found = swept({"name": "even", "max_growth": float("inf")})
+    run = found.sweep.runs[0]
+    assert run.setting.label == "even max_growth=inf"
+    assert run_params(run)["max_growth"] == "inf"
+    assert '"max_growth": "inf"' in found.frame()["params"][0]
+
+
+def test_without_the_default_the_best_of_identical_policies_gains_nothing():
+    picks, featured, own = {setting(f"rival-{ad}"): ad for ad in range(7)}, [], []
+    for seed in range(40):
+        payoffs = np.random.default_rng(seed).exponential(size=(60, 7))
+        comparison = Comparison(results([dataset(payoffs)], picks))
+        level = np.mean([one.held_out for one in comparison.standings])
+        featured.append(recommend(comparison).featured.held_out.mean() - level)
+        own.append(comparison.standings[0].held_out.mean() - level)
+    assert abs(np.mean(featured)) < 2 < 6 < np.mean(own)

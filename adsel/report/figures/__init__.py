@@ -11,6 +11,7 @@ from adsel.report.figures.style import Canvas, as_png, styled
 
 DRAWINGS: dict[str, Callable[[Canvas], Figure | None]] = {
     "gain": traffic.gain,
+    "elasticity": grids.elasticity,
     "shares": traffic.shares,
     "rates": traffic.rates,
     "placements": traffic.placements,

@@ -5,11 +5,15 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
+from adsel.histories.datasets import TrafficDataset
+from adsel.policies.logged import LOGGED
+from adsel.report.closeups import MOST_PANELS
 from adsel.report.comparison import Comparison
-from adsel.report.figures.layout import panels
-from adsel.report.figures.style import COLOURS, Canvas
+from adsel.report.figures.layout import legend_beside, panels
+from adsel.report.figures.style import COLOURS, DARK_GREY, Canvas
+from adsel.report.gains import gain_over_log
 from adsel.report.tables import seconds
 from adsel.sweep.runs import Setting
 
@@ -65,6 +69,45 @@ def horizon(canvas: Canvas) -> Figure | None:
         below.yaxis.set_major_formatter("{x:g}")
         below.yaxis.set_minor_locator(NullLocator())
     return figure
+
+
+def elasticity(canvas: Canvas) -> Figure | None:
+    """A line for each setting if they are few, and else for each policy."""
+    comparison, tables = canvas.comparison, _along_elasticity(canvas.comparison)
+    settings = [one for one in comparison.scores if one.policy != LOGGED]
+    if not (tables and settings):
+        return None
+    if len(settings) <= _MOST_LINES:
+        labels = [one.label.replace(" max_growth=auto", "") for one in settings]
+        labels = labels if len(set(labels)) == len(labels) else [one.label for one in settings]
+        lines = dict(zip(labels, map(comparison.alone, settings), strict=True))
+    else:
+        lines = {one.policy: one for one in comparison.standings if one.policy != LOGGED}
+    names = [canvas.lettering(label, 48) for label in lines]
+    figure, axes = panels(len(tables), 2, 2.8, legend=names)
+    for panel, datasets in zip(axes, tables, strict=True):
+        values = [one.elasticity for one in datasets]
+        panel.axhline(0, color=DARK_GREY, lw=0.8)
+        for name, standing, colour in zip(names, lines.values(), COLOURS, strict=False):
+            gains = [gain_over_log(comparison, standing, one) for one in datasets]
+            parts = [one.estimate.mean / (abs(one.baseline.sum()) or 1.0) for one in gains]
+            panel.plot(values, parts, "o-", ms=4, color=colour, label=name)
+        _ticks(panel, values, log=False)
+        panel.yaxis.set_major_formatter(PercentFormatter(1))
+        title = canvas.lettering(datasets[0].name.rpartition("elasticity")[0].removesuffix(" at "))
+        panel.set(xlabel="elasticity", ylabel="gain over your split", title=title.rstrip(", "))
+    legend_beside(axes[:2][-1])
+    return figure
+
+
+def _along_elasticity(comparison: Comparison) -> list[list[TrafficDataset]]:
+    """The copies of each table that differ in their elasticity alone."""
+    copies: dict[object, list[TrafficDataset]] = {}
+    for one in comparison.datasets:
+        if isinstance(one, TrafficDataset):
+            copies.setdefault((one.origin, one.traffic, *one.ads), []).append(one)
+    found = [sorted(one, key=lambda copy: copy.elasticity) for one in copies.values()]
+    return [one for one in found if len(one) > 1][:MOST_PANELS]
 
 
 def _slices(comparison: Comparison, axis: str, *free: str) -> dict[str, list[Setting]]:

@@ -28,9 +28,9 @@ def cumulative(canvas: Canvas) -> Figure:
         for standing, name in zip(comparison.standings, names, strict=True):
             panel.plot(
                 days,
-                standing.earned[dataset].daily.mean(axis=0).cumsum(),
+                standing.daily(dataset).mean(axis=0).cumsum(),
                 color=canvas.colour[standing.policy],
-                linewidth=2.2 if standing is canvas.featured else 1.1,
+                linewidth=2.2 if standing.policy == canvas.featured.policy else 1.1,
                 label=name,
             )
         payoff = canvas.lettering(view.history.measure.payoff, 28)
@@ -72,7 +72,8 @@ def picks(canvas: Canvas) -> Figure:
         history = view.history
         place = int(history.by_placement(np.abs(history.payoffs).sum(axis=0)).argmax())
         columns = history.columns_by_placement[place]
-        merits = [np.nan_to_num(history.rates, nan=-np.inf)]
+        levels = history.rates * history.exposures ** (1 - view.elasticity)
+        merits = [np.nan_to_num(levels, nan=-np.inf)]
         merits += [view.shares_of(standing) for standing in canvas.comparison.standings]
         grid = np.array([_largest(merit[:, columns], history.ran[:, columns]) for merit in merits])
         palette = np.vstack([canvas.ad_colours(view)[view.ad_of[columns]], to_rgba("white")])

@@ -23,7 +23,7 @@ from adsel.report.figures.layout import (
     short_number,
 )
 from adsel.report.figures.style import DARK_GREY, GREY, MID_GREY, Canvas, date_axis
-from adsel.report.gains import gain_over_log
+from adsel.report.gains import Gains
 
 _MOST_RATES, _MOST_ADS, _MOST_PLACEMENTS, _MOST_NUMBERED = 14, 16, 14, 80
 
@@ -32,19 +32,23 @@ def gain(canvas: Canvas) -> Figure | None:
     views = _with_exposures(canvas.views)
     if not views:
         return None
-    policy, colour = canvas.lettering(canvas.featured.policy), canvas.colour[canvas.featured.policy]
-    figure, axes = panels(len(views), 2, 2.0, legend=[policy, "cautious"])
+    colour, keys = canvas.colour[canvas.featured.policy], dict[str, object]()
+    figure, axes = panels(len(views), 2, 2.0, legend=["throughout"])
     for panel, view in zip(axes, views, strict=True):
         assert isinstance(view.dataset, TrafficDataset)
-        own = gain_over_log(canvas.comparison, canvas.featured, view.dataset)
-        dates = view.dataset.table.index.to_numpy()[own.rows]
-        panel.plot(dates, own.earned.sum(axis=1).cumsum(), color=colour, lw=2, label=policy)
-        panel.plot(dates, own.cautious.cumsum(), "--", color=colour, label="cautious")
-        panel.plot(dates, own.baseline.sum(axis=1).cumsum(), color=DARK_GREY, label="logged")
+        gains = Gains(canvas.comparison, canvas.featured, view.dataset)
+        lines = {"first step": gains.headline} if gains.has_first_step else {}
+        lines |= {} if gains.withholds_replay else {"throughout": gains.throughout}
+        dates = view.dataset.table.index.to_numpy()[gains.headline.rows]
+        panel.axhline(0, color=DARK_GREY, lw=0.8)
+        for name, own in lines.items():
+            total = (own.earned - own.baseline).sum(axis=1).cumsum()
+            style = "-" if own is gains.headline else "--"
+            [keys[name]] = panel.plot(dates, total, style, color=colour, lw=1 + (style == "-"))
         date_axis(panel, dates)
         unit = canvas.lettering(amounts.unit(view.history.measure), 28)
-        panel.set_title(canvas.title(view, f"{unit}, running total"))
-    legend_beside(axes[:2][-1])
+        panel.set_title(canvas.title(view, f"gain in {unit}"))
+    legend_beside(axes[:2][-1], [(line, name) for name, line in keys.items()])
     return figure
 
 
