@@ -50,7 +50,8 @@ class Measure:
         if self.scale > 1:
             return f"{self.payoff} per {self.scale:,} {self.per}"
         if self.is_spend:
-            return f"{self.payoff} per {f'1 {self.currency}' if self.currency else 'unit'} spent"
+            currency = self.spend_currency or self.currency
+            return f"{self.payoff} per {f'1 {currency}' if currency else 'unit'} spent"
         unit = {"day": "day", "clicks": "click"}.get(self.per.lower(), f"unit of {self.per}")
         return f"{self.payoff} per {unit}"
 
@@ -83,7 +84,7 @@ class History:
         _check(tables)
         idle = tables["exposures"] == 0
         if lost := int(np.count_nonzero(tables["payoffs"][idle])):
-            why = "left out for having no exposure; read_history credits these to an earlier day"
+            why = "left out for having no exposure; read_history spreads these over earlier days"
             warnings.warn(f"{counted(lost, 'payoff')} {why}", RuntimeWarning, stacklevel=2)
         for table in tables.values():
             table[idle] = 0.0

@@ -61,6 +61,7 @@ def _outcome(columns: Candidates) -> Column | None:
     if outcome is None and (cost := find(columns.free, METRICS["cost"])):
         if outcome := _conversions(columns):
             columns.notes.extend(notes)
+            outcome = _their_value(columns) or outcome
         outcome = outcome or _empty_outcome(columns) or _bought(columns)
         return outcome or money or only(columns.grid, cost, "payoff")
     if outcome or money:
@@ -71,6 +72,12 @@ def _outcome(columns: Candidates) -> Column | None:
         ]
         return only(columns.grid, _not_given(columns, counts) + unknown, "payoff")
     return _count(columns) or _rate(columns, metrics.OTHER_RATES)
+
+
+def _their_value(columns: Candidates) -> Column | None:
+    """Beside conversions and a cost, a bare "Value" is what the conversions were worth."""
+    found = (c for c in amounts(columns.free) if names.plain(c.name) in ("value", "total value"))
+    return next((column for column in found if column.has_figures), None)
 
 
 def _rate(columns: Candidates, rates: list[Rate]) -> Column | None:

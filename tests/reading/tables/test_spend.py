@@ -2,6 +2,7 @@
 
 import pytest
 
+import adsel
 from adsel import next_ad
 from adsel.basics.errors import InputError
 from adsel.histories.history import Measure
@@ -22,6 +23,16 @@ def test_what_is_bought_per_spend(advice, name, measure, best):
     history = advice(f"{name}.csv").history
     rates = history.payoffs.sum(axis=0) / history.exposures.sum(axis=0)
     assert (history.measure, history.ads[rates.argmax()]) == (measure, best)
+
+
+def test_a_bare_value_beside_conversions_is_their_value(tmp_path):
+    (tmp_path / "a.csv").write_text("date,ad,cost,conversions,value\n2025-01-01,a,5,2,80.5\n")
+    history = adsel.read_history(tmp_path / "a.csv")
+    assert (history.payoffs.item(), history.events.item(), history.measure.is_count) == (
+        80.5,
+        2,
+        False,
+    )
 
 
 def test_the_way_back_to_cost(advice):
