@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint test-ui test-jobs test-cluster test-server test-oldest bench bench-revenue pins
+.PHONY: install demo test lint test-ui test-jobs test-cluster test-server test-oldest bench bench-revenue bench-pymc pins
 
 install: $(VENV)/.dev
 
@@ -83,7 +83,13 @@ bench: install $(VENV)/.bench
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$(basename $$(dirname benchmarks/*/$$name.py)).$$name || exit; done
 
 bench-revenue:
-	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements headline'
+	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements budgets advice headline'
+
+# PyMC has an environment of its own, so that its pins are not adsel's.
+bench-pymc: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(VENV)/pymc
+	$(BIN)/uv pip install --quiet --python $(VENV)/pymc -e . 'pymc-marketing==0.19.*'
+	$(VENV)/pymc/bin/python -m benchmarks.revenue.budgets pymc
 
 pins: | $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

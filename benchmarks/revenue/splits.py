@@ -1,6 +1,7 @@
 """What vi-cor-split earns, beside common rules and bandit libraries at their best settings.
 
-    python -m benchmarks.revenue.splits [rules] [libraries] [adaptive] [parts] [held_out] [one_ad]
+    python -m benchmarks.revenue.splits [rules] [limits] [libraries] [adaptive] [parts] [held_out]
+        [one_ad]
 
 adsel's policies run as they come. Each rival's settings are searched on the cases that score it,
 which flatters it.
@@ -68,11 +69,20 @@ def best_of(
 def rules() -> None:
     names = "vi-cor-split", "thompson-split", "vi-cor-drift", "even"
     ours = {name: adsel.make_policy(name) for name in names} | {"The logged split": Logged()}
+    ours["vi-cor-split, default limits"] = adsel.make_policy("vi-cor-split", max_growth="auto")
     for title, played in case_sets().items():
         scores = cases.league(ours, played, SEEDS if title == "Benchmark" else 1)
         scores["Best fixed ranking, in hindsight"] = traffic_cases.best_ranking(played)
         rivals = best_of(split_rivals.rules(), played)
         cases.show_scores(title, pd.concat([cases.by_table(scores), rivals]))
+
+
+def limits() -> None:
+    """With the limits of the commands and without, on enough seeds to tell them apart."""
+    growths = {"default limits": "auto", "max_growth 2": 2, "no limit": None}
+    ours = {k: adsel.make_policy("vi-cor-split", max_growth=one) for k, one in growths.items()}
+    scores = cases.league(ours, traffic_cases.benchmark(), 4 * SEEDS)
+    cases.show_scores(f"{4 * SEEDS} seeds", cases.by_table(scores))
 
 
 def libraries() -> None:
@@ -132,6 +142,7 @@ def one_ad() -> None:
 
 
 if __name__ == "__main__":
-    steps = {one.__name__: one for one in (rules, libraries, adaptive, parts, held_out, one_ad)}
+    every = rules, limits, libraries, adaptive, parts, held_out, one_ad
+    steps = {one.__name__: one for one in every}
     for name in sys.argv[1:] or steps:
         steps[name]()
