@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adsel.advice.late import apparent_lag
+from adsel.advice.late import apparent_lag, shortfall_note
 from adsel.advice.question import Question
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.text import counted, named
 from adsel.histories.calendar import PROVEN, RECENT, calendar_rows, period_of
 from adsel.histories.history import History
-from adsel.reading.tables.metrics import metric_of
 
 _LARGE_SHARE, _MANY_EVENTS = 0.1, 10.0
 _BY_CHANCE = 0.001
@@ -84,17 +83,10 @@ def about_the_days(
             "A later download has more sales for the same days, so sales come in late and the last "
             f"days look too poor. Pass --lag {max(restated_lag, 0.5):.2g}."
         )
-    elif question.lag is None and _has_sales(days) and (lag := apparent_lag(days)):
-        yield f"The last days look short of sales. If sales come in late, pass --lag {lag}."
+    elif question.lag is None and (lag := apparent_lag(days)):
+        yield shortfall_note(lag)
     elif not question.lag:
         yield from _stopped_paying(days, rates, shares > _LARGE_SHARE)
-
-
-def _has_sales(history: History) -> bool:
-    """Clicks, and what a publisher is paid for impressions, are complete by the next day."""
-    measure = history.measure
-    is_booked_at_once = metric_of(measure.payoff) in ("clicks", "impressions")
-    return (measure.scale == 1 or measure.is_count) and not is_booked_at_once
 
 
 def _outage(history: History) -> int:

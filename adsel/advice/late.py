@@ -7,10 +7,12 @@ import numpy as np
 from adsel.basics.arrays import Floats
 from adsel.histories.calendar import PERIOD_DAYS, on_calendar, period_from, period_of
 from adsel.histories.events import payoffs_as_counts
-from adsel.histories.history import History
+from adsel.histories.history import History, Measure
+from adsel.reading.tables.metrics import metric_of
 
 _SHORT = 0.7  # times what was to be expected
 _BEYOND_CHANCE = 3.5  # standard deviations of the report's own earlier days
+_LUMPY = 0.1  # the part of the days without any sale, past which a few more are no sign
 _LARGEST_ADS = 10
 _WEEKS, _LAST_DAYS, _FEWEST_DAYS = 8, 3, 17
 _LATE_PARTS = np.linspace(0, 1, 11)
@@ -46,6 +48,10 @@ def unfinished_note(history: History) -> str:
     return f"The last {period}{when} looks unfinished, and is left out."
 
 
+def shortfall_note(lag: int) -> str:
+    return f"The last days look short of sales. If sales come in late, pass --lag {lag}."
+
+
 def completed(history: History, lag: float) -> History:
     """With the sales that are still to come added to their days (Bornhuetter and Ferguson).
 
@@ -68,7 +74,7 @@ def apparent_lag(history: History) -> int | None:
     """The lag that fits best, if the last days are shorter of sales than any before them."""
     days = history[-7 * _WEEKS :]
     days = days[: int(np.flatnonzero(days.active).max(initial=-1)) + 1]
-    if len(days) < _FEWEST_DAYS or period_of(days.dates) != "day":
+    if len(days) < _FEWEST_DAYS or period_of(days.dates) != "day" or not _has_sales(days.measure):
         return None
     counts, settled = payoffs_as_counts(days), slice(-4 * 7 - _LAST_DAYS, -_LAST_DAYS)
     rates = counts[settled].sum(axis=0) / np.maximum(days.exposures[settled].sum(axis=0), 1e-300)
@@ -77,10 +83,17 @@ def apparent_lag(history: History) -> int | None:
     ratios = np.log(sums[0] / sums[1])
     earlier = ratios[:-7]
     bar = min(np.log(_SHORT), earlier.mean() - _BEYOND_CHANCE * earlier.std(), earlier.min())
-    if not (ratios[-1] < bar and paid[-1] < _SHORT * due[-1] and paid[-7:].any()):
+    is_short = ratios[-1] < bar and paid[-1] < _SHORT * due[-1] and paid[-7:].any()
+    if not is_short or np.mean(paid[:-7][due[:-7] > 0] == 0) > _LUMPY:
         return None
     fits = [_log_likelihood(days, _lacking(days, lag)).max(axis=0).sum() for lag in _LAGS]
     return _LAGS[int(np.argmax(fits))]
+
+
+def _has_sales(measure: Measure) -> bool:
+    """Clicks, and what a publisher is paid for impressions, are complete by the next day."""
+    is_booked_at_once = metric_of(measure.payoff) in ("clicks", "impressions")
+    return (measure.scale == 1 or measure.is_count) and not is_booked_at_once
 
 
 def _window(history: History, lag: float) -> tuple[History, Floats]:

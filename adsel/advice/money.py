@@ -1,5 +1,6 @@
 """Shares of spend as amounts of money, and what those are expected to bring."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
@@ -16,6 +17,8 @@ from adsel.histories.calendar import period_of
 from adsel.histories.events import is_whole
 from adsel.histories.history import History, Measure
 from adsel.playing.limits import DEFAULT_GROWTH, Bounds, scaled
+from adsel.playing.step import Decision
+from adsel.policies.splitting import Limits
 from adsel.reading.cells.currencies import has_no_cents
 
 _LEAST_ENTERED = 100  # cents or yen: platforms take no smaller daily budget
@@ -63,33 +66,35 @@ def budgets(history: History, offered: Bools, daily: Floats, budget: float | Non
 
 def amounts(
     history: History,
-    shares: Floats,
-    recent: Floats,
+    decision: Decision,
     totals: Floats,
-    bounds: Bounds | None,
-    all_must_run: bool,
+    recent: Floats,
+    held: Floats | None,
+    limits: Limits,
 ) -> Floats:
     """The shares of `totals` in whole coins. What is too small to enter becomes 0, or enough."""
-    coin, totals = 10.0 ** -decimals(history.measure), np.where(shares > 0, totals, 0.0)
+    coin, shares = 10.0 ** -decimals(history.measure), decision.shares
+    totals = np.where(shares > 0, totals, 0.0)
     budget = float(shares @ totals)
-    parts, smallest = shares * totals / budget, min(_LEAST_ENTERED * coin / budget, 1.0)
-    least, most = (one * totals / budget for one in bounds or Bounds(0 * shares, np.sign(shares)))
-    is_held, runs = least == most, shares > 0
-    if (is_small := runs & ~is_held & (parts < smallest)).any():
-        room = int((1 - parts @ is_held) / smallest + TIE)
-        if all_must_run and room < (runs & ~is_held).sum():
+    parts, is_free = shares * totals / budget, (shares > 0) & (held is None or np.isnan(held))
+    fixed, rest = parts * ~is_free, float(parts @ is_free)
+    smallest = min(_LEAST_ENTERED * coin / budget, rest)
+    if (is_small := is_free & (parts < smallest - TIE)).any():
+        least, most = (one * totals / budget for one in decision.bounds or (0, 1))
+        room = int(rest / smallest + TIE)
+        needed = is_free.sum() if limits.min_share else math.ceil(rest / limits.max_share - TIE)
+        if needed > room:
             raise InputError(
-                f"a budget of {as_money(budget, history.measure)} is too small to give each ad an "
-                "amount that can be entered. Raise it, or leave out --min-share."
+                f"a budget of {as_money(budget, history.measure)} is too small to give {needed} "
+                "ads an amount that can be entered, as the limits on shares ask. Raise it."
             )
         is_wanted = ((parts >= smallest / 2) | (shares >= recent)) & (most >= smallest)
-        is_kept = runs & ~is_held & (~is_small | is_wanted | all_must_run)
-        ranked = np.argsort(-parts * ~is_held, kind="stable")
-        is_kept[ranked[0]], is_kept[ranked[max(room, 1) :]] = True, False
-        fixed, smallest = parts * is_held, min(smallest, 1 - parts @ is_held)
+        is_kept = is_free & (~is_small | is_wanted)
+        ranked = np.argsort(-parts * is_free, kind="stable")[: is_free.sum()]
+        is_kept[ranked[:needed]], is_kept[ranked[room:]] = True, False
         least, most = (fixed + is_kept * np.maximum(one, smallest) for one in (least, most))
         least = least if least.sum() <= 1 else fixed + is_kept * smallest
-        most = most if most.sum() >= 1 else fixed + is_kept
+        most = most if most.sum() >= 1 else fixed + is_kept * limits.max_share
         parts = scaled(parts, Bounds(least, most), np.sum)
     return np.asarray((apportioned(parts, round(budget / coin)) * coin).round(2))
 
@@ -101,6 +106,11 @@ def is_money(history: History) -> bool:
     if history.events is not None:
         return not np.array_equal(history.events, history.payoffs)
     return history.measure.payoff != "payoff" or not is_whole(history.payoffs)
+
+
+def payoff_in_words(amount: float, history: History) -> str:
+    """`1,200 in revenue`, or `12.5 conversions`."""
+    return f"{number(amount)} {'in ' * is_money(history)}{history.measure.payoff}"
 
 
 def notes(
@@ -135,22 +145,23 @@ def _break_even(
     history, e = rates.history, rates.curve.elasticity.value
     spent, paid = free.sum(), rates.payoffs(free).sum()
     loss = (rate - rates.marginal(given)) * given
-    if losing := int((loss > 0).sum()):
-        ads = named([history.ads[ad] for ad in np.argsort(-loss, kind="stable")[:losing]])
-        yield (
-            f"{ads} {'lose' if losing > 1 else 'loses'} money: the last unit spent returns less "
-            f"than {rate:g} (--break-even)."
-        )
+    worst_first = np.argsort(-loss, kind="stable")[: (loss > 0).sum()]
+    is_loser = (rates.payoffs(given) < rate * given)[worst_first]
+    losers, others = ([history.ads[ad] for ad in worst_first[one]] for one in (is_loser, ~is_loser))
+    words = [f"{named(losers)} {'lose' if len(losers) > 1 else 'loses'} money"] if losers else []
+    words += [f"the last unit spent on {named(others)} loses money"] if others else []
+    if words:
+        yield f"At a break-even return of {rate:g}, {', and '.join(words)}."
     if spent == 0:
         return
     best = spent * min(max(e * paid / (rate * spent), 0.0), 100.0) ** (1 / max(1 - e, 0.01))
-    usual, others = spending.recent or spending.budget, spending.budget - spent
-    total = max(np.clip(others + best, usual / DEFAULT_GROWTH, usual * DEFAULT_GROWTH), others)
-    more, brings = total - spending.budget, paid * (((total - others) / spent) ** e - 1)
+    usual, kept = spending.recent or spending.budget, spending.budget - spent
+    total = max(np.clip(kept + best, usual / DEFAULT_GROWTH, usual * DEFAULT_GROWTH), kept)
+    more, brings = total - spending.budget, paid * (((total - kept) / spent) ** e - 1)
     if abs(more) > _WORTH_CHANGING * spending.budget and brings > rate * more:
         side, verb = ("more", "gain") if more > 0 else ("less", "save")
         yield (
-            f"If a return of {rate:g} breaks even, the best budget within one step is "
+            f"With --break-even {rate:g}, the best budget within one step is "
             f"{number(total)}: spending {number(abs(more))} {side} would {verb} "
             f"{number(brings / rate - more)} a {period_of(history.dates)}."
         )

@@ -77,29 +77,23 @@ class Restraints:
             yield from _steep_growth(history.ads, shares, self._recent)
             return
         is_free = self._offered if held is None else self._offered & np.isnan(held)
-        is_capped = is_free & (np.abs(shares - most) < _NEAR) & (wanted > most + _NEAR)
-        is_kept = is_free & (np.abs(shares - least) < _NEAR) & (wanted < least - _NEAR)
-        gaps = np.abs(wanted - shares) * (is_capped | is_kept) * (given > 0)
+        is_bound = (np.abs(shares - most) < _NEAR) | (least > 0) & (np.abs(shares - least) < _NEAR)
+        gaps = np.abs(wanted - shares) * (is_free & is_bound & (given > 0))
         if gaps.max() < _MATTERS:
             return
         bound = np.argsort(-gaps, kind="stable")[: (gaps > 0).sum()]
         ads = named([history.ads[column] for column in bound])
         table = history.shares_of(given)
-        slack = 1e-4 * history.measure.is_spend + _NEAR  # amounts are rounded
-        rule = "The limit on a day's step"
-        if (table <= growth * self._recent + slack).all():
-            falls = history.measure.is_spend and (table >= least - slack).all()
-            rule = f"No share grows{' or falls' * bool(falls)} by more than a factor of {growth:g}"
-            if growth == 2:
-                rule = f"No share more than doubles{' or halves' * bool(falls)}"
-            rule += ", which"
-        elif limits.max_growth == AUTO and not history.measure.is_spend:
+        slack = 1e-3 * table + 1e-12  # amounts are rounded
+        rule, is_spend = "The limit on one step", history.measure.is_spend
+        if ((table <= growth * self._recent + slack) & (table >= least - slack)).all():
+            verbs = f"grows{' or falls' * is_spend} by more than a factor of {growth:g}"
+            verbs = f"more than doubles{' or halves' * is_spend}" if growth == 2 else verbs
+            rule = f"No share {verbs}, which"
+        elif limits.max_growth == AUTO and not is_spend and (table <= most + slack).all():
             period = period_of(history.dates)
-            if (table <= most + slack).all():
-                rule = (
-                    f"An ad gets at most twice its largest share of the last {PROVEN[period]} "
-                    f"{period}s, or 5%, which"
-                )
+            days = f"{PROVEN[period]} {period}s"
+            rule = f"An ad gets at most twice its largest share of the last {days}, or 5%, which"
         yield f"{rule} holds back {ads}. {_WAY_OUT}"
 
 

@@ -43,7 +43,7 @@ def next_split(
 
     restraints = Restraints(history, offered, limits, player.ledger)
     held = restraints.held(question.hold, daily / totals if measure.is_spend else recent)
-    day, wanted, shares, bounds = player.decide(offered, question.days_left, held)
+    day, wanted, shares, _ = decision = player.decide(offered, question.days_left, held)
     figures = rates.figures(daily) | {
         "exploration": player.policy.bonus(replace(day)) * rates.curve.rate_factor(daily),
         "share": shares,
@@ -53,7 +53,7 @@ def next_split(
     }
     given, spending = shares * totals, None
     if measure.is_spend:
-        given = money.amounts(history, shares, recent, totals, bounds, limits.min_share > 0)
+        given = money.amounts(history, decision, totals, recent, held, limits)
         spending = money.Spending.of(rates, given, daily * offered)
         figures |= {"amount": given, "recent_amount": daily}
     figures["marginal"] = rates.marginal(given)

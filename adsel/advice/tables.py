@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from adsel.advice.answer import Advice
-from adsel.advice.money import as_money, is_money
+from adsel.advice.money import as_money, is_money, payoff_in_words
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools
-from adsel.basics.numbers import decimals, number, percent
+from adsel.basics.numbers import decimals, number, percent, share
 from adsel.basics.text import some_of
 from adsel.histories.calendar import period_from, period_of
 from adsel.histories.history import Measure
@@ -40,7 +40,7 @@ def heading(advice: Advice, rates: Rates) -> list[str]:
     if rates.belief.is_blank:
         return [line]
     payoff, present = spending.payoff, spending.present_payoff
-    expected = f"{number(payoff)} {'in ' * is_money(history)}{measure.payoff}"
+    expected = payoff_in_words(payoff, history)
     change = f" ({percent(payoff / present - 1)})" if present > 0 else ""
     return [line, f"Expect {expected}, against {number(present)} from the present split{change}."]
 
@@ -113,18 +113,16 @@ def remarks(advice: Advice) -> list[str]:
 
 
 def _shown(ads: pd.DataFrame, most: int, is_spend: bool) -> Bools:
-    share, recent, chance = (
-        ads[one].to_numpy() for one in ("share", "recent_share", "chance_best")
-    )
-    weight = np.maximum.reduce([share, recent, 0 * chance if is_spend else chance])
-    shown: Bools = np.argsort(np.argsort(-weight - share, kind="stable")) < most
+    new, recent, chance = (ads[one].to_numpy() for one in ("share", "recent_share", "chance_best"))
+    weight = np.maximum.reduce([new, recent, 0 * chance if is_spend else chance])
+    shown: Bools = np.argsort(np.argsort(-weight - new, kind="stable")) < most
     shown &= (weight >= _MATTERS) | (len(ads) <= most) | (weight.max() < _MATTERS) | is_spend
     shown |= (~shown).sum() == 1  # it would take the same line to count it
     return shown
 
 
 def _moves(ads: pd.DataFrame, advice: Advice, measure: Measure) -> Columns:
-    shares = {"Recent share": [*map(_share, ads["recent_share"])]}
+    shares = {"Recent share": [*map(share, ads["recent_share"])]}
     if advice.spending:
         pairs = list(zip(ads["recent_amount"], ads["amount"], strict=True))
         shares = {
@@ -133,7 +131,7 @@ def _moves(ads: pd.DataFrame, advice: Advice, measure: Measure) -> Columns:
             "Change": [f"{new / now - 1:+z,.0%}" if now and new else "" for now, new in pairs],
         }
     elif not advice.roster.slots:
-        shares["New share"] = [*map(_share, ads["share"])]
+        shares["New share"] = [*map(share, ads["share"])]
     return shares | (
         {"Weight": [f"{one:,.0f}" for one in ads["weight"]]} if "weight" in ads else {}
     )
@@ -158,6 +156,8 @@ def _returns(ads: pd.DataFrame, rates: Rates) -> Columns:
         titles = [f"Cost per {one}", "True cost (90%)", "Marginal cost"]
     text = _formatter(figures.iloc[:, 1:3].mean(axis=1).nsmallest(max(len(ads) // 2, 1) + 1))
     observed, low, high, marginal = (figures[one].map(text) for one in figures)
+    if not is_money(rates.history):
+        observed = observed.mask(ads["observed"] == 0, "none paid")
     return dict(zip(titles, ([*observed], [*low + " to " + high], [*marginal]), strict=True))
 
 
@@ -165,10 +165,6 @@ def _formatter(values: "pd.Series[float]", digits: int = 3) -> Callable[[float],
     """One number of decimals for a table, at which the largest value has that many digits."""
     places = decimals(float(values.abs().fillna(0).max()) or 1.0, digits)
     return lambda value: "–" if math.isnan(value) else f"{value:z,.{places}f}"
-
-
-def _share(share: float) -> str:
-    return "<0.1%" if 0 < share < 0.0005 else f"{round(100 * share, 6):.1f}%"  # ties to even
 
 
 def _chance(chance: float) -> str:

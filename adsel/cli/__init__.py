@@ -11,11 +11,12 @@ from adsel.basics.text import printable
 from adsel.cli.data import data
 from adsel.cli.next import next_
 from adsel.cli.report import report
+from adsel.cli.review import review
 from adsel.cli.sweep import sweep
 from adsel.cli.ui import ui
 
 app = typer.Typer(
-    help="Which policy earns most on my history, and which ad do I show next?",
+    help="Which policy earns most on my history, and how do I divide tomorrow's traffic or budget?",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -26,6 +27,7 @@ app.command()(report)
 app.command()(ui)
 app.command()(data)
 app.command("next")(next_)
+app.command()(review)
 
 
 def main() -> None:

@@ -52,6 +52,13 @@ class Ledger:
         days = (started & (self._among(recent) > 0)).sum(axis=0)
         return np.asarray(recent.sum(axis=0) / np.maximum(days, 1))
 
+    @property
+    def absence(self) -> Floats:
+        """The part of its placement's recent days on which each ad did not run."""
+        recent = self._days[-self._recent :]
+        days = (self._among(recent) > 0).sum(axis=0)
+        return np.asarray(1 - (recent > 0).sum(axis=0) / np.maximum(days, 1))
+
     def recent_shares(self, offered: Bools) -> Floats:
         return self._history.shares_of(self.daily * offered)
 

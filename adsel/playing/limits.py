@@ -36,8 +36,9 @@ def asked_bounds(limits: Limits, ledger: Ledger, history: History, offered: Bool
     most = growth * np.maximum(recent, small)
     if limits.max_growth == AUTO:
         largest = ledger.largest_shares(offered)
-        if history.measure.is_spend:
-            most = np.maximum(most, largest)
+        if history.measure.is_spend:  # only an ad that has been away may more than double
+            comeback = ledger.absence * np.maximum(largest, growth * small)
+            most = np.maximum(growth * recent, comeback)
         else:
             most = np.maximum(growth * largest, _TRIAL * small)
     most[history.placement_totals(recent) == 0] = 1.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import TIE, Bools, Floats
 from adsel.beliefs.rates.curve import Curve
 from adsel.histories.calendar import on_calendar
 from adsel.histories.history import History
@@ -63,6 +63,12 @@ class Player:
         if held is None and not self.limits.bind:
             return Decision(day, wanted, wanted, None)
         asked = asked_bounds(self.limits, self.ledger, self._history, offered)
+        if held is not None and self.limits.max_growth == AUTO:  # the others share what is left
+            total, recent = self._history.placement_totals, self.ledger.recent_shares(offered)
+            left = (1 - total(np.nan_to_num(held))) / np.maximum(
+                total(recent * np.isnan(held)), TIE
+            )
+            asked = Bounds(asked.least * left, asked.most * left)
         bounds = feasible_bounds(self.limits, asked, self._history, offered, held)
         shares = self._within(wanted, bounds)
         if self.limits.max_growth == AUTO:

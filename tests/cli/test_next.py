@@ -1,49 +1,31 @@
 """`adsel next` on reports as platforms save them."""
 
 import csv
-import json
 
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import adsel
-from adsel.cli import app
 from adsel.histories.history import Measure
 from adsel.histories.market import Market
+from tests.advice import asking
+from tests.advice.asking import saved, without
 from tests.sweeping import ROOT
 
 REPORTS = ROOT / "tests/reading/reports"
 
 
 def ask(path, *options):
-    arguments = ["next", str(REPORTS / path), *map(str, options)]
-    return CliRunner().invoke(app, arguments, catch_exceptions=False)
+    return asking.ask(REPORTS / path, *options)
 
 
 def answer(path, *options):
-    return json.loads(ask(path, "--json", *options).stdout)
+    return asking.answer(REPORTS / path, *options)
 
 
 def shares(path, *options):
     return {row["ad"]: row["share"] for row in answer(path, *options)["ads"]}
-
-
-def saved(tmp_path, history, step=1):
-    day, column = history.ran.nonzero()
-    rows = {"date": history.dates[0] + step * day, "line item": np.take(history.ads, column)}
-    rows |= {"ad unit": np.take(history.placements, column)} if history.placements else {}
-    names = {"payoffs": "revenue", "exposures": "impressions", "events": "clicks"}
-    rows |= {names[name]: table[day, column] for name, table in history.tables.items()}
-    pd.DataFrame(rows).to_csv(tmp_path / "report.csv", index=False)
-    return tmp_path / "report.csv"
-
-
-def without(history, days, columns):
-    ran = np.ones(history.payoffs.shape)
-    ran[days, columns] = 0
-    return history.replace(**{name: table * ran for name, table in history.tables.items()})
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,19 @@ def test_a_payoff_with_no_event_goes_with_the_exposure():
     assert policy.seen[0][0].tolist() == pytest.approx([45, 30])
 
 
+def test_on_a_curve_a_share_earns_less_than_in_proportion():
+    policy = Fixed(0.36, 0.64)
+    result = adsel.replay(policy, TWO[:1], TWO[1:], traffic=0.5, elasticity=0.5)
+    factors = 0.5 * np.sqrt([0.4, 6.4])
+    assert result.payoffs[0] == pytest.approx(factors @ [90, 30])
+    assert result.golden / 399 == pytest.approx(0.5 * np.hypot(90 / 0.9**0.5, 30 / 0.1**0.5))
+    payoffs, exposures, events = np.array(policy.seen).transpose(1, 0, 2)
+    assert (exposures == [18_000, 32_000]).all()
+    assert events.mean(axis=0) == pytest.approx(factors * [900, 100], abs=2.5)
+    assert events.std(axis=0) == pytest.approx([14, 0], abs=2)
+    np.testing.assert_allclose(payoffs, events * [0.1, 0.3])
+
+
 def test_the_cautious_figure_credits_twice_the_logged_exposure():
     [earned] = cautious_earnings(TWO[:1], np.array([[0.0, 1.0]]), traffic=1.0)
     assert earned.tolist() == pytest.approx([0, 20_000 * 0.003 + 80_000 * 0.0012])

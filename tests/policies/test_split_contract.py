@@ -11,6 +11,7 @@ SPLITTERS = [name for name, kind in POLICIES.items() if issubclass(kind, adsel.S
 VARIANTS = [
     *((name, {}) for name in SPLITTERS),
     ("vi-cor-split", {"correlated": False, "min_share": 0.02, "max_share": 0.7, "max_growth": 3}),
+    ("vi-cor-split", {"elasticity": "fitted", "max_growth": "auto"}),
     ("vi-cor", {"horizon": 2}),
     ("vi-cor-drift", {}),
     ("thompson", {}),

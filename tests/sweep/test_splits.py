@@ -1,6 +1,7 @@
 """Sweeps on datasets with exposures."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -39,6 +40,30 @@ def test_splits_are_the_replays_on_any_cpus_and_resume(sweep, out):
     assert rebuild(Location.of(out, None), "small").frame.equals(results)
     sweep(name="alone", cpus=1, **keys)
     assert (out / "alone/results.csv").read_bytes() == (out / "small/results.csv").read_bytes()
+
+
+def test_elasticity_is_an_axis_that_spend_fits_by_default(sweep, out):
+    market = {"ads": 3, "days": 30, "spend": 500, "elasticity": 0.6}
+    [fitted] = prepare(spec(datasets=[{"synthetic": market}]), print).sweep.datasets
+    assert (0.5 < fitted.elasticity < 0.8, fitted.elasticity_sd > 0) == (True, True)
+    keys = {"protocol": {"chunks": 1, "elasticity": [0.5, 1]}, "datasets": [{"synthetic": market}]}
+    results, days = sweep(policies=["vi-cor-split"], **keys), Market(**market).history()[:20]
+    for row in results.itertuples():
+        policy = adsel.make_policy(row.policy)
+        replayed = adsel.replay(policy, days[:4], days[4:], [0, 0], elasticity=row.elasticity)
+        assert row.score == pytest.approx(replayed.score)
+    assert {run.data.params["elasticity"] for run in keyed_runs(out)} == {"0.5", "1"}
+    assert rebuild(Location.of(out, None), "small").frame.equals(results)
+
+
+def test_skipped_dates_redo_only_the_policies_that_count_them(tmp_path):
+    table = Market(ads=2, days=30).table()
+    for name, days in {"all": table, "gaps": table.drop(table.index[9])}.items():
+        days.to_csv(tmp_path / "totals.csv")
+        keys = {"datasets": [tmp_path / "totals.csv"], "policies": ["ucb1", "vi-cor-drift"]}
+        now = prepare(spec(**keys), print).sweep
+        pairs = zip(now.runs, replace(now, on_calendar=False).runs, strict=True)
+        assert [new.key == old.key for new, old in pairs] == [True, name == "all"]
 
 
 def test_only_a_dataset_with_exposures_has_a_logged_split():
@@ -84,6 +109,8 @@ def test_groups_keep_each_ads_placements():
     [
         ({"policies": ["even"]}, "even on synthetic: a split policy needs exposures"),
         ({"protocol": {"traffic": 0.5}}, "protocol.traffic needs exposures"),
+        ({"protocol": {"elasticity": 0.5}}, "protocol.elasticity needs exposures"),
+        ({"protocol": {"elasticity": [1, 1.5]}}, r"elasticity\[1\]: an elasticity must be above 0"),
         ({"protocol": {"traffic": [1, 0]}}, r"protocol.traffic\[1\] is 0"),
         ({"datasets": [{"synthetic": {"placements": 2}}]}, "placements needs impressions"),
         (

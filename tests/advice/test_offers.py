@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+import adsel
+from adsel.histories.market import Market
+from tests.advice.asking import account, without
+
+STEADY = account([100, 100, 100], [3, 3, 3], days=28)  # it ends on a Tuesday
+
+
+def test_an_ad_that_pauses_each_weekend_has_not_stopped():
+    weekdays = without(STEADY, ~np.is_busday(STEADY.dates), 0)
+    assert adsel.next_ad(weekdays[:-2]).idle == []
+    assert adsel.next_ad(without(weekdays, -2, 0)[:-1]).idle == ["a"]
+
+
+def test_days_on_which_nothing_ran_end_no_ad():
+    assert adsel.next_ad(without(STEADY, slice(-5, None), slice(None))).idle == []
+
+
+def test_an_ad_with_an_impression_or_two_may_miss_some_days():
+    history = Market(ads=2, days=20, impressions=5000).history()
+    history.exposures[:, 0], history.payoffs[:, 0], history.events[:, 0] = 2, 0, 0
+    assert adsel.next_ad(without(history, slice(-3, None), 0)).idle == []
+    assert adsel.next_ad(without(history, slice(-7, None), 0)).idle == ["ad-1"]
+
+
+@pytest.mark.parametrize("growth", ["auto", 2])
+def test_one_impression_hardly_changes_a_limit(growth):
+    history, shares = Market(ads=3, days=40, impressions=10**5, spread=0).history(), []
+    history.payoffs[:, 0] *= 9
+    for impressions in (0, 1):
+        paused = without(history, slice(10, None), 0)
+        paused.exposures[-1, 0] = impressions
+        shares.append(adsel.next_ad(paused, new=["ad-1"], max_growth=growth).ads["share"]["ad-1"])
+    assert shares == pytest.approx([0.05 if growth == "auto" else 0.02] * 2)
