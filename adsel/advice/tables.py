@@ -12,7 +12,7 @@ from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools
 from adsel.basics.numbers import decimals, number, percent, share
 from adsel.basics.text import some_of
-from adsel.histories.calendar import period_from, period_of
+from adsel.histories.calendar import Period, period_from, period_of
 from adsel.histories.history import Measure
 from adsel.reading.tables.metrics import metric_of
 
@@ -25,18 +25,21 @@ _CLEAR = 0.7  # a chance of being best
 _CLOSE = 0.3  # times the largest such chance
 
 
+def when(advice: Advice, period: Period) -> str:
+    return period_from(np.datetime64(advice.date), period) if advice.date else f"the next {period}"
+
+
 def heading(advice: Advice, rates: Rates) -> list[str]:
     history, measure, spending = rates.history, rates.history.measure, advice.spending
-    period = period_of(history.dates)
-    when = period_from(np.datetime64(advice.date), period) if advice.date else f"the next {period}"
+    day = when(advice, period_of(history.dates))
     if advice.roster.slots:
-        return [f"Slots by {measure.rate}, for {when}."]
+        return [f"Slots by {measure.rate}, for {day}."]
     if spending is None:
-        return [f"Split of the {measure.divided} for {when}. Rates are {measure.rate}."]
+        return [f"Split of the {measure.divided} for {day}. Rates are {measure.rate}."]
     budget, recent = (as_money(one, measure) for one in (spending.budget, spending.recent))
     lately = "as lately" if budget == recent else f"against {recent} lately"
     currency = f" {measure.spend_currency}" if measure.spend_currency else ""
-    line = f"Budget for {when}: {budget}{currency}, {lately}."
+    line = f"Budget for {day}: {budget}{currency}, {lately}."
     if rates.belief.is_blank:
         return [line]
     payoff, present = spending.payoff, spending.present_payoff

@@ -66,7 +66,7 @@ def check_target(path: Path, reports: Iterable[str | os.PathLike[str]]) -> None:
 def write_page(
     path: Path, advice: Advice, days: History | pd.DataFrame, reading: Reading | None
 ) -> None:
-    dates = days.dates if isinstance(days, History) else index_dates(days.index)
+    period = period_of(days.dates if isinstance(days, History) else index_dates(days.index))
     if isinstance(days, pd.DataFrame):
         seen = days.mask(reading.absent) if reading else days
         content = _about_a_pick(advice, seen, (reading and reading.payoff) or "payoff")
@@ -79,7 +79,8 @@ def write_page(
         source=reading and Path(reading.source).name,
         summary=reading.summary().split("\n  ") if reading else [],
         remarks=tables.remarks(advice),
-        period=(period := period_of(dates)),
+        period=period,
+        when=tables.when(advice, period),
         recent=RECENT[period],
         proven=PROVEN[period],
         most_days=MOST_DAYS if len(days) > MOST_DAYS else 0,
@@ -166,16 +167,11 @@ def _moves(advice: Advice, rates: Rates, ads: pd.DataFrame) -> tables.Columns:
         texts = [as_money(one, measure) for one in sizes]
     else:
         texts = [f"{one:,.0f}" if sizes.max() >= 10 else number(round(one, 2)) for one in sizes]
-    signs = np.where(ads["move"] > 0, "+", "-")
     moves = [
-        sign * bool(text.strip("0.")) + text
-        for sign, text in zip(signs.tolist(), texts, strict=True)
+        ("+" if move > 0 else "-") + text if text.strip("0.") else text
+        for move, text in zip(ads["move"], texts, strict=True)
     ]
-    return (
-        {title: columns[title] for title in ("Ad", "ID") if title in columns}
-        | {"Move": moves}
-        | columns
-    )
+    return dict(list(columns.items())[: 1 + ("id" in ads)]) | {"Move": moves} | columns
 
 
 def _draw(advice: Advice, rates: Rates, sections: list[Section]) -> None:

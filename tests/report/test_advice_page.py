@@ -126,6 +126,16 @@ def test_the_points_on_the_curves_add_up_to_what_the_heading_expects(page, drawn
     assert expected == pytest.approx(advice.spending.payoff)
 
 
+def test_late_sales_are_in_the_line_but_not_in_the_logged_rates(page, drawn):
+    log = report("Cost", {"only": 4.0})
+    log.loc[16:, "Revenue"] *= [0.8, 0.6, 0.4, 0.2]
+    assert "the line allows for those" not in page(log)[1]
+    assert "the line allows for those" in page(log, lag=3)[1]
+    plain, allowing = (marks(figure.axes[0]) for figure in drawn[::2])
+    assert (plain["logged"] == allowing["logged"]).all()
+    assert allowing["expected"][-2, 1] > 1.05 * plain["expected"][-2, 1]
+
+
 def test_daily_totals_have_their_table_and_their_payoffs(page, drawn):
     table = report().pivot(index="Day", columns="Line item", values="Revenue")
     table.iloc[5, 0] = np.nan
