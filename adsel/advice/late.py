@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 
 from adsel.basics.arrays import Floats
+from adsel.basics.numbers import number
 from adsel.histories.calendar import PERIOD_DAYS, on_calendar, period_from, period_of
 from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History, Measure
@@ -50,6 +51,11 @@ def unfinished_note(history: History) -> str:
 
 def shortfall_note(lag: int) -> str:
     return f"The last days look short of sales. If sales come in late, pass --lag {lag}."
+
+
+def lag_note(history: History, whole: History) -> str:
+    due = number(float(whole.payoffs.sum() - history.payoffs.sum()))
+    return f"The estimates count {due} more in {history.measure.payoff} as still to come (--lag)."
 
 
 def completed(history: History, lag: float) -> History:

@@ -160,8 +160,9 @@ def _break_even(
     more, brings = total - spending.budget, paid * (((total - kept) / spent) ** e - 1)
     if abs(more) > _WORTH_CHANGING * spending.budget and brings > rate * more:
         side, verb = ("more", "gain") if more > 0 else ("less", "save")
+        limit = "" if total == kept + best else ", the limit"
         yield (
             f"With --break-even {rate:g}, the best budget within one step is "
-            f"{number(total)}: spending {number(abs(more))} {side} would {verb} "
+            f"{number(total)}{limit}: spending {number(abs(more))} {side} would {verb} "
             f"{number(brings / rate - more)} a {period_of(history.dates)}."
         )

@@ -37,11 +37,15 @@ class Rates(NamedTuple):
 
     def payoffs(self, exposures: Floats) -> Floats:
         """What those exposures are expected to earn."""
-        return self.belief.mean * self.curve.effective(exposures)
+        return self._on(exposures) * exposures
 
     def marginal(self, exposures: Floats) -> Floats:
         """What their last unit is expected to earn: e times the mean rate."""
-        return self.curve.elasticity.value * self.belief.mean * self.curve.rate_factor(exposures)
+        return self.curve.elasticity.value * self._on(exposures)
+
+    def _on(self, exposures: Floats) -> Floats:
+        """The mean rates. An ad that has never run is not credited with a curve."""
+        return self.belief.mean * self.curve.rate_factor(exposures * self.history.ran.any(axis=0))
 
     def figures(self, daily: Floats) -> dict[str, Floats]:
         """Each ad's rate at its `daily` exposure."""

@@ -15,7 +15,6 @@ from adsel.policies.splitting import AUTO, Limits
 
 _NEAR, _MATTERS = 1e-6, 0.005
 _STEEP_GROWTH, _LARGE_SHARE = 10.0, 0.1
-_WAY_OUT = "--max-growth changes that."
 
 
 class Restraints:
@@ -27,14 +26,16 @@ class Restraints:
     def held(self, ads: list[str], present: Floats) -> Floats | None:
         """The `present` shares of those ads, and NaN for the others. Slots are all held."""
         history, limits = self._history, self._limits
-        held = np.where(np.isin(history.ads, ads) & self._offered, present, np.nan)
+        is_held = np.isin(history.ads, ads) & self._offered
+        held = np.where(is_held & (history.placement_totals(self._recent) > 0), present, np.nan)
         names = history.placement_names
         for name, columns in zip(names, history.columns_by_placement, strict=True):
             columns = columns[self._offered[columns]]
-            if len(columns) > 1 or len(names) == 1:
-                with at(name or "the limits"):
-                    own = [history.ads[column] for column in columns]
+            own = [history.ads[column] for column in columns]
+            with at(name or "the limits"):
+                if len(columns) > 1 or len(names) == 1:
                     check_limits(limits, own, self._asked.most[columns])
+                if len(columns) > 1 or not np.allclose(held[columns], 1):
                     self._check_holds(own, held[columns], *(one[columns] for one in self._asked))
         if history.roster.slots:
             even = history.shares_of(self._offered)
@@ -85,16 +86,16 @@ class Restraints:
         ads = named([history.ads[column] for column in bound])
         table = history.shares_of(given)
         slack = 1e-3 * table + 1e-12  # amounts are rounded
-        rule, is_spend = "The limit on one step", history.measure.is_spend
+        rule, is_spend = "Shares move in limited steps", history.measure.is_spend
         if ((table <= growth * self._recent + slack) & (table >= least - slack)).all():
             verbs = f"grows{' or falls' * is_spend} by more than a factor of {growth:g}"
             verbs = f"more than doubles{' or halves' * is_spend}" if growth == 2 else verbs
-            rule = f"No share {verbs}, which"
+            rule = f"No share {verbs}"
         elif limits.max_growth == AUTO and not is_spend and (table <= most + slack).all():
             period = period_of(history.dates)
             days = f"{PROVEN[period]} {period}s"
-            rule = f"An ad gets at most twice its largest share of the last {days}, or 5%, which"
-        yield f"{rule} holds back {ads}. {_WAY_OUT}"
+            rule = f"An ad gets at most twice its largest share of the last {days}, or 5%"
+        yield f"{rule} (--max-growth). At that limit: {ads}."
 
 
 def _steep_growth(ads: list[str], shares: Floats, recent: Floats) -> Iterator[str]:

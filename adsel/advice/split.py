@@ -59,7 +59,7 @@ def next_split(
     figures["marginal"] = rates.marginal(given)
 
     doubts = [*cautions.about_the_days(rates, question, restated_lag, np.maximum(shares, recent))]
-    notes += doubts
+    notes += doubts + [late.lag_note(history, completed)] * bool(question.lag)
     if roster.slots:
         notes.append(cautions.slots(roster.slots))
     else:

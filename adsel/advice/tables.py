@@ -44,7 +44,7 @@ def heading(advice: Advice, rates: Rates) -> list[str]:
         return [line]
     payoff, present = spending.payoff, spending.present_payoff
     expected = payoff_in_words(payoff, history)
-    change = f" ({percent(payoff / present - 1)})" if present > 0 else ""
+    change = f" ({percent(payoff / present - 1)})" if 0 < present < 2 * payoff < 4 * present else ""
     return [line, f"Expect {expected}, against {number(present)} from the present split{change}."]
 
 
@@ -131,7 +131,9 @@ def _moves(ads: pd.DataFrame, advice: Advice, measure: Measure) -> Columns:
         shares = {
             "Spend now": [as_money(now, measure) for now, _ in pairs],
             "Advised": [as_money(new, measure) if new else "pause" for _, new in pairs],
-            "Change": [f"{new / now - 1:+z,.0%}" if now and new else "" for now, new in pairs],
+            "Change": [
+                f"{max(new / now - 1, -0.99):+z,.0%}" if now and new else "" for now, new in pairs
+            ],
         }
     elif not advice.roster.slots:
         shares["New share"] = [*map(share, ads["share"])]

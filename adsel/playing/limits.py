@@ -14,7 +14,7 @@ from adsel.policies.splitting import AUTO, Limits
 
 DEFAULT_GROWTH = 2.0
 _SMALL = 0.01  # an ad with a smaller share grows as if it had this one
-_TRIAL = 5.0  # times that: the traffic that any ad may be tried on
+_TRIAL = 5.0  # times that: the share that an ad may be tried on
 _MANY_ADS = 20  # among more, both shrink in proportion
 _LEAST_STEP = 0.3  # the part of the way that a share moves in a day, however little it gains
 _CLEAR_GAIN = 0.15  # exposure that gains this much by moving moves at once
@@ -37,7 +37,7 @@ def asked_bounds(limits: Limits, ledger: Ledger, history: History, offered: Bool
     if limits.max_growth == AUTO:
         largest = ledger.largest_shares(offered)
         if history.measure.is_spend:  # only an ad that has been away may more than double
-            comeback = ledger.absence * np.maximum(largest, growth * small)
+            comeback = ledger.absence * np.maximum(largest, _TRIAL * small)
             most = np.maximum(growth * recent, comeback)
         else:
             most = np.maximum(growth * largest, _TRIAL * small)

@@ -126,5 +126,5 @@ class Player:
         start = np.where(total(present) > 0, scaled(present, bounds, total), shares)
         rates = np.nan_to_num(estimate[0])
         if curve := self._curve:
-            rates *= curve.rate_factor(start * ledger.traffic[self._history.placement_of])
+            rates *= curve.rate_factor((start + TIE) * ledger.traffic[self._history.placement_of])
         return steadied(start, shares, rates, self._history).clip(*bounds)

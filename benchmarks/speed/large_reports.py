@@ -16,11 +16,18 @@ import pandas as pd
 
 from benchmarks.support.measuring import duration, show
 
-SIZES = [(1, 1000, 30), (1, 10_000, 30), (38, 670, 120), (380, 670, 120), (38, 6700, 120)]
+SIZES = [
+    (1, 1000, 30, "impressions"),
+    (1, 10_000, 30, "impressions"),
+    (1, 10_000, 30, "cost"),
+    (38, 670, 120, "impressions"),
+    (380, 670, 120, "impressions"),
+    (38, 6700, 120, "impressions"),
+]
 _LIFETIME, _ROWS_A_PAIR = 14, 2
 
 
-def write(path: Path, placements: int, ads: int, days: int) -> int:
+def write(path: Path, placements: int, ads: int, days: int, per: str) -> int:
     """With placements, each ad runs for two weeks in a seventh of them; else on every day."""
     rng, life = np.random.default_rng(0), days if placements == 1 else _LIFETIME
     runs = rng.random((placements, ads)) < (1 if placements == 1 else _ROWS_A_PAIR / _LIFETIME)
@@ -32,6 +39,8 @@ def write(path: Path, placements: int, ads: int, days: int) -> int:
     rows = {"date": np.datetime64("2025-01-01") + day, "ad": np.char.add("ad-", ad.astype(str))}
     rows |= {"placement": np.char.add("slot-", placement.astype(str))} if placements > 1 else {}
     rows |= {"impressions": impressions, "clicks": clicks, "revenue": clicks / 4}
+    if per == "cost":
+        rows |= {"cost": rows.pop("impressions") / 100, "conversions": rows.pop("clicks")}
     pd.DataFrame(rows).to_csv(path, index=False)
     return len(ad)
 
@@ -53,11 +62,12 @@ def cost(*arguments: object) -> tuple[float, float]:
 
 
 def rows(path: Path) -> Iterator[list[str]]:
-    for placements, ads, days in SIZES:
-        count = write(path, placements, ads, days)
+    for placements, ads, days, per in SIZES:
+        count = write(path, placements, ads, days, per)
         (data, _), (advice, memory) = cost("data", path), cost("next", path)
         sizes = (f"{one:,}" for one in (placements, ads, count))
         yield [
+            per,
             *sizes,
             duration(data),
             duration(advice),
@@ -67,7 +77,7 @@ def rows(path: Path) -> Iterator[list[str]]:
 
 
 def main() -> None:
-    header = ["Placements", "Ads", "Rows", "`adsel data`", "`adsel next`", "Ratio", "Memory"]
+    header = ["Per", "Placements", "Ads", "Rows", "`adsel data`", "`adsel next`", "Ratio", "Memory"]
     with tempfile.TemporaryDirectory() as folder:
         show("Large reports", header, rows(Path(folder, "report.csv")))
 

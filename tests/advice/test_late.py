@@ -72,4 +72,5 @@ def test_a_restatement_suggests_a_lag(tmp_path):
     [note] = [note for note in answer(tmp_path / "all")["notes"] if "--lag" in note]
     assert "A later download has more sales" in note
     assert float(note.split()[-1].rstrip(".")) == pytest.approx(4, rel=0.25)
-    assert not [one for one in answer(tmp_path / "all", "--lag", 4)["notes"] if "--lag" in one]
+    [note] = [one for one in answer(tmp_path / "all", "--lag", 4)["notes"] if "--lag" in one]
+    assert "still to come" in note

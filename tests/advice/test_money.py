@@ -77,6 +77,13 @@ def test_the_best_budget_is_where_the_last_unit_breaks_even():
     assert "lose" not in " ".join(adsel.next_ad(THREE).notes)
 
 
+def test_a_campaign_that_has_never_run_promises_no_gain():
+    alike = account([100, 100], [3, 3])
+    advice = adsel.next_ad(alike, new=["new"])
+    assert advice.ads["amount"]["new"] == pytest.approx(10)
+    assert advice.spending.payoff == pytest.approx(advice.spending.present_payoff, rel=0.025)
+
+
 def test_a_far_budget_gets_a_warning():
     assert "is 10 times the recent spend" in " ".join(adsel.next_ad(THREE, budget=3000).notes)
     assert "Warning" not in " ".join(adsel.next_ad(THREE, budget=330).notes)
