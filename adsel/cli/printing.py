@@ -58,7 +58,7 @@ def print_published(published: Published, location: Location) -> None:
     comparison, verdict = published.comparison, Verdict(published.comparison)
     print_lines([verdict.question, *verdict.answer, *verdict.warnings])
     if verdict.gains and not verdict.only:
-        _print_rows(tables.earnings(verdict.gains))
+        _print_rows(tables.earnings(comparison, verdict.gains))
     print_lines(verdict.caveats)
     print_lines([" ".join(verdict.advice)])
     if verdict.featured:

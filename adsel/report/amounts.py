@@ -18,7 +18,8 @@ def with_unit(amount: str, history: History) -> str:
     """As in `1,200 USD in revenue`, `1,200 in revenue` or `1,200 clicks`."""
     measure = history.measure
     if measure.currency:
-        return f"{amount} {measure.currency} in {measure.payoff}"
+        currency = f" {measure.currency}" * (measure.currency not in measure.payoff)
+        return f"{amount}{currency} in {measure.payoff}"
     events = history.payoffs if history.events is None else history.events
     is_count = is_whole(history.payoffs) and (events == history.payoffs).all()
     return f"{amount} {'' if is_count and measure.payoff[:1].isalpha() else 'in '}{measure.payoff}"

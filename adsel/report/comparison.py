@@ -8,6 +8,7 @@ import numpy as np
 from adsel.advice.cautions import slots
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
+from adsel.beliefs.rates.curve import Curve
 from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.histories.golden import best_mix
 from adsel.playing.traffic import earnings
@@ -104,18 +105,40 @@ class Comparison:
         cases = self.within(dataset)
         return statistics.difference(a[cases], b[cases], self._weights[cases])
 
-    def lead(self, first: Standing, second: Standing, level: float = LEVEL) -> Estimate:
+    @cached_property
+    def along_elasticity(self) -> list[list[TrafficDataset]]:
+        """The copies of each table that differ in their elasticity alone, the lowest first."""
+        copies: dict[object, list[TrafficDataset]] = {}
+        for one in self.datasets:
+            if isinstance(one, TrafficDataset):
+                copies.setdefault((one.origin, one.traffic, *one.ads), []).append(one)
+        return [sorted(one, key=lambda copy: copy.elasticity) for one in copies.values() if one[1:]]
+
+    @cached_property
+    def likeliest(self) -> list[Dataset]:
+        """The datasets, but of spend's copies only that nearest to its fitted elasticity."""
+        others: set[Dataset] = set()
+        for copies in self.along_elasticity:
+            if (history := copies[0].history).measure.is_spend:
+                fitted = Curve.of(history).elasticity.value
+                nearest = np.argmin([abs(one.elasticity - fitted) for one in copies])
+                others |= set(copies) - {copies[nearest]}
+        return [one for one in self.datasets if one not in others]
+
+    def lead(
+        self, first: Standing, second: Standing, level: float = LEVEL, likeliest: bool = True
+    ) -> Estimate:
         """The points by which `first` is ahead, with an interval over calendar days.
 
         All that happened on one date, in any chunk or dataset, is one observation.
         """
         dates, points, sizes = [], [], []
-        for dataset in self.datasets:
+        for dataset in (datasets := self.likeliest if likeliest else self.datasets):
             rows, golden = self.rows(dataset), dataset.golden[self._scored[dataset]]
             gaps = first.daily(dataset) - second.daily(dataset)
             gaps = chunk_scores(gaps, golden.sum(axis=1, keepdims=True)).ravel()
             dates.append(dataset.table.index.to_numpy("datetime64[D]")[rows.ravel()])
-            points.append(gaps * (np.abs(gaps) > _ROUNDING) / len(rows) / len(self.datasets))
+            points.append(gaps * (np.abs(gaps) > _ROUNDING) / len(rows) / len(datasets))
             sizes.append(np.full(rows.size, 1 / rows.size))
         day = np.unique(np.concatenate(dates), return_inverse=True)[1]
         daily, size = (np.bincount(day, np.concatenate(one)) for one in (points, sizes))

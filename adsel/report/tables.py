@@ -35,7 +35,7 @@ def ranking(comparison: Comparison, featured: Standing, whole: bool = True) -> T
         [
             Cell(standing.policy, "without the limits" * (standing in apart), standing is own),
             Cell(f"{comparison.mean(standing.held_out):z.1f}"),
-            Cell("" if standing is own else f"{comparison.lead(standing, own):+}"),
+            Cell("" if standing is own else f"{comparison.lead(standing, own, likeliest=False):+}"),
             Cell(f"{comparison.mean(comparison.scores[standing.best]):z.1f}"),
             Cell(f"{len(standing.settings):,}"),
             Cell(" ".join(standing.best.assignments) or "defaults"),
@@ -47,13 +47,10 @@ def ranking(comparison: Comparison, featured: Standing, whole: bool = True) -> T
     return Table(header, rows, (0, 5))
 
 
-def earnings(gains: list[Gains]) -> Table:
+def earnings(comparison: Comparison, gains: list[Gains]) -> Table:
     """A row for each dataset and no total, since their units or their traffic may differ."""
     first_steps = any(one.has_first_step for one in gains)
-    datasets = [one.dataset for one in gains]
-    is_axis = len({(one.origin, one.elasticity) for one in datasets}) > len(
-        {one.origin for one in datasets}
-    )
+    datasets, is_axis = [one.dataset for one in gains], bool(comparison.along_elasticity)
     columns = {
         "Dataset": [Cell(one.name) for one in datasets],
         "Unit": [Cell(amounts.unit(one.history.measure)) for one in datasets],

@@ -33,6 +33,7 @@ class Verdict:
         self.gains = gains_over_log(comparison, featured) if featured else []
         self.only = self.gains[0] if len(comparison.datasets) == len(self.gains) == 1 else None
         self.has_first_step = any(one.has_first_step for one in self.gains)
+        self._has_unlikely = len(comparison.likeliest) < len(comparison.datasets)
         self.best = "split" if comparison.has_curves else "ad"
         self.question = f"What would {featured.policy if featured else 'a policy'} have earned?"
         self.answer = ["There is no score to compare, so there is nothing to recommend."]
@@ -107,7 +108,10 @@ class Verdict:
     def _throughout(self, gains: Gains) -> str:
         following = f"Following the advice throughout{self._unless_limited}"
         if gains.overreach:
-            return f"{following} cannot be judged: {self._overreach(gains)}."
+            return (
+                f"{following} cannot be judged: {self._overreach(gains)}. Even the first step "
+                f"supposes that {self._assumption}."
+            )
         return f"{following} gives {gains.throughout.change}, if {self._assumption}."
 
     def _earnings(self, gain: Gain) -> str:
@@ -193,6 +197,13 @@ class Verdict:
                 "Money has diminishing returns, which an elasticity of 1 leaves out. Sweep with "
                 "protocol.elasticity=fitted to allow for them."
             )
+        if self._has_unlikely:
+            likeliest = self._comparison.likeliest
+            which = f" ({likeliest[0].name})" * (len(likeliest) == 1)
+            caveats.append(
+                f"The advice goes by the elasticity nearest to the fitted one{which}, and the "
+                "scores by all of them."
+            )
         if any(synthetic := [one.origin.synthetic for one in self._comparison.datasets]):
             part = "This" if all(synthetic) else "Part of this"
             caveats.append(f"{part} rests on synthetic data, which says nothing about your ads.")
@@ -209,7 +220,7 @@ class Verdict:
         if not was_run:
             return advice
         featured = comparison.standing(policy) or featured
-        if self.gains:
+        if self.gains and not (self._has_unlikely or any(one.overreach for one in self.gains)):
             score = comparison.mean(featured.held_out)
             whose = "Followed throughout, its" if self.has_first_step else "Its"
             advice.append(f"{whose} score is {score:z.1f}, against 100 for {self._golden}.")
@@ -249,7 +260,7 @@ class Verdict:
             leads = (comparison.lead(one, recommendation.featured) for one in learners(comparison))
             slight = any(lead.clear and lead.mean < LEAST_LEAD for lead in leads)
             how = "by enough to matter" if slight else "beyond chance"
-            which = "that learns" + " within its limits" * bool(self.unlimited)
+            which = "that learns" + " and has its limits" * bool(self.unlimited)
             return f"It is the default, and no other policy {which} beats it {how}."
         return f"It beats the default, {default}, beyond chance."
 
@@ -271,7 +282,8 @@ class Verdict:
             certainty = "a clear gap"
         else:
             certainty = "with so many tried, that may be chance"
-        return f"It is {size} points {side} {name}: {certainty}."
+        it = "At that elasticity it" if self._has_unlikely else "It"
+        return f"{it} is {size} points {side} {name}: {certainty}."
 
 
 def _certainty(gain: Gain) -> str:

@@ -99,6 +99,21 @@ def test_on_a_curve_the_yardsticks_are_splits():
     assert "each day's best split" in text_of(Verdict(comparison))
 
 
+def test_an_elasticity_far_from_the_fitted_one_does_not_decide_the_advice():
+    """Spend that never varies is fitted at 0.7. All on one ad wins near 1, and loses at 0.5."""
+    data = traffic(History(*UNEQUAL).replace(measure=SPEND))
+    settings = setting("vi-cor-split"), setting("fixed", first=0)
+
+    class Half(Fixed):
+        def split(self, day):
+            return np.array([0.5, 0.5])
+
+    copies = [replace(data, elasticity=e) for e in (0.5, 0.95, 1)]
+    comparison = Comparison(played(copies, settings, {"vi-cor-split": Half, "fixed": Fixed}))
+    assert comparison.standings[0].policy == "fixed"
+    assert Verdict(comparison).advice[0] == "Use vi-cor-split."
+
+
 def test_a_day_with_hardly_any_spend_does_not_multiply_its_sales():
     spend, value = np.full((2, 60, 2), 100.0)
     spend[30, 0] = 0.4
@@ -113,7 +128,7 @@ def test_nothing_is_promised_from_an_ad_with_three_impressions_a_day():
     first, second = Verdict(fixed(data, first=0, max_growth="auto")).answer
     assert first.startswith("+1.7% ")
     assert second.startswith("Following the advice throughout cannot be judged: most of the replay")
-    assert second.endswith("goes from <0.01% to 100%.")
+    assert "goes from <0.01% to 100%." in second
     [warning] = Verdict(Comparison(played([data], [setting("myopic")]))).warnings
     assert warning.startswith("Do not count on the replay")
 
@@ -157,9 +172,9 @@ def test_units_and_traffic_are_never_added_up():
     clicks = History(*UNEQUAL).replace(measure=Measure("clicks"))
     datasets = [traffic(UNEQUAL), traffic(UNEQUAL, "tenth", 0.1), traffic(clicks, "other")]
     results = played([*datasets, dataset([[2, 1]] * 60)], [setting("myopic"), LOGGED_SETTING])
-    verdict = Verdict(Comparison(results))
+    verdict = Verdict(comparison := Comparison(results))
     assert "on 3 of 3 datasets with a logged split" in verdict.answer[0]
-    assert [row[:4] for row in texts(tables.earnings(verdict.gains))] == [
+    assert [row[:4] for row in texts(tables.earnings(comparison, verdict.gains))] == [
         ["site", "payoff", "6,240", "+150%"],
         ["tenth", "payoff", "624", "+150%"],
         ["other", "clicks", "6,240", "+150%"],

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
-from adsel.histories.datasets import TrafficDataset
 from adsel.policies.logged import LOGGED
 from adsel.report.closeups import MOST_PANELS
 from adsel.report.comparison import Comparison
@@ -73,7 +72,7 @@ def horizon(canvas: Canvas) -> Figure | None:
 
 def elasticity(canvas: Canvas) -> Figure | None:
     """A line for each setting if they are few, and else for each policy."""
-    comparison, tables = canvas.comparison, _along_elasticity(canvas.comparison)
+    comparison, tables = canvas.comparison, canvas.comparison.along_elasticity[:MOST_PANELS]
     settings = [one for one in comparison.scores if one.policy != LOGGED]
     if not (tables and settings):
         return None
@@ -98,16 +97,6 @@ def elasticity(canvas: Canvas) -> Figure | None:
         panel.set(xlabel="elasticity", ylabel="gain over your split", title=title.rstrip(", "))
     legend_beside(axes[:2][-1])
     return figure
-
-
-def _along_elasticity(comparison: Comparison) -> list[list[TrafficDataset]]:
-    """The copies of each table that differ in their elasticity alone."""
-    copies: dict[object, list[TrafficDataset]] = {}
-    for one in comparison.datasets:
-        if isinstance(one, TrafficDataset):
-            copies.setdefault((one.origin, one.traffic, *one.ads), []).append(one)
-    found = [sorted(one, key=lambda copy: copy.elasticity) for one in copies.values()]
-    return [one for one in found if len(one) > 1][:MOST_PANELS]
 
 
 def _slices(comparison: Comparison, axis: str, *free: str) -> dict[str, list[Setting]]:
