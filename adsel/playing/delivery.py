@@ -15,7 +15,7 @@ from adsel.playing.limits import Bounds, scaled
 from adsel.playing.traffic import logged_shares
 
 MOST_STRETCH = 30.0
-"""Times its logged payoff. What an ad paid on so little says nothing of so much more."""
+"""Times its logged exposure. What an ad paid on so little says nothing of so much more."""
 _MOST_OVERSHOOT = 2.0  # times the advised share, for an ad that the log itself raised that day
 
 
@@ -23,17 +23,15 @@ def delivered(played: Played, advised: Floats) -> Floats:
     """For the days of the span. On spend or a curve, advice to raise an ad by a fifth raises what
     it logged that day by a fifth, and an ad with no recent exposure stays as it was logged."""
     history, world, span = played
-    elasticity = world.elasticity if world else 1.0
     logged = logged_shares(days := history[span])
-    if history.measure.is_spend or elasticity < 1:
+    if history.measure.is_spend or (world and world.elasticity < 1):
         recent = _recent_shares(history[: span.start], days)
         known = days.placement_totals(advised * (recent > 0))
         changes = np.divide(
             advised, recent * known, np.ones(logged.shape), where=recent * known > 0
         )
         advised = np.minimum(logged * changes, np.maximum(logged, _MOST_OVERSHOOT * advised))
-    most = logged * MOST_STRETCH ** (1 / max(elasticity, 0.1))
-    return scaled(advised, Bounds(0 * logged, most), days.placement_totals)
+    return scaled(advised, Bounds(0 * logged, MOST_STRETCH * logged), days.placement_totals)
 
 
 def _recent_shares(before: History, days: History) -> Floats:

@@ -74,7 +74,11 @@ def _first_step_gain(dataset: Dataset, outcome: SplitOutcome) -> dict[str, float
     days, rows = dataset.history[dataset.span], np.unique(dataset.replayed) - dataset.span.start
     earned = earnings(days, delivered(dataset.played, shares), 1.0, dataset.elasticity)[rows].sum()
     logged = days.payoffs[rows].sum()
-    return {"first_step_gain": 100 * (earned / logged - 1)} if logged > 0 else {}
+    return (
+        {"first_step_gain": 100 * (earned / logged - 1)}
+        if logged > 0 and not dataset.origin.slots
+        else {}
+    )
 
 
 def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:

@@ -143,6 +143,9 @@ def test_slots_are_run_but_not_compared():
     [note] = comparison.notes
     assert note.startswith("Left out: app. Ad unit names slots")
     assert note.endswith("pass --ad 'Ad unit'.")
+    run = results.sweep.runs[0]
+    metrics = run_metrics(run, results.recorded.outcome(run.key))
+    assert "first_step_gain" not in [name for name, *_ in metrics]
     assert fixed(slots, data).datasets == [data]
 
 
