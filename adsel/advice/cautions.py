@@ -11,9 +11,11 @@ from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.text import counted, named
 from adsel.histories.calendar import PROVEN, RECENT, calendar_rows, period_of
+from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History
 
 _LARGE_SHARE, _MANY_EVENTS = 0.1, 10.0
+_NEARLY_DAILY = 0.9
 _BY_CHANCE = 0.001
 _LITTLE_LEARNT = 0.25
 
@@ -32,6 +34,8 @@ def stopped_running(history: History, shares: Floats | Bools) -> Iterator[str]:
     if not (ran[-RECENT[period_of(history.dates)] :].sum(axis=1) > 1).any():
         return
     is_gone = np.bincount(history.ad_of, ran[-1])[history.ad_of] == 0
+    if len(ran) > 15:  # and not on a weekday that it takes off
+        is_gone &= ran[-8] | ran[-15] | ~ran[-21:-15].any(axis=0)
     gone = np.flatnonzero(is_gone & ran.any(axis=0) & (shares > _LARGE_SHARE))
     names = list(dict.fromkeys(history.ads[column] for column in gone))
     if len(names) == 1 and history.dates is not None:
@@ -83,10 +87,10 @@ def about_the_days(
             "A later download has more sales for the same days, so sales come in late and the last "
             f"days look too poor. Pass --lag {max(restated_lag, 0.5):.2g}."
         )
+    elif not question.lag and (stopped := _stopped_paying(days, shares > _LARGE_SHARE)):
+        yield stopped
     elif question.lag is None and (lag := apparent_lag(days)):
         yield shortfall_note(lag)
-    elif not question.lag:
-        yield from _stopped_paying(days, rates, shares > _LARGE_SHARE)
 
 
 def _outage(history: History) -> int:
@@ -98,11 +102,19 @@ def _outage(history: History) -> int:
     return unpaid if unpaid > 1 and chance < _BY_CHANCE else 0
 
 
-def _stopped_paying(days: History, rates: Rates, is_large: Bools) -> Iterator[str]:
-    due = rates.curve.effective(days.exposures[-1]) / rates.belief.forecast.event_exposure
-    stopped = (due > _MANY_EVENTS) & (days.payoffs[-1] == 0) & is_large
-    if (due > 0).sum() > 1 and due.sum() > _MANY_EVENTS and not days.payoffs[-1].any():
-        yield "No ad paid anything on the last day. If results are booked late, pass --lag 1."
-    elif stopped.any():
-        names = named(np.compress(stopped, days.ads))
-        yield f"{names} paid nothing on the last day, which is hardly chance. Check that first."
+def _stopped_paying(days: History, is_large: Bools) -> str | None:
+    """For ads that paid nearly daily, and then nothing though many events were due."""
+    days = days[-2 * PROVEN[period_of(days.dates)] :]
+    is_since = ~np.logical_or.accumulate(days.payoffs[::-1] != 0)[::-1]
+    ran_before, unpaid = (days.ran & ~is_since).sum(axis=0), (days.ran & is_since).sum(axis=0)
+    given, since = ((days.exposures * one).sum(axis=0) for one in (~is_since, is_since))
+    due = payoffs_as_counts(days).sum(axis=0) * since / np.maximum(given, 1e-300)
+    is_daily = np.count_nonzero(days.payoffs, axis=0) > _NEARLY_DAILY * ran_before
+    if (unpaid > 0).sum() > 1 and due.sum() > _MANY_EVENTS and not days.payoffs[-1].any():
+        return "No ad paid anything on the last day. If results are booked late, pass --lag 1."
+    if not (stopped := (due > _MANY_EVENTS) & is_daily & is_large).any():
+        return None
+    count, period = int(unpaid[stopped].min()), period_of(days.dates)
+    when = f"in the last {count} {period}s" if count > 1 else f"on the last {period}"
+    names = named(np.compress(stopped, days.ads))
+    return f"{names} paid nothing {when}, which is hardly chance. Check the tracking first."

@@ -6,7 +6,7 @@ import numpy as np
 
 from adsel.basics.arrays import Floats
 from adsel.basics.numbers import number
-from adsel.histories.calendar import PERIOD_DAYS, on_calendar, period_from, period_of
+from adsel.histories.calendar import PERIOD_DAYS, on_calendar, period_of
 from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History, Measure
 from adsel.reading.tables.metrics import metric_of
@@ -23,29 +23,37 @@ _LAGS = 1, 2, 3, 4, 5, 7, 10, 14
 
 
 def is_unfinished(history: History) -> bool:
-    """Whether the last day is today, or has far less exposure than is usual, for most ads."""
+    """Whether the last period holds today, or has far less exposure than is usual, for most ads."""
     if len(history) < 3 or not history.ran[-1].any() or not history.ran[-2].any():
         return False
-    period = period_of(history.dates)
-    if history.dates is not None and period == "day" and history.dates[-1] == date.today():
+    period, today = period_of(history.dates), np.datetime64(date.today())
+    if (
+        history.dates is not None
+        and 0 <= (today - history.dates[-1]).astype(int) < PERIOD_DAYS[period]
+    ):
         return True
     days = on_calendar(history, history[:0])[0].exposures[-7 * _WEEKS :]
-    totals, lags = days.sum(axis=1), (1, 7, 14) if period == "day" else (1, 2)
-    totals[totals == 0] = np.nan
-    before = [np.append(np.full(lag, np.nan), totals)[: len(totals)] for lag in lags]
-    ratios = np.log(totals / np.fmin.reduce(before))
-    earlier = ratios[:-1][np.isfinite(ratios[:-1])]
-    noise = np.sqrt(np.mean(earlier.clip(-1, 1) ** 2)) if len(earlier) else 0.0
+    totals = np.where(days.any(axis=1), days.sum(axis=1), np.nan)
+    cycle = 7 if period == "day" and len(days) > 7 and days[-8].any() else 1
+
+    def before(lag: int) -> Floats:
+        return np.append(np.full(lag, np.nan), totals)[: len(totals)]
+
+    # The same weekday of the last two weeks, less any fall that the day before already showed.
+    usual = np.fmin(before(cycle), before(2 * cycle))
+    ratios = np.log(totals / usual / np.fmin(before(1) / before(cycle + 1) if cycle > 1 else 1, 1))
+    falls = ratios[:-1][ratios[:-1] < 0].clip(-1)
+    noise = np.sqrt(np.mean(falls**2)) if len(falls) else 0.0
     if not ratios[-1] < min(np.log(_SHORT), -_BEYOND_CHANCE * min(noise, 0.3)):
         return False
-    usual = days[-1 - lags[int(np.nanargmin([one[-1] for one in before]))]]
-    ads = np.argsort(-usual, kind="stable")[: min(_LARGEST_ADS, np.count_nonzero(usual))]
-    return bool(np.sort(days[-1, ads] / usual[ads])[len(ads) // 2] < _SHORT)
+    earlier = days[-1 - cycle] if days[-1 - cycle].any() else days[-1 - 2 * cycle]
+    ads = np.argsort(-earlier, kind="stable")[: min(_LARGEST_ADS, np.count_nonzero(earlier))]
+    return bool(np.sort(days[-1, ads] / earlier[ads])[len(ads) // 2] < _SHORT)
 
 
 def unfinished_note(history: History) -> str:
     period = period_of(history.dates)
-    when = "" if history.dates is None else f" ({period_from(history.dates[-1], period)})"
+    when = "" if history.dates is None else f" ({'from ' * (period != 'day')}{history.dates[-1]})"
     return f"The last {period}{when} looks unfinished, and is left out."
 
 

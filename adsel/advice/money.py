@@ -6,14 +6,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from adsel.advice.question import Question
 from adsel.advice.rates import Rates
 from adsel.advice.weights import apportioned
 from adsel.basics.arrays import TIE, Bools, Floats
 from adsel.basics.errors import InputError
 from adsel.basics.numbers import number
 from adsel.basics.text import named
-from adsel.histories.calendar import period_of
+from adsel.histories.calendar import RECENT, period_of
 from adsel.histories.events import is_whole
 from adsel.histories.history import History, Measure
 from adsel.playing.limits import DEFAULT_GROWTH, Bounds, scaled
@@ -22,8 +21,9 @@ from adsel.policies.splitting import Limits
 from adsel.reading.cells.currencies import has_no_cents
 
 _LEAST_ENTERED = 100  # cents or yen: platforms take no smaller daily budget
-_FAR = 1.5  # times the recent spend
-_WORTH_CHANGING = 0.1  # of the budget
+_SMALL_ACCOUNT = 0.1  # of the mean ad's spend: an account that lives on cents takes cents
+_TAKEN_OVER = 0.1  # of the spend
+_FAR = 1.01 * DEFAULT_GROWTH  # times the recent spend
 
 
 class Spending(NamedTuple):
@@ -50,6 +50,16 @@ def as_money(amount: float, measure: Measure) -> str:
     return f"{amount:z,.{decimals(measure)}f}"
 
 
+def recent_spend(history: History, offered: Bools, daily: Floats) -> Floats:
+    """`daily` in whole coins, raised if the ads on offer have taken over from one that stopped."""
+    days = history.exposures[history.active][-RECENT[period_of(history.dates)] :]
+    with_others = np.flatnonzero(days @ ~offered > _TAKEN_OVER * days.sum(axis=1))
+    if len(with_others) and len(since := days[with_others[-1] + 1 :]) and daily @ offered:
+        ratio = since.mean(axis=0) @ offered / (daily @ offered)
+        daily = daily * (ratio if ratio > 1 + _TAKEN_OVER else 1.0)
+    return daily.round(decimals(history.measure))
+
+
 def budgets(history: History, offered: Bools, daily: Floats, budget: float | None) -> Floats:
     """For each column, its placement's part of the budget: by default, what its ads have spent."""
     spent = history.by_placement(daily * offered)
@@ -68,7 +78,7 @@ def amounts(
     history: History,
     decision: Decision,
     totals: Floats,
-    recent: Floats,
+    daily: Floats,
     held: Floats | None,
     limits: Limits,
 ) -> Floats:
@@ -78,8 +88,10 @@ def amounts(
     budget = float(shares @ totals)
     parts, is_free = shares * totals / budget, (shares > 0) & (held is None or np.isnan(held))
     fixed, rest = parts * ~is_free, float(parts @ is_free)
-    smallest = min(_LEAST_ENTERED * coin / budget, rest)
-    if (is_small := is_free & (parts < smallest - TIE)).any():
+    usual = daily[shares > 0].mean() or math.inf
+    smallest = min(min(_LEAST_ENTERED * coin, _SMALL_ACCOUNT * usual) / budget, rest)
+    # A limit on growth that the user gave allows neither a pause nor a jump.
+    if (is_small := is_free & (parts < smallest - TIE)).any() and not limits.growth:
         least, most = (one * totals / budget for one in decision.bounds or (0, 1))
         room = int(rest / smallest + TIE)
         needed = is_free.sum() if limits.min_share else math.ceil(rest / limits.max_share - TIE)
@@ -88,7 +100,8 @@ def amounts(
                 f"a budget of {as_money(budget, history.measure)} is too small to give {needed} "
                 "ads an amount that can be entered, as the limits on shares ask. Raise it."
             )
-        is_wanted = ((parts >= smallest / 2) | (shares >= recent)) & (most >= smallest)
+        is_rising = (parts >= daily / (daily.sum() or 1.0)) & history.payoffs.any(axis=0)
+        is_wanted = is_rising | (parts >= smallest / 2) & (most >= smallest)
         is_kept = is_free & (~is_small | is_wanted)
         ranked = np.argsort(-parts * is_free, kind="stable")[: is_free.sum()]
         is_kept[ranked[:needed]], is_kept[ranked[room:]] = True, False
@@ -113,56 +126,15 @@ def payoff_in_words(amount: float, history: History) -> str:
     return f"{number(amount)} {'in ' * is_money(history)}{history.measure.payoff}"
 
 
-def notes(
-    rates: Rates,
-    spending: Spending,
-    given: Floats,
-    offered: Bools,
-    held: Floats | None,
-    question: Question,
-    is_in_doubt: bool,
-) -> Iterator[str]:
-    """`is_in_doubt`: the last days may be wrong, which moves the level of all returns."""
+def notes(rates: Rates, spending: Spending, is_paused: Bools) -> Iterator[str]:
     history = rates.history
+    if (period := period_of(history.dates)) != "day":
+        yield f"These amounts are for a whole {period}. Divide them for a daily budget."
     if spending.recent and not 1 / _FAR <= (ratio := spending.budget / spending.recent) <= _FAR:
         yield (
             f"Warning: this budget is {ratio:.2g} times the recent spend. It is spread along "
             "curves that the report has not tested that far, so get there in steps."
         )
-    if (paused := offered & (given == 0)).any():
-        ads = named(np.compress(paused, history.ads))
+    if is_paused.any():
+        ads = named(np.compress(is_paused, history.ads))
         yield f"Pause {ads}: the amount would be too small to enter."
-    if (rate := question.break_even or 1.0 * is_money(history)) and not is_in_doubt:
-        free = given if held is None else given * np.isnan(held)
-        yield from _break_even(rates, spending, given, free, rate)
-
-
-def _break_even(
-    rates: Rates, spending: Spending, given: Floats, free: Floats, rate: float
-) -> Iterator[str]:
-    """With the shares kept, k times the `free` spend x brings k^e times its payoff y. That earns
-    most where the last unit breaks even: e · y · k^(e − 1) = rate · x."""
-    history, e = rates.history, rates.curve.elasticity.value
-    spent, paid = free.sum(), rates.payoffs(free).sum()
-    loss = (rate - rates.marginal(given)) * given
-    worst_first = np.argsort(-loss, kind="stable")[: (loss > 0).sum()]
-    is_loser = (rates.payoffs(given) < rate * given)[worst_first]
-    losers, others = ([history.ads[ad] for ad in worst_first[one]] for one in (is_loser, ~is_loser))
-    words = [f"{named(losers)} {'lose' if len(losers) > 1 else 'loses'} money"] if losers else []
-    words += [f"the last unit spent on {named(others)} loses money"] if others else []
-    if words:
-        yield f"At a break-even return of {rate:g}, {', and '.join(words)}."
-    if spent == 0:
-        return
-    best = spent * min(max(e * paid / (rate * spent), 0.0), 100.0) ** (1 / max(1 - e, 0.01))
-    usual, kept = spending.recent or spending.budget, spending.budget - spent
-    total = max(np.clip(kept + best, usual / DEFAULT_GROWTH, usual * DEFAULT_GROWTH), kept)
-    more, brings = total - spending.budget, paid * (((total - kept) / spent) ** e - 1)
-    if abs(more) > _WORTH_CHANGING * spending.budget and brings > rate * more:
-        side, verb = ("more", "gain") if more > 0 else ("less", "save")
-        limit = "" if total == kept + best else ", the limit"
-        yield (
-            f"With --break-even {rate:g}, the best budget within one step is "
-            f"{number(total)}{limit}: spending {number(abs(more))} {side} would {verb} "
-            f"{number(brings / rate - more)} a {period_of(history.dates)}."
-        )

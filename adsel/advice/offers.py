@@ -8,7 +8,8 @@ from adsel.advice import prospects
 from adsel.advice.question import Question
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.histories.calendar import PROVEN, RECENT, period_of, recent_rows
+from adsel.basics.text import named
+from adsel.histories.calendar import PROVEN, RECENT, next_date, period_of, recent_rows
 from adsel.histories.events import is_whole
 from adsel.histories.history import History
 
@@ -42,22 +43,30 @@ def offers(history: History, question: Question, are_picks: bool = False) -> Off
     running &= ~np.isin(history.ads, question.ended)
     stopped = set(np.compress(ever, history.ads)) - set(np.compress(running, history.ads))
 
-    named = [*(question.offer or ()), *question.new]
+    if question.offer is None and not are_picks:
+        has_day_off = running & _has_day_off(history) & ~np.isin(history.ads, question.new)
+        if has_day_off.any() and (running & ~has_day_off).any():
+            running &= ~has_day_off
+            ads = named(np.compress(has_day_off, history.ads))
+            notes.append(f"Left out for not running on this weekday: {ads}.")
+
+    asked = [*(question.offer or ()), *question.new]
     hopeful = prospects.promising_ads(history, running) if question.offer is None else []
     placements = np.compress(in_use, history.placement_names).tolist()
-    wider = history.with_columns([(name, ad) for name in placements for ad in named + hopeful])
-    offered = np.isin(wider.ads, named) & in_use[wider.placement_of]
+    wider = history.with_columns([(name, ad) for name in placements for ad in asked + hopeful])
+    offered = np.isin(wider.ads, asked) & in_use[wider.placement_of]
     if question.offer is None:
         offered[: len(running)] |= running
     if not offered.any():
         raise InputError("no ad is on offer")
-    return Offers(wider, offered, sorted(map(str, stopped - set(named))), notes)
+    return Offers(wider, offered, sorted(map(str, stopped - set(asked))), notes)
 
 
 def _still_running(history: History, lately: Bools, are_picks: bool) -> Bools:
     """The ads that ran lately and have not clearly stopped, or that are waiting for their turn."""
     running, period = lately.copy(), period_of(history.dates)
-    is_count = not (are_picks or history.measure.is_spend) and is_whole(history.exposures)
+    is_spend = history.measure.is_spend
+    is_count = not (are_picks or is_spend) and is_whole(history.exposures)
     for columns in history.columns_by_placement:
         exposures = history.exposures[:, columns]
         exposures = exposures[exposures.any(axis=1)]  # only days on which others ran on count
@@ -69,8 +78,23 @@ def _still_running(history: History, lately: Bools, are_picks: bool) -> Bools:
             if waiting.any():
                 running[columns] |= waiting
                 continue
-        running[columns] &= ~_has_stopped(exposures[-2 * PROVEN[period] :], is_count)
+        running[columns] &= ~_has_stopped(exposures[-2 * PROVEN[period] :], is_count, is_spend)
     return running
+
+
+def _has_day_off(history: History) -> Bools:
+    """The ads that ran in each of the last three weeks, but never on tomorrow's weekday."""
+    if history.dates is None or period_of(history.dates) != "day" or not len(history):
+        return np.zeros(len(history.ads), bool)
+    week, weekday = np.divmod((next_date(history.dates) - history.dates).astype(int) - 1, 7)
+    ran, is_same = history.ran, (weekday == 6) & (week < 3) & history.active
+    is_weekly = np.all([ran[week == one].any(axis=0) for one in range(3)], axis=0)
+    is_open = history.placement_totals(ran[is_same]).all(axis=0) & (is_same.sum() == 3)
+    each_week = (
+        ran[week < 3].sum(axis=0) / 3
+    )  # the same weekdays each week, and not a few by chance
+    days = sum(ran[(week < 3) & (weekday == one)].any(axis=0) for one in range(7))
+    return np.asarray(is_weekly & is_open & ~ran[is_same].any(axis=0) & (days - each_week < 0.5))
 
 
 def _pauses(ran: Bools) -> tuple[Floats, Floats]:
@@ -81,12 +105,15 @@ def _pauses(ran: Bools) -> tuple[Floats, Floats]:
     return away[-1], (away[:-1] * came_back).max(axis=0, initial=0)
 
 
-def _has_stopped(exposures: Floats, is_count: bool) -> Bools:
-    """Away for days, and for longer than it has been before."""
-    away, longest = _pauses(exposures > 0)
+def _has_stopped(exposures: Floats, is_count: bool, is_spend: bool) -> Bools:
+    """Away for days, and not as it often is. A campaign that spent daily shows it in one day."""
+    ran = exposures > 0
+    (away, longest), spells = _pauses(ran), ran[0] + (ran[1:] & ~ran[:-1]).sum(axis=0)
     last = exposures[(len(exposures) - 1 - away).clip(0).astype(int), np.arange(len(away))]
     is_due = last * away >= _CLEAR_COUNT * is_count
-    return np.asarray((away >= _CLEAR_PAUSE) & (away > longest) & is_due)
+    is_clear = away >= np.where(is_spend & (spells == 1), 1, _CLEAR_PAUSE)
+    is_unusual = (away > longest) | (spells <= 2) & (away > _CLEAR_PAUSE)
+    return np.asarray(is_clear & is_unusual & is_due)
 
 
 def _taking_turns(ran: Bools) -> Bools:

@@ -23,6 +23,7 @@ from adsel.policies.vi_cor_split import ViCorSplit
 _Z = 1.96
 _DRIFT = 0.5  # the standard deviation of the change in an ad's log rate, beside the others'
 _SWITCHED_OFF = 0.02  # an ad that vanishes from a smaller share was cut, and has not ended
+_CUT = 0.75  # times its earlier share
 _ASTRAY = 0.05  # between the share advised and the share that ran
 _PRIOR_DAYS = 3.0  # of an ad's own, that the report's dispersion is worth
 
@@ -48,6 +49,7 @@ def review(report: History, since: np.datetime64, policy: ViCorSplit, question: 
     first = _first_day(history, since)
     # A status is that of the download's day, and says nothing of the days before the date.
     past = history[:first].replace(roster=Roster())
+    question = question.about(history.ads, history.roster)
     advice = next_split(past, policy, question, Limits.of(policy.settings).by_default())
     pairs = history.placements or [""] * len(history.ads), history.ads
     shares = advice.ads.assign(placement=advice.ads.get("placement", "")).reset_index()
@@ -57,7 +59,10 @@ def review(report: History, since: np.datetime64, policy: ViCorSplit, question: 
     whole = late.completed(history, question.lag) if question.lag else history
     days, curve = whole[first:], Curve.of(whole, policy.settings.elasticity)
     ran = history.shares_of(days.exposures.sum(axis=0))
-    earlier = _earlier_split(days, before, advised)
+    could_run = _could_run(days, before, advised)
+    kept = days.shares_of(_weekday_shares(history, first, before) * could_run)
+    earlier = kept * days.placement_totals(days.exposures)
+    earlier += days.exposures * (days.placement_totals(kept) == 0)
     gain, variance = _gain(whole, first, earlier, curve)
     for sign in (-1, 1):  # the gain at the ends of the elasticity's own uncertainty
         value = min(curve.elasticity.value + sign * curve.elasticity.sd, 1.0)
@@ -66,7 +71,14 @@ def review(report: History, since: np.datetime64, policy: ViCorSplit, question: 
 
     ads = pd.DataFrame({"before": before, "advised": advised, "ran": ran}, history.ads)
     ads = ads.rename_axis("ad").assign(placement=pairs[0])[before + advised + ran > 0]
-    notes += _astray(ads)
+    has_ended = (before > _ASTRAY) & ~could_run[-7:].any(axis=0)
+    if has_ended.any():
+        names = named(np.compress(has_ended, history.ads))
+        notes.append(f"Stopped without advice to, and so left out of both sides since: {names}.")
+    else:
+        notes += _astray(ads)
+    if np.abs(days.shares_of(earlier.sum(axis=0)) - ran).max() < _ASTRAY:
+        notes.append("The split has hardly changed, so there is little to judge.")
     if question.lag is None and (lag := late.apparent_lag(history)):
         notes.append(late.shortfall_note(lag))
     return Review(ads, days, gain, _Z * variance**0.5, curve.elasticity, notes)
@@ -87,17 +99,28 @@ def _first_day(history: History, since: np.datetime64) -> int:
     return first
 
 
-def _earlier_split(days: History, before: Floats, advised: Floats) -> Floats:
-    """Each day's exposures, had the earlier shares been kept among the ads that could run.
+def _could_run(days: History, before: Floats, advised: Floats) -> Bools:
+    """An ad that does not run could not, unless it has stopped for good after advice to cut it, or
+    after it was brought down to next to nothing."""
+    last_seen = pd.DataFrame(days.shares_of(days.exposures)).where(days.ran).ffill().to_numpy()
+    has_stopped = ~np.logical_or.accumulate(days.ran[::-1])[::-1] & ~days.ran[-7:].any(axis=0)
+    is_slight = np.fmin(last_seen, advised) < _SWITCHED_OFF
+    return np.asarray(days.ran | is_slight | has_stopped & (advised < _CUT * before))
 
-    An ad that does not run could not, unless it was advised or brought down to next to nothing.
-    """
-    shares = days.shares_of(days.exposures)
-    last_seen = pd.DataFrame(shares).where(days.ran).ffill().to_numpy()
-    could_run: Bools = days.ran | (np.fmin(last_seen, advised) < _SWITCHED_OFF)
-    kept = days.shares_of(before * could_run)
-    kept = np.where(days.placement_totals(kept) > 0, kept, shares)
-    return kept * days.placement_totals(days.exposures)
+
+def _weekday_shares(history: History, first: int, before: Floats) -> Floats:
+    """For each day since, the shares of the same weekday before. So the earlier split keeps its
+    ads' days off and its uneven delivery, which on a curve costs a little."""
+    assert history.dates is not None
+    if period_of(history.dates) != "day":
+        return before
+    last, since = history.dates[first - 1], history.dates[first:]
+    dates = last - (last - since).astype(int) % 7
+    rows = history.dates.searchsorted(dates)
+    is_logged = (history.dates[rows] == dates) & history.active[rows]
+    return np.where(
+        is_logged[:, None], history.shares_of(history.exposures[rows]) * (before > 0), before
+    )
 
 
 def _gain(history: History, first: int, earlier: Floats, curve: Curve) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from adsel.advice import cautions, late, money, prospects, weights
+from adsel.advice import break_even, cautions, late, money, prospects, weights
 from adsel.advice.answer import Advice
 from adsel.advice.offers import Offers, offers
 from adsel.advice.question import Question
@@ -38,7 +38,7 @@ def next_split(
     recent, traffic = player.ledger.recent_shares(offered), player.ledger.traffic
     totals = traffic[history.placement_of]
     if measure.is_spend:
-        daily = daily.round(money.decimals(measure))
+        daily = money.recent_spend(history, offered, daily)
         totals = money.budgets(history, offered, daily, question.budget)
 
     restraints = Restraints(history, offered, limits, player.ledger)
@@ -53,7 +53,7 @@ def next_split(
     }
     given, spending = shares * totals, None
     if measure.is_spend:
-        given = money.amounts(history, decision, totals, recent, held, limits)
+        given = money.amounts(history, decision, totals, daily * offered, held, limits)
         spending = money.Spending.of(rates, given, daily * offered)
         figures |= {"amount": given, "recent_amount": daily}
     figures["marginal"] = rates.marginal(given)
@@ -67,7 +67,16 @@ def next_split(
         notes += cautions.about_the_curve(rates)
         notes += restraints.notes(wanted, shares, given, held)
         if spending:
-            notes += money.notes(rates, spending, given, offered, held, question, bool(doubts))
+            notes += money.notes(rates, spending, offered & (given == 0))
+        # What is wrong with the last days moves the level of all returns.
+        if (
+            spending
+            and (rate := break_even.break_even_rate(rates, question.break_even))
+            and not doubts
+        ):
+            is_free = offered if held is None else offered & np.isnan(held)
+            notes += break_even.losses(rates, given, rate)
+            notes += break_even.best_budget(rates, given, daily, is_free, rate, limits)
         if question.offer is None:
             notes += prospects.better_elsewhere(history, rates.belief, offered, traffic)
     ads = pd.DataFrame(figures, pd.Index(history.ads, name="ad"))

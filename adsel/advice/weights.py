@@ -46,6 +46,7 @@ def weights_by_placement(history: History, shares: Floats, total: int) -> tuple[
     if np.bincount(history.ad_of, shares > 0).max() > 1:
         notes.append(
             "These weights differ by placement. If your server takes one weight for each line "
-            "item, as Ad Manager does, pass --placement none."
+            "item, as Ad Manager does, pass --placement none. That pools the placements, so "
+            "it is fair only to ads that run in the same ones."
         )
     return weights, notes

@@ -10,7 +10,8 @@ from adsel.advice.answer import Advice
 from adsel.advice.money import decimals
 from adsel.advice.rates import Rates
 from adsel.advice.weights import apportioned
-from adsel.basics.text import counted, for_csv, printable
+from adsel.basics.progress import say
+from adsel.basics.text import counted, for_csv, named, printable
 from adsel.cli.printing import print_columns, print_lines, utf8_stdout
 
 _MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS = 15, 5, 40
@@ -53,12 +54,19 @@ def print_entries(advice: Advice) -> None:
     writer = csv.writer(utf8_stdout(), lineterminator="\n")
     titles = [*placed, *(headings or ["ad"]), "Weight" if is_weight else "Budget"]
     writer.writerow(map(for_csv, titles))
+    guarded: list[str] = []
     for placement, ads in tables.by_placement(advice):
         for ad, entry in zip(ads.index, ads["weight" if is_weight else "amount"], strict=True):
             cells = roster.cells.get(ad) or dict.fromkeys(headings[:1], ad)
             names = [placement] * len(placed) + ([cells.get(one, "") for one in headings] or [ad])
             if entry or is_weight:
                 writer.writerow([*map(for_csv, names), f"{entry:.{places}f}"])
+                guarded += [name for name in names if for_csv(name) != name]
+    if guarded:
+        say(
+            f"So that no spreadsheet runs it as a formula, an apostrophe leads {named(guarded)}. "
+            "Remove it if you import by name."
+        )
 
 
 def print_pick(advice: Advice) -> None:

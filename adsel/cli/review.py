@@ -29,6 +29,7 @@ def review(
     ],
     elasticity: Annotated[str | None, Option(metavar="E", help="As for `adsel next`.")] = None,
     lag: Annotated[float | None, Option(metavar="DAYS", help="As for `adsel next`.")] = None,
+    hold: Annotated[list[str] | None, Option(metavar="AD", help="As for `adsel next`.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for scripts.")] = False,
     *,
     file_options: FileOptions,
@@ -51,7 +52,9 @@ def review(
     if reading.history is None:
         raise InputError(f"a review {NEEDS_EXPOSURES}")
     with as_numpy():
-        found = reviewed(reading.history, np.datetime64(since, "D"), policy, Question(lag=lag))
+        found = reviewed(
+            reading.history, np.datetime64(since, "D"), policy, Question(hold=hold or [], lag=lag)
+        )
     say(reading.summary())
     (_print_json if as_json else _print_review)(found)
 

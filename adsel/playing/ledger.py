@@ -1,12 +1,15 @@
 """How much exposure each ad has had lately: what limits and the expected traffic go by."""
 
+from functools import cached_property
+
 import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.histories.calendar import PROVEN, RECENT, period_of
 from adsel.histories.history import History
 
-_THIN_DAY = 0.25
+_THIN_DAY = 0.25  # of the usual total
+_SPELL = 3  # days in a row, on average, for which a steady ad runs
 
 
 class Ledger:
@@ -30,6 +33,7 @@ class Ledger:
         self._days = np.concatenate([self._days, silence, exposures[None]])[-len(self._days) :]
         self._totals = np.where(ran, np.concatenate([self._totals[1:], totals[None]]), self._totals)
         self._silent = 0
+        vars(self).pop("daily", None)
         return None
 
     def wait(self) -> None:
@@ -41,16 +45,16 @@ class Ledger:
         days = (self._totals > 0).sum(axis=0)
         return np.asarray((self._totals.sum(axis=0) + (days == 0)) / np.maximum(days, 1))
 
-    @property
+    @cached_property
     def daily(self) -> Floats:
-        """Each ad's mean over the recent days on which its placement ran.
-
-        An ad that has just started, or come back, counts from its first day.
-        """
-        started = np.logical_or.accumulate(self._days[-2 * self._recent :] > 0)[-self._recent :]
-        recent = self._days[-self._recent :]
-        days = (started & (self._among(recent) > 0)).sum(axis=0)
-        return np.asarray(recent.sum(axis=0) / np.maximum(days, 1))
+        """Each ad's mean over the recent days on which it ran, since the others were a pause or its
+        days off. For one that runs here and there, over those on which its placement ran."""
+        ran, week, is_open = self._days > 0, self._recent, self._among(self._days) > 0
+        spells = ran[0] + (ran[1:] & ~ran[:-1]).sum(axis=0)
+        is_weekly = (ran[week:] != ran[:-week]).sum(axis=0) < ran.sum(axis=0) / 4
+        is_steady = (ran.sum(axis=0) >= _SPELL * spells) | is_weekly | (spells == 1) & ran[-1]
+        days = np.where(is_steady, ran[-week:], is_open[-week:]).sum(axis=0)
+        return np.asarray(self._days[-week:].sum(axis=0) / np.maximum(days, 1))
 
     @property
     def absence(self) -> Floats:

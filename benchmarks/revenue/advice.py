@@ -44,13 +44,13 @@ def followed(market: Market, every: int, **options: object) -> adsel.History:
 
 
 def steadiness() -> None:
-    """On 24 synthetic markets of each kind, whose true rates never change."""
+    """On 36 synthetic markets of each kind, whose true rates never change."""
     rows = []
     kinds = {"Impressions": {"impressions": 20_000}, "Spend": {"spend": 1000}}
     for (kind, keys), label in product(kinds.items(), ("default", "no limit, elasticity 1")):
         options = {} if label == "default" else {"max_growth": np.inf, "elasticity": 1}
         moves = []
-        for ads, spread, seed in product((3, 5, 8), (0.1, 0.3), range(4)):
+        for seed, (_, ads, spread) in enumerate(product(range(6), (3, 5, 8), (0.1, 0.3))):
             market = Market(ads=ads, days=60, noise=0, spread=spread, skew=0.5, seed=seed, **keys)
             days = followed(market, 1, **options)[TRAIN_DAYS + 7 :]
             moves.append(np.abs(np.diff(days.shares_of(days.exposures), axis=0)).sum(axis=1) / 2)

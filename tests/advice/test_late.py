@@ -25,7 +25,7 @@ def seen(history, lag):
 
 
 def test_a_few_hours_are_neither_a_bad_day_nor_the_end_of_an_ad():
-    whole = without(market(), -2, 1)
+    whole = market()
     partial = without(times(whole, np.append(np.ones(55), 0.2)[:, None]), -1, 1)
     partial.payoffs[-1, 0] = 0
     advice, before = adsel.next_ad(partial), adsel.next_ad(whole[:-1])
@@ -39,6 +39,7 @@ def test_quiet_weekends_and_an_ad_that_ends_are_not_unfinished_days():
     assert not any(late.is_unfinished(weekly[:end]) for end in range(14, 57))
     assert not late.is_unfinished(without(account([900, 100], [3, 3]), -1, 0))
     assert late.is_unfinished(times(weekly[:-3], np.append(np.ones(52), 0.3)[:, None]))
+    assert late.is_unfinished(times(weekly[:-5], np.append(np.ones(50), 0.35)[:, None]))  # a Monday
 
 
 def test_today_is_unfinished():

@@ -34,3 +34,27 @@ def test_one_impression_hardly_changes_a_limit(growth):
         paused.exposures[-1, 0] = impressions
         shares.append(adsel.next_ad(paused, new=["ad-1"], max_growth=growth).ads["share"]["ad-1"])
     assert shares == pytest.approx([0.05 if growth == "auto" else 0.02] * 2)
+
+
+def test_a_campaign_with_days_off_counts_the_days_on_which_it_runs():
+    weekdays = without(STEADY, ~np.is_busday(STEADY.dates), 0)
+    monday, saturday = adsel.next_ad(weekdays[:-2], hold=["a"]), adsel.next_ad(weekdays[:-4])
+    assert (monday.ads["amount"]["a"], "last ran" in " ".join(monday.notes)) == (100, False)
+    assert (list(saturday.ads.index), saturday.ads["amount"].sum()) == (["b", "c"], 200)
+    assert "Left out for not running on this weekday: a." in saturday.notes
+    back = without(STEADY, slice(-10, -2), 0)
+    assert adsel.next_ad(back).ads["recent_amount"]["a"] == 100
+
+
+def test_the_default_budget_is_what_the_account_spends():
+    replaced = without(without(STEADY, -1, 0), slice(-1), 1)
+    assert adsel.next_ad(replaced).ads["amount"].sum() == pytest.approx(200)
+    moved = without(STEADY, slice(-2, None), 0)
+    moved.exposures[-2:] *= 1.5
+    assert adsel.next_ad(moved).ads["amount"].sum() == pytest.approx(300)
+
+
+def test_one_campaign_that_stops_paying_is_pointed_out():
+    broken = STEADY[:]
+    broken.payoffs[-6:, 0] = broken.events[-6:, 0] = 0
+    assert "a paid nothing in the last 6 days" in adsel.next_ad(broken).notes[0]

@@ -34,6 +34,17 @@ def test_a_good_week_for_all_is_no_gain_and_delivery_is_checked(tmp_path):
     assert "Gain: +12%" in reviewed(tmp_path, [150, 50], 2.0)[1]
 
 
+def test_pausing_a_dud_counts_and_days_off_do_not(tmp_path):
+    history = without(account([100] * 3, [0.2, 4, 4]), slice(20, None), 0)
+    history.exposures[20:] *= 1.5
+    history.payoffs[20:] *= 1.5**0.7
+    assert answer(saved(tmp_path, history), "--since", "2025-01-21", command="review")["low"] > 0
+    history = account([100] * 3, [9, 2, 2], days=35)
+    path = saved(tmp_path, without(history, ~np.is_busday(history.dates), 0))
+    found = answer(path, "--since", "2025-01-22", command="review")
+    assert (found["gain"], "hardly changed" in found["notes"][-1]) == (pytest.approx(0), True)
+
+
 def test_an_ad_that_ended_is_no_loss(tmp_path):
     path = saved(tmp_path, without(account([100] * 3, [5, 2, 2]), slice(22, None), 0))
     assert answer(path, "--since", "2025-01-21", command="review")["gain"] == pytest.approx(0)
