@@ -53,6 +53,17 @@ def test_an_amount_too_small_to_enter_is_a_pause_or_enough(tmp_path):
     assert "Pause b" in ask(path, "--csv", "--budget", 300).stderr
 
 
+def test_an_account_that_lives_on_cents_keeps_its_small_winners():
+    small = account([5, 3, 0.5], [3, 3, 9])
+    assert adsel.next_ad(small).ads["amount"]["c"] == pytest.approx(1)
+    assert adsel.next_ad(small, max_growth=1).ads["amount"].tolist() == [5, 3, 0.5]
+
+
+def test_a_cost_given_as_the_break_even_of_a_count_is_refused():
+    with pytest.raises(adsel.InputError, match=r"If one may cost 20, pass 0\.05"):
+        ask("app_store_names.csv", "--break-even", 20)
+
+
 def test_a_held_ad_keeps_its_amount_under_any_budget():
     for budget in (None, 150, 900):
         amounts = adsel.next_ad(THREE, hold=["c"], budget=budget).ads["amount"]
@@ -164,9 +175,9 @@ def test_what_is_said_of_the_limits_is_true_of_the_table(seed, exposure, growth,
     assert limit.get("min_share", 0) - 1e-3 <= shares.min()
     assert shares.max() <= limit.get("max_share", 1) + 1e-3
     if budget:
-        assert (
-            not ads["amount"].between(0, 1, inclusive="neither").drop(limit.get("hold", [])).any()
-        )
+        least = min(1, 0.1 * ads["recent_amount"].mean()) - 0.011
+        is_dust = ads["amount"].between(0, least, inclusive="neither").drop(limit.get("hold", []))
+        assert growth or not is_dust.any()
     if "more than doubles" in notes or "by more than a factor of 1.5" in notes:
         assert (shares <= (growth or 2) * ads["recent_share"] * 1.002).all()
     if "or halves" in notes or "or falls" in notes:
