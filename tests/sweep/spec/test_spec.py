@@ -95,7 +95,11 @@ def test_set_reaches_the_protocol_and_the_datasets():
 @pytest.mark.parametrize("path", sorted(ROOT.glob("sweeps/*.yaml")), ids=lambda path: path.name)
 def test_each_shipped_spec_is_sound_as_it_is_and_on_a_users_file(path, table):
     assert all(one.origin.synthetic for one in prepared(path).sweep.datasets)
-    assert [one.name for one in prepared(path, data=[table]).sweep.datasets] == ["table"]
+    if path.name == "budget.yaml":  # it needs spend, and makes a dataset of each elasticity
+        datasets = prepared(path, data=[ROOT / "sweeps/synthetic_budget.csv"]).sweep.datasets
+        assert {one.origin.name for one in datasets} == {"synthetic_budget"}
+    else:
+        assert [one.name for one in prepared(path, data=[table]).sweep.datasets] == ["table"]
 
 
 def test_whatever_changes_the_picks_changes_the_key(table, monkeypatch):
