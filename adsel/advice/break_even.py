@@ -6,7 +6,7 @@ import numpy as np
 
 from adsel.advice.money import is_money
 from adsel.advice.rates import Rates
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import Floats
 from adsel.basics.errors import InputError
 from adsel.basics.numbers import number
 from adsel.basics.text import named
@@ -42,10 +42,11 @@ def losses(rates: Rates, amounts: Floats, rate: float) -> Iterator[str]:
 
 
 def best_budget(
-    rates: Rates, amounts: Floats, daily: Floats, is_free: Bools, rate: float, limits: Limits
+    rates: Rates, amounts: Floats, daily: Floats, held: Floats | None, rate: float, limits: Limits
 ) -> Iterator[str]:
     """With the shares kept, k times the free ads' spend x brings k^e times their payoff y. That
     earns most where the last unit breaks even: e · y · k^(e − 1) = rate · x."""
+    is_free = np.ones(len(amounts), bool) if held is None else np.isnan(held)
     if not (spent := float(amounts @ is_free)):
         return
     e, paid = rates.curve.elasticity.value, float(rates.payoffs(amounts) @ is_free)

@@ -1,6 +1,7 @@
 """The next day's split of each placement's traffic or spend, from a history with exposures."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from adsel.advice.question import Question
 from adsel.advice.rates import Rates, observed_rates
 from adsel.advice.restraints import Restraints
 from adsel.advice.tomorrow import date_after, player_for_tomorrow
-from adsel.basics.arrays import Floats, first_best
+from adsel.basics.arrays import Bools, Floats, first_best
 from adsel.basics.errors import InputError
 from adsel.histories.history import History
 from adsel.policies import AnyPolicy
@@ -44,7 +45,7 @@ def next_split(
     restraints = Restraints(history, offered, limits, player.ledger)
     held = restraints.held(question.hold, daily / totals if measure.is_spend else recent)
     day, wanted, shares, _ = decision = player.decide(offered, question.days_left, held)
-    figures = rates.figures(daily) | {
+    figures: dict[str, Any] = rates.figures(daily) | {
         "exploration": player.policy.bonus(replace(day)) * rates.curve.rate_factor(daily),
         "share": shares,
         "chance_best": rates.chances(offered),
@@ -68,29 +69,18 @@ def next_split(
         notes += restraints.notes(wanted, shares, given, held)
         if spending:
             notes += money.notes(rates, spending, offered & (given == 0))
-        # What is wrong with the last days moves the level of all returns.
-        if (
-            spending
-            and (rate := break_even.break_even_rate(rates, question.break_even))
-            and not doubts
-        ):
-            is_free = offered if held is None else offered & np.isnan(held)
-            notes += break_even.losses(rates, given, rate)
-            notes += break_even.best_budget(rates, given, daily, is_free, rate, limits)
+            rate = break_even.break_even_rate(rates, question.break_even)
+            if rate and not doubts:  # what is wrong with the last days moves all returns
+                notes += break_even.losses(rates, given, rate)
+                notes += break_even.best_budget(rates, given, daily * offered, held, rate, limits)
         if question.offer is None:
             notes += prospects.better_elsewhere(history, rates.belief, offered, traffic)
-    ads = pd.DataFrame(figures, pd.Index(history.ads, name="ad"))
-    if history.placements:
-        ads["placement"] = history.placements
-    if roster.ids:
-        ads["id"] = ads.index.map(roster.ids.get)
     if question.total:
-        ads["weight"], remarks = weights.weights_by_placement(history, shares, question.total)
+        figures["weight"], remarks = weights.weights_by_placement(history, shares, question.total)
         notes += remarks
-    busiest_first = np.argsort(-traffic[history.placement_of][offered], kind="stable")
     return Advice(
         ad=_leader(history, wanted * totals),
-        ads=ads[offered].iloc[busiest_first],
+        ads=_table(history, figures, offered, traffic),
         train_days=train_days,
         idle=idle,
         notes=notes,
@@ -128,6 +118,18 @@ def _finished_days(report: History, question: Question) -> Offers:
     for table in history.tables.values():
         table[-1] = 0
     return found._replace(history=history, notes=[*found.notes, late.unfinished_note(report)])
+
+
+def _table(
+    history: History, figures: dict[str, Any], offered: Bools, traffic: Floats
+) -> pd.DataFrame:
+    """The ads on offer, those of the busiest placement first."""
+    ads = pd.DataFrame(figures, pd.Index(history.ads, name="ad"))
+    if history.placements:
+        ads["placement"] = history.placements
+    if history.roster.ids:
+        ads["id"] = ads.index.map(history.roster.ids.get)
+    return ads[offered].iloc[np.argsort(-traffic[history.placement_of][offered], kind="stable")]
 
 
 def _leader(history: History, wanted: Floats) -> str:

@@ -22,6 +22,7 @@ from adsel.report.recommendation import (
 from adsel.report.statistics import FEWEST_DAYS
 
 _FEW_DAYS, _ENOUGH_DAYS = 28, 60
+_TOO_GOOD = 1.0  # a first step that would double the payoff
 
 
 class Verdict:
@@ -100,9 +101,16 @@ class Verdict:
     def _first_step(self, gains: Gains) -> str:
         gain = gains.headline
         amount = amounts.with_unit(gain.text(gain.earned.sum()), gain.dataset.history)
+        doubt = ""
+        if gain.estimate.mean > _TOO_GOOD * gain.baseline.sum() > 0:
+            doubt = (
+                "These ads' rates differ so much that they probably reach different audiences, and "
+                f"cannot take each other's {self._exposure}. Keep only true rivals, with a spec's "
+                "ads or --placement. If they are rivals: "
+            )
         return (
-            f"{gain.change}{_certainty(gain)}, by taking each morning's advice for that one day. "
-            f"That first step earns {amount}, {self._against_the_log(gain)}."
+            f"{doubt}{gain.change}{_certainty(gain)}, by taking each morning's advice for that one "
+            f"day. That first step earns {amount}, {self._against_the_log(gain)}."
         )
 
     def _throughout(self, gains: Gains) -> str:

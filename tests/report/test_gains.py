@@ -77,6 +77,14 @@ def test_the_verdict_leads_with_the_first_step():
     assert ("first_step_gain", pytest.approx(100 / 6), 0) in metrics
 
 
+def test_a_first_step_that_doubles_the_payoff_is_doubted_before_it_is_given():
+    history = History(*UNEQUAL)
+    history.payoffs[:, 1] *= 1000
+    history.exposures[:, 1] /= 10
+    answer = Verdict(fixed(traffic(history), first=0, max_growth="auto")).answer[0]
+    assert answer.startswith("These ads' rates differ so much")
+
+
 def test_on_spend_it_is_also_given_on_other_curves_and_a_fitted_one_widens_it():
     """From 90:10 to 80:20, that is 90 · (8/9)^e + 30 · 2^e against 120."""
     history = History(*UNEQUAL).replace(measure=SPEND)
