@@ -23,6 +23,7 @@ from tests.sweeping import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REPORT = ROOT / "sweeps/synthetic_report.csv"
+BUDGET = ROOT / "sweeps/synthetic_budget.csv"
 TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 
 
@@ -34,7 +35,7 @@ COMMANDS = {
     shlex.join(shlex.split(line, comments=True))
     for block in blocks("sh", "\n".join(TEXT.values()))
     for line in block.splitlines()
-    if line.startswith(("adsel sweep", "adsel next", "adsel data"))
+    if line.startswith(("adsel sweep", "adsel next", "adsel data", "adsel review"))
 }
 
 
@@ -43,6 +44,7 @@ def folder(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sweeps", tmp_path / "sweeps")
     Market(days=160).table().to_csv(tmp_path / "payoffs.csv")
     shutil.copy(REPORT, tmp_path / "report.csv")
+    shutil.copy(BUDGET, tmp_path / "campaigns.csv")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
@@ -57,28 +59,34 @@ def test_a_command_runs(folder, command):
 
 def test_the_walk_through_runs(folder, sweep, out):
     out.rename(folder / "adsel-out")
+    totals = {}
     for line in "".join(blocks("sh", TEXT["walkthrough.md"])).splitlines():
         command, _, saved = line.partition(" > ")
         done = CliRunner().invoke(app, shlex.split(command, comments=True)[1:])
         assert (done.exit_code, done.exception) == (0, None), line
         if saved:
-            weights = pd.read_csv(io.StringIO(done.stdout)).groupby("placement")["weight"].sum()
+            totals[saved] = pd.read_csv(io.StringIO(done.stdout)).iloc[:, -1].sum()
         printed = " ".join(done.stdout.split())
         if command.startswith("adsel sweep"):  # the README quotes the demo, whose report this is
             assert "really earned" in printed
             assert re.search(r"[-+]\d+% \(95% interval", TEXT["README.md"])[0].split()[0] in printed
-    assert weights.tolist() == pytest.approx([100] * 3)
+    assert totals == pytest.approx({"weights.csv": 100, "budgets.csv": 1200})
+    assert (folder / "advice.html").exists()
     assert (folder / "adsel-out/report/report.html").exists()
 
 
-def test_the_readme_quotes_the_demo():
+def test_the_readme_quotes_the_demo(folder):
     ads = {"ads": 8, "days": 120, "level": 2, "spread": 0.4, "drift": 0.3, "correlation": 0.3}
     demo = Market(**ads, impressions=20_000, placements=3, lifetime=70, seed=5).history()
     report = adsel.read_history(REPORT)
     np.testing.assert_allclose(report.payoffs, demo.payoffs, atol=0.005)
-    printed = CliRunner().invoke(app, ["next", str(REPORT)]).stdout.splitlines()
-    quoted = blocks("text", TEXT["README.md"])[0].splitlines()
-    assert {line.strip() for line in quoted} <= {line.strip() for line in printed}
+    ads = {"ads": 4, "days": 90, "level": 2.5, "spread": 0.3, "drift": 0.15, "correlation": 0.3}
+    demo = Market(**ads, spend=1200, sales=75, skew=0.5, seed=1).history()
+    np.testing.assert_allclose(adsel.read_history(BUDGET).payoffs, demo.payoffs, atol=0.005)
+    commands = re.findall(r"/adsel (next .*)", (ROOT / "Makefile").read_text())
+    for command, quoted in zip(commands, blocks("text", TEXT["README.md"]), strict=True):
+        printed = CliRunner().invoke(app, command.split()).stdout.splitlines()
+        assert {*map(str.strip, quoted.splitlines())} <= {*map(str.strip, printed)}
 
 
 def test_the_python_examples_run(folder, sweep, out):
