@@ -8,7 +8,7 @@ import numpy as np
 from adsel.advice.late import apparent_lag, shortfall_note
 from adsel.advice.question import Question
 from adsel.advice.rates import Rates
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import Bools, Floats, after_last
 from adsel.basics.text import counted, named
 from adsel.histories.calendar import PROVEN, RECENT, calendar_rows, period_of
 from adsel.histories.events import payoffs_as_counts
@@ -96,7 +96,7 @@ def about_the_days(
 def _outage(history: History) -> int:
     """For how many periods nothing has paid, if that is several and no chance."""
     paid = np.count_nonzero(history.payoffs[history.active], axis=1) > 0
-    end = int(np.flatnonzero(paid).max(initial=-1)) + 1
+    end = after_last(paid)
     before, unpaid = paid[:end][-PROVEN[period_of(history.dates)] :], len(paid) - end
     chance = ((len(before) - before.sum() + 0.5) / (len(before) + 1)) ** unpaid
     return unpaid if unpaid > 1 and chance < _BY_CHANCE else 0

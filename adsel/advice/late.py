@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from adsel.basics.arrays import Floats
+from adsel.basics.arrays import Floats, after_last
 from adsel.basics.numbers import number
 from adsel.histories.calendar import PERIOD_DAYS, on_calendar, period_of
 from adsel.histories.events import payoffs_as_counts
@@ -87,7 +87,7 @@ def completed(history: History, lag: float) -> History:
 def apparent_lag(history: History) -> int | None:
     """The lag that fits best, if the last days are shorter of sales than any before them."""
     days = history[-7 * _WEEKS :]
-    days = days[: int(np.flatnonzero(days.active).max(initial=-1)) + 1]
+    days = days[: after_last(days.active)]
     if len(days) < _FEWEST_DAYS or period_of(days.dates) != "day" or not _has_sales(days.measure):
         return None
     counts, settled = payoffs_as_counts(days), slice(-4 * 7 - _LAST_DAYS, -_LAST_DAYS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from adsel.advice import prospects
 from adsel.advice.question import Question
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import Bools, Floats, after_last, spells_of
 from adsel.basics.errors import InputError
 from adsel.basics.text import named
 from adsel.histories.calendar import PROVEN, RECENT, next_date, period_of, recent_rows
@@ -108,7 +108,7 @@ def _pauses(ran: Bools) -> tuple[Floats, Floats]:
 def _has_stopped(exposures: Floats, is_count: bool, is_spend: bool) -> Bools:
     """Away for days, and not as it often is. A campaign that spent daily shows it in one day."""
     ran = exposures > 0
-    (away, longest), spells = _pauses(ran), ran[0] + (ran[1:] & ~ran[:-1]).sum(axis=0)
+    (away, longest), spells = _pauses(ran), spells_of(ran)
     last = exposures[(len(exposures) - 1 - away).clip(0).astype(int), np.arange(len(away))]
     is_due = last * away >= _CLEAR_COUNT * is_count
     is_clear = away >= np.where(is_spend & (spells == 1), 1, _CLEAR_PAUSE)
@@ -118,6 +118,6 @@ def _has_stopped(exposures: Floats, is_count: bool, is_spend: bool) -> Bools:
 
 def _taking_turns(ran: Bools) -> Bools:
     """Since ads last ran side by side, those away for at most twice the longest wait for a turn."""
-    since = ran[int(np.flatnonzero(ran.sum(axis=1) > 1).max(initial=-1)) + 1 :]
+    since = ran[after_last(ran.sum(axis=1) > 1) :]
     longest = _pauses(since)[1].max() if len(since) else 0
     return np.asarray(ran.any(axis=0) & (_pauses(ran)[0] <= 2 * longest) & (longest > 0))

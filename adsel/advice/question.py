@@ -6,9 +6,7 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Self
 
-import numpy as np
-
-from adsel.basics.arrays import Bools
+from adsel.basics.arrays import Bools, after_last
 from adsel.basics.errors import InputError, check_whole
 from adsel.histories.roster import Roster
 
@@ -55,24 +53,20 @@ class Question:
             return roster.find(name, ads)
 
         def offered(name: str) -> str:
-            try:
-                return shown(name)
-            except InputError as error:
-                if "is not in the history" not in str(error):
-                    raise
-                if name in self.new:
-                    return name
-                raise InputError(f"{error} If it is new, pass it as new (--new).") from None
+            if name in self.new and not roster.matches(name, ads):
+                return name
+            return roster.find(name, ads, " If it is new, pass it as new (--new).")
 
         offer = self.offer and [*map(offered, self.offer)]
-        new, ended, hold = [*map(offered, self.new)], [*map(shown, self.ended)], self.hold
-        for ad in set(ended) & {*(offer or ()), *new, *map(shown, hold)}:
+        new, ended = [*map(offered, self.new)], [*map(shown, self.ended)]
+        hold = [*map(shown, self.hold)]
+        for ad in set(ended) & {*(offer or ()), *new, *hold}:
             raise InputError(f"{ad} cannot both have ended and be on offer.")
-        return replace(self, offer=offer, new=new, ended=ended, hold=[*map(shown, hold)])
+        return replace(self, offer=offer, new=new, ended=ended, hold=hold)
 
     def training_days(self, several: Bools, picks_one: bool) -> int:
         """How many days train. `several` marks those on which ads ran side by side."""
-        days, last = len(several), int(np.flatnonzero(several)[-1]) + 1 if several.any() else 0
+        days, last = len(several), after_last(several)
         if self.train_days is None:
             return last or days
         check_whole("train_days", self.train_days, 0)

@@ -10,7 +10,7 @@ from adsel.basics.text import named
 from adsel.histories.calendar import PROVEN, period_of
 from adsel.histories.history import History
 from adsel.playing.ledger import Ledger
-from adsel.playing.limits import DEFAULT_GROWTH, asked_bounds, check_limits
+from adsel.playing.limits import asked_bounds, check_limits, growth_factor
 from adsel.policies.splitting import AUTO, Limits
 
 _NEAR, _MATTERS = 1e-6, 0.005
@@ -74,7 +74,7 @@ class Restraints:
     ) -> Iterator[str]:
         """A rule is stated only if it is true of `given`, the exposures that the user will see."""
         history, limits, (least, most) = self._history, self._limits, self._asked
-        if not (growth := DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth):
+        if not (growth := growth_factor(limits)):
             yield from _steep_growth(history.ads, shares, self._recent)
             return
         is_free = self._offered if held is None else self._offered & np.isnan(held)

@@ -60,7 +60,9 @@ def next_split(
     figures["marginal"] = rates.marginal(given)
 
     doubts = [*cautions.about_the_days(rates, question, restated_lag, np.maximum(shares, recent))]
-    notes += doubts + [late.lag_note(history, completed)] * bool(question.lag)
+    notes += doubts
+    if question.lag:
+        notes.append(late.lag_note(history, completed))
     if roster.slots:
         notes.append(cautions.slots(roster.slots))
     else:

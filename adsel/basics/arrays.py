@@ -1,4 +1,6 @@
-"""Array types, and the one rule for choosing the best of several values."""
+"""Array types, the one rule for choosing the best of several values, and ways to count."""
+
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,6 +26,22 @@ def first_best(values: Floats, among: Bools | None = None) -> int:
         values = np.where(among, values, -np.inf)
     best = values.max()
     return int((values >= best - TIE * abs(best)).argmax())
+
+
+def after_last(marks: ArrayLike) -> int:
+    """The index after the last true mark, or 0 if there is none."""
+    return int(np.flatnonzero(marks).max(initial=-1)) + 1
+
+
+def spells_of(ran: Bools) -> Ints:
+    """For each column, how many unbroken runs of true rows it has."""
+    return np.asarray(ran[0] + (ran[1:] & ~ran[:-1]).sum(axis=0))
+
+
+def numbered(keys: Iterable[Hashable]) -> Ints:
+    """A number for each key, counting the distinct ones in the order in which they come."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
 def days_by_ads(name: str, table: ArrayLike) -> Floats:

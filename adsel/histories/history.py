@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from adsel.basics.arrays import Bools, Dates, Floats, Ints, days_by_ads
+from adsel.basics.arrays import Bools, Dates, Floats, Ints, days_by_ads, numbered
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 from adsel.histories.roster import Roster
@@ -170,12 +170,12 @@ class History:
     @cached_property
     def placement_of(self) -> Ints:
         """Each column's position in `placement_names`."""
-        return _numbered(self.placements or [""] * len(self.ads))
+        return numbered(self.placements or [""] * len(self.ads))
 
     @cached_property
     def ad_of(self) -> Ints:
         """A number for each column, shared by the columns of one ad."""
-        return _numbered(self.ads)
+        return numbered(self.ads)
 
     @cached_property
     def columns_by_placement(self) -> list[Ints]:
@@ -205,11 +205,6 @@ class History:
 def daily_totals(payoffs: Floats, dates: Dates | None) -> History:
     """A table in which NaN is not seen, as a history with an exposure of 1 in the other cells."""
     return History(payoffs, ~np.isnan(payoffs)).replace(dates=dates)
-
-
-def _numbered(names: list[str]) -> Ints:
-    numbers: dict[str, int] = {}
-    return np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
 
 
 def _check(tables: dict[str, Floats]) -> None:

@@ -26,13 +26,17 @@ class Roster:
     aliases: Mapping[str, Collection[str]] = field(default_factory=dict)
     """What else a user may call an ad: each name that it has had, its id and its path."""
 
-    def find(self, name: str, ads: Collection[str]) -> str:
-        """The one of `ads` that a user means by `name`."""
+    def matches(self, name: str, ads: Collection[str]) -> list[str]:
+        """Those of `ads` that a user may mean by `name`."""
         if name in ads:
-            return name
-        found = [ad for ad in self._called.get(_evenly_spaced(name), []) if ad in ads]
+            return [name]
+        return [ad for ad in self._called.get(_evenly_spaced(name), []) if ad in ads]
+
+    def find(self, name: str, ads: Collection[str], hint: str = "") -> str:
+        """The one that is meant. `hint` ends the error if there is none."""
+        found = self.matches(name, ads)
         if not found:
-            raise InputError(f"{name} is not in the history. {suggestion(name, ads)}")
+            raise InputError(f"{name} is not in the history. {suggestion(name, ads)}{hint}")
         if len(found) > 1:
             shown = ", ".join(found[:_LISTED]) + ", …" * (len(found) > _LISTED)
             raise InputError(f"{name} could be any of {len(found):,} ads. Name one of: {shown}.")

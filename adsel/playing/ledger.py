@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import Bools, Floats, after_last, spells_of
 from adsel.histories.calendar import PROVEN, RECENT, period_of
 from adsel.histories.history import History
 
@@ -20,7 +20,7 @@ class Ledger:
         period, self._history = period_of(past.dates), past[:0]
         self._placement, self._recent = past.placement_of, RECENT[period]
         totals = scale * past.by_placement(past.exposures)
-        end = int(np.flatnonzero(totals.any(axis=1)).max(initial=-1)) + 1
+        end = after_last(totals.any(axis=1))
         self._silent = len(past) - end
         self._days = _last(scale * past.exposures[:end][-PROVEN[period] :], PROVEN[period])
         self._totals = np.column_stack([_last(one[one > 0], self._recent) for one in totals.T])
@@ -50,7 +50,7 @@ class Ledger:
         """Each ad's mean over the recent days on which it ran, since the others were a pause or its
         days off. For one that runs here and there, over those on which its placement ran."""
         ran, week, is_open = self._days > 0, self._recent, self._among(self._days) > 0
-        spells = ran[0] + (ran[1:] & ~ran[:-1]).sum(axis=0)
+        spells = spells_of(ran)
         is_weekly = (ran[week:] != ran[:-week]).sum(axis=0) < ran.sum(axis=0) / 4
         is_steady = (ran.sum(axis=0) >= _SPELL * spells) | is_weekly | (spells == 1) & ran[-1]
         days = np.where(is_steady, ran[-week:], is_open[-week:]).sum(axis=0)

@@ -27,10 +27,15 @@ class Bounds(NamedTuple):
     most: Floats
 
 
+def growth_factor(limits: Limits) -> float | None:
+    """The multiple of its recent share that an ad may get, or None for any."""
+    return DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth
+
+
 def asked_bounds(limits: Limits, ledger: Ledger, history: History, offered: Bools) -> Bounds:
     """What `max_growth` allows, whether or not such shares can sum to 1."""
     recent = ledger.recent_shares(offered)
-    if not (growth := DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth):
+    if not (growth := growth_factor(limits)):
         return Bounds(0 * recent, offered.astype(float))
     small = _SMALL * _MANY_ADS / np.maximum(history.placement_totals(offered), _MANY_ADS)
     most = growth * np.maximum(recent, small)

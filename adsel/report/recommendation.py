@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from adsel.basics.errors import InputError
 from adsel.histories.calendar import recent_rows
-from adsel.playing.limits import DEFAULT_GROWTH
+from adsel.playing.limits import growth_factor
 from adsel.policies.logged import LOGGED
 from adsel.policies.splitting import AUTO, Limits
 from adsel.report.comparison import Comparison, Standing, limit_assignments
@@ -55,7 +55,7 @@ def limits_of(setting: Setting) -> Limits:
 
 def _keeps_to(own: Limits, limits: Limits) -> bool:
     """`auto` allows all that doubling does, and some steps that no number does."""
-    most = DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth
+    most = growth_factor(limits)
     is_slow = most is None or own.max_growth == limits.max_growth or (own.growth or inf) <= most
     return is_slow and own.min_share >= limits.min_share and own.max_share <= limits.max_share
 

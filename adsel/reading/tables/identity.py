@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from adsel.basics.arrays import numbered
 from adsel.basics.text import counted
 from adsel.histories.roster import Roster
 from adsel.reading.cells import names
@@ -93,19 +94,14 @@ def _ads(spellings: list[_Spelling], spelling_of: Indices, moments: Indices) -> 
         tuple(number or name for number, name in zip(numbers, one.names, strict=True))
         for numbers, one in zip(ids, spellings, strict=True)
     ]
-    by_path = _numbered(paths)
-    by_id = _numbered([tuple(i) if i[0] else path for i, path in zip(ids, paths, strict=True)])
+    by_path = numbered(paths)
+    by_id = numbered([tuple(i) if i[0] else path for i, path in zip(ids, paths, strict=True)])
     if by_id.max() == by_path.max():
         return by_id
     _, seen = combined([by_path[spelling_of], moments])
     ads = by_id[spelling_of[seen]]
     shared = ads[pd.DataFrame({"ad": ads, "moment": moments[seen]}).duplicated().to_numpy()]
     return combined([by_id, np.where(np.isin(by_id, shared), by_path, 0)])[0]
-
-
-def _numbered(keys: list[tuple[str, ...]]) -> Indices:
-    numbers: dict[tuple[str, ...], int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
 
 
 def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, Roster]:
