@@ -197,10 +197,12 @@ def test_a_store_of_each_released_format_opens_whole(version, tmp_path, shared_r
     with tarfile.open(Path(__file__).parent / f"stores/format{version}.tar.gz") as packed:
         packed.extractall(tmp_path, filter="data")
     out = tmp_path / "adsel-out"
-    stored, recorded = (out / "small/results.csv").read_bytes(), run_ids(out)
+    stored, recorded = pd.read_csv(out / "small/results.csv"), run_ids(out)
     shutil.rmtree(out / "small")
     rebuild(Location.of(out, None), "small")
-    assert (out / "small/results.csv").read_bytes() == stored
+    # Golden is worked out again, and the last bit of a power depends on the CPU.
+    rebuilt = pd.read_csv(out / "small/results.csv")
+    pd.testing.assert_frame_equal(rebuilt, stored, rtol=1e-13, atol=0)
     assert (out / "small/beliefs.png").exists()
     adsel.run_sweep(tmp_path / "small.yaml", out)
     assert run_ids(out) >= recorded
