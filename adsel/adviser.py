@@ -17,10 +17,10 @@ from adsel.basics.compiling import as_numpy
 from adsel.basics.errors import InputError
 from adsel.basics.validation import validated
 from adsel.histories.history import History
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 from adsel.playing.replay import seed_words
 from adsel.policies import AnyPolicy, Policy, default_policy, make_policy
-from adsel.policies.splitting import NEEDS_EXPOSURES, Limits
+from adsel.policies.split_policy import NEEDS_EXPOSURES, Limits
 from adsel.policies.vi_cor_split import ViCorSplit
 from adsel.reading import Reading, ReadOptions, read_table
 
@@ -82,7 +82,7 @@ def next_ad(
     with as_numpy():
         if isinstance(days, History):
             limits = limits.by_default() if is_named or days.measure.is_spend else limits
-            restated = reading.restated_lag if reading else None
+            restated = days.findings.restated_lag
             advice = next_split(days, _with_curve(policy, elasticity), question, limits, restated)
         else:
             is_limited = limits.min_share > 0 or limits.max_share < 1 or limits.growth
@@ -95,7 +95,7 @@ def next_ad(
                     raise InputError(f"--{name} {NEEDS_EXPOSURES}")
             seen = ~(reading.absent if reading else days.isna()).to_numpy()
             advice = next_pick(
-                days, seen, reading.roster if reading else Roster(), policy, question
+                days, seen, reading.metadata if reading else AdMetadata(), policy, question
             )
     if html is not None:
         advice_page.write_page(Path(html), advice, days, reading)

@@ -6,8 +6,8 @@ import pandas as pd
 
 from adsel.advice.money import Spending
 from adsel.advice.rates import Rates
-from adsel.histories.history import Measure
-from adsel.histories.roster import Roster
+from adsel.histories.measure import Measure
+from adsel.histories.metadata import AdMetadata
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,6 @@ class Advice:
     elasticity: float = 1.0
 
     # The rest is for printing the advice, and is not public.
-    roster: Roster = field(default_factory=Roster, repr=False)
+    metadata: AdMetadata = field(default_factory=AdMetadata, repr=False)
     rates: Rates | None = field(default=None, repr=False)
     spending: Spending | None = field(default=None, repr=False)

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adsel.advice.money import is_money
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Floats
 from adsel.basics.errors import InputError
 from adsel.basics.numbers import number
-from adsel.basics.text import named
-from adsel.histories.calendar import period_of
+from adsel.basics.text import join_names
 from adsel.playing.limits import DEFAULT_GROWTH
-from adsel.policies.splitting import Limits
+from adsel.policies.split_policy import Limits
 
 _WORTH_CHANGING = 0.1  # of the budget
 _OUT_OF_REACH = 20.0  # times the best rate
@@ -20,7 +18,7 @@ _OUT_OF_REACH = 20.0  # times the best rate
 
 def break_even_rate(rates: Rates, given: float | None) -> float | None:
     """By default 1, where the payoff is money."""
-    if is_money(rates.history):
+    if rates.history.measure.is_money:
         return given or 1.0
     if given and given > 1 > _OUT_OF_REACH * rates.belief.mean.max() / given > 0:
         raise InputError(
@@ -35,8 +33,10 @@ def losses(rates: Rates, amounts: Floats, rate: float) -> Iterator[str]:
     worst_first = np.argsort(-loss, kind="stable")[: (loss > 0).sum()]
     is_loser, ads = (rates.payoffs(amounts) < rate * amounts)[worst_first], rates.history.ads
     losers, others = ([ads[ad] for ad in worst_first[one]] for one in (is_loser, ~is_loser))
-    words = [f"{named(losers)} {'lose' if len(losers) > 1 else 'loses'} money"] if losers else []
-    words += [f"the last unit spent on {named(others)} loses money"] if others else []
+    words = (
+        [f"{join_names(losers)} {'lose' if len(losers) > 1 else 'loses'} money"] if losers else []
+    )
+    words += [f"the last unit spent on {join_names(others)} loses money"] if others else []
     if words:
         yield f"At a break-even return of {rate:g}, {', and '.join(words)}."
 
@@ -60,5 +60,5 @@ def best_budget(
             f"With --break-even {rate:g}, the best budget within one step is "
             f"{number(amounts.sum() + more)}{', the limit' * (allowed != best)}: spending "
             f"{number(abs(more))} {side} would {verb} {number(brings / rate - more)} a "
-            f"{period_of(rates.history.dates)}."
+            f"{rates.history.period}."
         )

@@ -9,8 +9,8 @@ from adsel.advice.late import apparent_lag, shortfall_note
 from adsel.advice.question import Question
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools, Floats, after_last
-from adsel.basics.text import counted, named
-from adsel.histories.calendar import PROVEN, RECENT, calendar_rows, period_of
+from adsel.basics.text import counted, join_names
+from adsel.histories.calendar import PROVEN, RECENT, calendar_rows
 from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History
 
@@ -31,7 +31,7 @@ def slots(column: str) -> str:
 def stopped_running(history: History, shares: Floats | Bools) -> Iterator[str]:
     """For ads with a large share that are missing from the last day, as after a flight's end."""
     ran = history.ran[history.active]
-    if not (ran[-RECENT[period_of(history.dates)] :].sum(axis=1) > 1).any():
+    if not (ran[-RECENT[history.period] :].sum(axis=1) > 1).any():
         return
     is_gone = np.bincount(history.ad_of, ran[-1])[history.ad_of] == 0
     if len(ran) > 15:  # and not on a weekday that it takes off
@@ -43,11 +43,11 @@ def stopped_running(history: History, shares: Floats | Bools) -> Iterator[str]:
         option = f"--ended {shlex.quote(names[0])}"
         yield f"{names[0]} last ran on {last}. If it has ended, pass {option}."
     elif names:
-        yield f"{named(names)} did not run on the last day. If any has ended, pass --ended AD."
+        yield f"{join_names(names)} did not run on the last day. If any has ended, pass --ended AD."
 
 
 def about_the_curve(rates: Rates) -> Iterator[str]:
-    if not rates.curve.bends or rates.belief.is_blank:
+    if not rates.curve.has_diminishing_returns or rates.belief.is_blank:
         return
     (value, sd), measure = rates.curve.elasticity, rates.history.measure
     how = ""
@@ -68,7 +68,7 @@ def about_the_days(
     history = rates.history
     if not len(active := np.flatnonzero(history.active)):
         return
-    period, days = period_of(history.dates), history[: active[-1] + 1]
+    period, days = history.period, history[: active[-1] + 1]
     if history.dates is not None:
         rows, last = calendar_rows(history.dates), history.dates[active[-1]]
         if (silent := int(rows[-1] - rows[active[-1]])) >= RECENT[period]:
@@ -97,14 +97,14 @@ def _outage(history: History) -> int:
     """For how many periods nothing has paid, if that is several and no chance."""
     paid = np.count_nonzero(history.payoffs[history.active], axis=1) > 0
     end = after_last(paid)
-    before, unpaid = paid[:end][-PROVEN[period_of(history.dates)] :], len(paid) - end
+    before, unpaid = paid[:end][-PROVEN[history.period] :], len(paid) - end
     chance = ((len(before) - before.sum() + 0.5) / (len(before) + 1)) ** unpaid
     return unpaid if unpaid > 1 and chance < _BY_CHANCE else 0
 
 
 def _stopped_paying(days: History, is_large: Bools) -> str | None:
     """For ads that paid nearly daily, and then nothing though many events were due."""
-    days = days[-2 * PROVEN[period_of(days.dates)] :]
+    days = days[-2 * PROVEN[days.period] :]
     is_since = ~np.logical_or.accumulate(days.payoffs[::-1] != 0)[::-1]
     ran_before, unpaid = (days.ran & ~is_since).sum(axis=0), (days.ran & is_since).sum(axis=0)
     given, since = ((days.exposures * one).sum(axis=0) for one in (~is_since, is_since))
@@ -114,7 +114,7 @@ def _stopped_paying(days: History, is_large: Bools) -> str | None:
         return "No ad paid anything on the last day. If results are booked late, pass --lag 1."
     if not (stopped := (due > _MANY_EVENTS) & is_daily & is_large).any():
         return None
-    count, period = int(unpaid[stopped].min()), period_of(days.dates)
+    count, period = int(unpaid[stopped].min()), days.period
     when = f"in the last {count} {period}s" if count > 1 else f"on the last {period}"
-    names = named(np.compress(stopped, days.ads))
+    names = join_names(np.compress(stopped, days.ads))
     return f"{names} paid nothing {when}, which is hardly chance. Check the tracking first."

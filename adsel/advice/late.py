@@ -6,10 +6,10 @@ import numpy as np
 
 from adsel.basics.arrays import Floats, after_last
 from adsel.basics.numbers import number
-from adsel.histories.calendar import PERIOD_DAYS, on_calendar, period_of
+from adsel.histories.calendar import PERIOD_DAYS
 from adsel.histories.events import payoffs_as_counts
-from adsel.histories.history import History, Measure
-from adsel.reading.tables.metrics import metric_of
+from adsel.histories.history import History
+from adsel.histories.measure import Measure
 
 _SHORT = 0.7  # times what was to be expected
 _BEYOND_CHANCE = 3.5  # standard deviations of the report's own earlier days
@@ -26,13 +26,13 @@ def is_unfinished(history: History) -> bool:
     """Whether the last period holds today, or has far less exposure than is usual, for most ads."""
     if len(history) < 3 or not history.ran[-1].any() or not history.ran[-2].any():
         return False
-    period, today = period_of(history.dates), np.datetime64(date.today())
+    period, today = history.period, np.datetime64(date.today())
     if (
         history.dates is not None
         and 0 <= (today - history.dates[-1]).astype(int) < PERIOD_DAYS[period]
     ):
         return True
-    days = on_calendar(history, history[:0])[0].exposures[-7 * _WEEKS :]
+    days = history.on_calendar().exposures[-7 * _WEEKS :]
     totals = np.where(days.any(axis=1), days.sum(axis=1), np.nan)
     cycle = 7 if period == "day" and len(days) > 7 and days[-8].any() else 1
 
@@ -52,7 +52,7 @@ def is_unfinished(history: History) -> bool:
 
 
 def unfinished_note(history: History) -> str:
-    period = period_of(history.dates)
+    period = history.period
     when = "" if history.dates is None else f" ({'from ' * (period != 'day')}{history.dates[-1]})"
     return f"The last {period}{when} looks unfinished, and is left out."
 
@@ -88,7 +88,7 @@ def apparent_lag(history: History) -> int | None:
     """The lag that fits best, if the last days are shorter of sales than any before them."""
     days = history[-7 * _WEEKS :]
     days = days[: after_last(days.active)]
-    if len(days) < _FEWEST_DAYS or period_of(days.dates) != "day" or not _has_sales(days.measure):
+    if len(days) < _FEWEST_DAYS or days.period != "day" or not _has_sales(days.measure):
         return None
     counts, settled = payoffs_as_counts(days), slice(-4 * 7 - _LAST_DAYS, -_LAST_DAYS)
     rates = counts[settled].sum(axis=0) / np.maximum(days.exposures[settled].sum(axis=0), 1e-300)
@@ -106,19 +106,19 @@ def apparent_lag(history: History) -> int | None:
 
 def _has_sales(measure: Measure) -> bool:
     """Clicks, and what a publisher is paid for impressions, are complete by the next day."""
-    is_booked_at_once = metric_of(measure.payoff) in ("clicks", "impressions")
+    is_booked_at_once = measure.metric in ("clicks", "impressions")
     return (measure.scale == 1 or measure.is_count) and not is_booked_at_once
 
 
 def _window(history: History, lag: float) -> tuple[History, Floats]:
-    period = PERIOD_DAYS[period_of(history.dates)]
+    period = PERIOD_DAYS[history.period]
     days = history[-int(max(28, 6 * lag) / period + 2) :]
     return days, _lacking(days, lag)
 
 
 def _lacking(days: History, lag: float) -> Floats:
     """For each row, the part of its late sales that is still to come at the end of the last."""
-    period = PERIOD_DAYS[period_of(days.dates)]
+    period = PERIOD_DAYS[days.period]
     ages = np.arange(len(days))[::-1] if days.dates is None else days.dates[-1] - days.dates
     return np.asarray(np.exp(-ages.astype(float) / lag) * -np.expm1(-period / lag) * lag / period)
 

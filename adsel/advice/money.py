@@ -10,14 +10,13 @@ from adsel.advice.rates import Rates
 from adsel.advice.weights import apportioned
 from adsel.basics.arrays import TIE, Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.basics.numbers import number
-from adsel.basics.text import named
-from adsel.histories.calendar import RECENT, period_of
-from adsel.histories.events import is_whole
-from adsel.histories.history import History, Measure
+from adsel.basics.text import join_names
+from adsel.histories.calendar import RECENT
+from adsel.histories.history import History
+from adsel.histories.measure import Measure
 from adsel.playing.limits import DEFAULT_GROWTH, Bounds, scaled
 from adsel.playing.step import Decision
-from adsel.policies.splitting import Limits
+from adsel.policies.split_policy import Limits
 from adsel.reading.cells.currencies import has_no_cents
 
 _LEAST_ENTERED = 100  # cents or yen: platforms take no smaller daily budget
@@ -52,7 +51,7 @@ def as_money(amount: float, measure: Measure) -> str:
 
 def recent_spend(history: History, offered: Bools, daily: Floats) -> Floats:
     """`daily` in whole coins, raised if the ads on offer have taken over from one that stopped."""
-    days = history.exposures[history.active][-RECENT[period_of(history.dates)] :]
+    days = history.exposures[history.active][-RECENT[history.period] :]
     with_others = np.flatnonzero(days @ ~offered > _TAKEN_OVER * days.sum(axis=1))
     if len(with_others) and len(since := days[with_others[-1] + 1 :]) and daily @ offered:
         ratio = since.mean(axis=0) @ offered / (daily @ offered)
@@ -112,23 +111,9 @@ def amounts(
     return np.asarray((apportioned(parts, round(budget / coin)) * coin).round(2))
 
 
-def is_money(history: History) -> bool:
-    """Whether the payoff is. A history that was made by hand does not say."""
-    if history.measure.is_count:
-        return False
-    if history.events is not None:
-        return not np.array_equal(history.events, history.payoffs)
-    return history.measure.payoff != "payoff" or not is_whole(history.payoffs)
-
-
-def payoff_in_words(amount: float, history: History) -> str:
-    """`1,200 in revenue`, or `12.5 conversions`."""
-    return f"{number(amount)} {'in ' * is_money(history)}{history.measure.payoff}"
-
-
 def notes(rates: Rates, spending: Spending, is_paused: Bools) -> Iterator[str]:
     history = rates.history
-    if (period := period_of(history.dates)) != "day":
+    if (period := history.period) != "day":
         yield f"These amounts are for a whole {period}. Divide them for a daily budget."
     if spending.recent and not 1 / _FAR <= (ratio := spending.budget / spending.recent) <= _FAR:
         yield (
@@ -136,5 +121,5 @@ def notes(rates: Rates, spending: Spending, is_paused: Bools) -> Iterator[str]:
             "curves that the report has not tested that far, so get there in steps."
         )
     if is_paused.any():
-        ads = named(np.compress(is_paused, history.ads))
+        ads = join_names(np.compress(is_paused, history.ads))
         yield f"Pause {ads}: the amount would be too small to enter."

@@ -6,11 +6,10 @@ import numpy as np
 
 from adsel.advice import prospects
 from adsel.advice.question import Question
-from adsel.basics.arrays import Bools, Floats, after_last, spells_of
+from adsel.basics.arrays import Bools, Floats, after_last, is_whole, spells_of
 from adsel.basics.errors import InputError
-from adsel.basics.text import named
-from adsel.histories.calendar import PROVEN, RECENT, next_date, period_of, recent_rows
-from adsel.histories.events import is_whole
+from adsel.basics.text import join_names
+from adsel.histories.calendar import PROVEN, RECENT, next_date
 from adsel.histories.history import History
 
 _CLEAR_PAUSE = 2  # periods
@@ -29,13 +28,13 @@ class Offers(NamedTuple):
 def offers(history: History, question: Question, are_picks: bool = False) -> Offers:
     """`are_picks`: a day with one ad shows a choice, and not that the others have ended."""
     ever = history.ran.sum(axis=0) > 0
-    lately = history.ran[recent_rows(history.dates, history.active)].sum(axis=0) > 0
+    lately = history.ran[history.recent_rows()].sum(axis=0) > 0
     running = _still_running(history, lately, are_picks)
     is_new = ~history.by_placement(ever, np.logical_or)
     in_use = history.by_placement(lately, np.logical_or) | is_new
     running |= is_new[history.placement_of] | (~ever & are_picks)
 
-    notes, is_paused = [], np.isin(history.ads, list(history.roster.paused))
+    notes, is_paused = [], np.isin(history.ads, list(history.metadata.paused))
     if (running & ~is_paused).any():
         running &= ~is_paused
     elif is_paused.any() and question.offer is None:
@@ -47,7 +46,7 @@ def offers(history: History, question: Question, are_picks: bool = False) -> Off
         has_day_off = running & _has_day_off(history) & ~np.isin(history.ads, question.new)
         if has_day_off.any() and (running & ~has_day_off).any():
             running &= ~has_day_off
-            ads = named(np.compress(has_day_off, history.ads))
+            ads = join_names(np.compress(has_day_off, history.ads))
             notes.append(f"Left out for not running on this weekday: {ads}.")
 
     asked = [*(question.offer or ()), *question.new]
@@ -64,7 +63,7 @@ def offers(history: History, question: Question, are_picks: bool = False) -> Off
 
 def _still_running(history: History, lately: Bools, are_picks: bool) -> Bools:
     """The ads that ran lately and have not clearly stopped, or that are waiting for their turn."""
-    running, period = lately.copy(), period_of(history.dates)
+    running, period = lately.copy(), history.period
     is_spend = history.measure.is_spend
     is_count = not (are_picks or is_spend) and is_whole(history.exposures)
     for columns in history.columns_by_placement:
@@ -84,7 +83,7 @@ def _still_running(history: History, lately: Bools, are_picks: bool) -> Bools:
 
 def _has_day_off(history: History) -> Bools:
     """The ads that ran in each of the last three weeks, but never on tomorrow's weekday."""
-    if history.dates is None or period_of(history.dates) != "day" or not len(history):
+    if history.dates is None or history.period != "day" or not len(history):
         return np.zeros(len(history.ads), bool)
     week, weekday = np.divmod((next_date(history.dates) - history.dates).astype(int) - 1, 7)
     ran, is_same = history.ran, (weekday == 6) & (week < 3) & history.active

@@ -9,13 +9,13 @@ from adsel.advice import cautions
 from adsel.advice.answer import Advice
 from adsel.advice.offers import offers
 from adsel.advice.question import Question
-from adsel.advice.tomorrow import date_after, player_for_tomorrow
+from adsel.advice.tomorrow import agent_for_tomorrow, date_after
 from adsel.advice.weights import whole_weights
 from adsel.basics.arrays import Bools, Floats
 from adsel.beliefs.drift import DriftBelief
 from adsel.beliefs.intervals import normal_interval
 from adsel.histories.history import daily_totals, index_dates
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 from adsel.planner.splits import chance_best
 from adsel.policies import Policy
 
@@ -23,12 +23,12 @@ _FAR = 1000.0  # standard deviations from 0, where a log-normal is a Gaussian
 
 
 def next_pick(
-    table: pd.DataFrame, seen: Bools, roster: Roster, policy: Policy, question: Question
+    table: pd.DataFrame, seen: Bools, metadata: AdMetadata, policy: Policy, question: Question
 ) -> Advice:
     """`seen` marks the cells that the report holds."""
-    question, dates = question.about(table.columns, roster), index_dates(table.index)
+    question, dates = question.about(table.columns, metadata), index_dates(table.index)
     log = daily_totals(np.where(seen, table.to_numpy(float), np.nan), dates)
-    log = log.replace(ads=list(table.columns), roster=roster)
+    log = log.replace(ads=list(table.columns), metadata=metadata)
     on_offer = offers(log, question, are_picks=True)
 
     # A long file's ads are in order of name, so a new ad goes where it will be once it is seen.
@@ -36,8 +36,8 @@ def next_pick(
     table = table.reindex(columns=sorted(names) if table.columns.is_monotonic_increasing else names)
     offered = table.columns.isin(np.compress(on_offer.offered, names))
     days = daily_totals(table.to_numpy(float), dates)
-    player, train_days = player_for_tomorrow(days, policy, question, None)
-    day, shares, *_ = player.decide(offered, question.days_left)
+    agent, train_days = agent_for_tomorrow(days, policy, question, None)
+    day, shares, *_ = agent.decide(offered, question.days_left)
 
     mean, sd = policy.estimate() or np.full((2, table.shape[1]), np.nan)
     low, high = _interval(policy, mean, sd, has_losses=bool((days.payoffs < 0).any()))
@@ -46,16 +46,18 @@ def next_pick(
     ads = pd.DataFrame(figures, table.columns.rename("ad"))[offered]
     ads["chance_best"] = _chance_best(mean[offered], sd[offered])
     ad, notes = table.columns[int(shares.argmax())], on_offer.notes
-    if roster.slots:
+    if metadata.slots:
         ads["share"] = 1 / len(ads)
-        notes.append(cautions.slots(roster.slots))
+        notes.append(cautions.slots(metadata.slots))
     elif question.offer is None:
         notes += cautions.stopped_running(log, np.isin(log.ads, [ad]))
-    if roster.ids:
-        ads["id"] = ads.index.map(roster.ids.get)
+    if metadata.ids:
+        ads["id"] = ads.index.map(metadata.ids.get)
     if question.total:
         ads["weight"] = whole_weights(ads["share"].to_numpy(), question.total)
-    return Advice(ad, ads, train_days, on_offer.idle, notes, None, date_after(log), roster=roster)
+    return Advice(
+        ad, ads, train_days, on_offer.idle, notes, None, date_after(log), metadata=metadata
+    )
 
 
 def _interval(policy: Policy, mean: Floats, sd: Floats, has_losses: bool) -> tuple[Floats, Floats]:

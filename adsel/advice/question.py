@@ -8,7 +8,7 @@ from typing import Self
 
 from adsel.basics.arrays import Bools, after_last
 from adsel.basics.errors import InputError, check_whole
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 
 _MOST_LAG, _MOST_TOTAL, _MOST_AMOUNT = 365, 10**9, 10**13
 
@@ -46,16 +46,16 @@ class Question:
             if value is not None and value > most:
                 raise InputError(f"{name} must be at most {most:,}, not {value:,}")
 
-    def about(self, ads: Collection[str], roster: Roster) -> Self:
+    def about(self, ads: Collection[str], metadata: AdMetadata) -> Self:
         """With each name, id or path replaced by the name under which the history shows that ad."""
 
         def shown(name: str) -> str:
-            return roster.find(name, ads)
+            return metadata.find(name, ads)
 
         def offered(name: str) -> str:
-            if name in self.new and not roster.matches(name, ads):
+            if name in self.new and not metadata.matches(name, ads):
                 return name
-            return roster.find(name, ads, " If it is new, pass it as new (--new).")
+            return metadata.find(name, ads, " If it is new, pass it as new (--new).")
 
         offer = self.offer and [*map(offered, self.offer)]
         new, ended = [*map(offered, self.new)], [*map(shown, self.ended)]

@@ -6,12 +6,12 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.beliefs.rates import RateBelief
-from adsel.beliefs.rates.curve import Curve
-from adsel.histories.calendar import PROVEN, on_calendar, recent_rows
+from adsel.beliefs.rates.curve import ResponseCurve
+from adsel.histories.calendar import PROVEN
 from adsel.histories.history import History
 from adsel.planner.splits import chance_best
 from adsel.policies import SplitPolicy
-from adsel.policies.rating import RatePolicy
+from adsel.policies.rate_policy import RatePolicy
 from adsel.policies.vi_cor_split import ViCorSplit
 
 
@@ -21,7 +21,7 @@ class Rates(NamedTuple):
     history: History
     """As logged, but for an unfinished last day."""
     belief: RateBelief
-    curve: Curve
+    curve: ResponseCurve
     completed: History
     """What the belief has lived through: with the sales that are still to come."""
 
@@ -30,9 +30,9 @@ class Rates(NamedTuple):
         """The belief of `policy`, which has lived through `completed`, or else the default one."""
         if not isinstance(policy, ViCorSplit):
             if isinstance(policy, RatePolicy) and not history.measure.is_spend:
-                return cls(history, policy.belief, Curve.of(history), completed)
+                return cls(history, policy.belief, ResponseCurve.of(history), completed)
             policy = ViCorSplit()
-            policy.start(on_calendar(completed, completed[:0])[0])
+            policy.start(completed.on_calendar())
         return cls(history, policy.belief, policy.curve, completed)
 
     def payoffs(self, exposures: Floats) -> Floats:
@@ -67,6 +67,6 @@ class Rates(NamedTuple):
 
 def observed_rates(history: History) -> Floats:
     """The logged rate of the last weeks, and NaN for an ad that did not run in them."""
-    days = recent_rows(history.dates, history.active, PROVEN)
+    days = history.recent_rows(PROVEN)
     exposures = days @ history.exposures
     return np.asarray(days @ history.payoffs / np.where(exposures > 0, exposures, np.nan))

@@ -6,22 +6,24 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError, at
-from adsel.basics.text import named
-from adsel.histories.calendar import PROVEN, period_of
+from adsel.basics.text import join_names
+from adsel.histories.calendar import PROVEN
 from adsel.histories.history import History
-from adsel.playing.ledger import Ledger
+from adsel.playing.exposure_window import ExposureWindow
 from adsel.playing.limits import asked_bounds, check_limits, growth_factor
-from adsel.policies.splitting import AUTO, Limits
+from adsel.policies.split_policy import AUTO, Limits
 
 _NEAR, _MATTERS = 1e-6, 0.005
 _STEEP_GROWTH, _LARGE_SHARE = 10.0, 0.1
 
 
 class Restraints:
-    def __init__(self, history: History, offered: Bools, limits: Limits, ledger: Ledger) -> None:
+    def __init__(
+        self, history: History, offered: Bools, limits: Limits, window: ExposureWindow
+    ) -> None:
         self._history, self._offered, self._limits = history, offered, limits
-        self._asked = asked_bounds(limits, ledger, history, offered)
-        self._recent = ledger.recent_shares(offered)
+        self._asked = asked_bounds(limits, window, history, offered)
+        self._recent = window.recent_shares(offered)
 
     def held(self, ads: list[str], present: Floats) -> Floats | None:
         """The `present` shares of those ads, and NaN for the others. Slots are all held."""
@@ -37,7 +39,7 @@ class Restraints:
                     check_limits(limits, own, self._asked.most[columns])
                 if len(columns) > 1 or not np.allclose(held[columns], 1):
                     self._check_holds(own, held[columns], *(one[columns] for one in self._asked))
-        if history.roster.slots:
+        if history.metadata.slots:
             even = history.shares_of(self._offered)
             return np.where(history.placement_totals(self._recent) > 0, self._recent, even)
         return held if ads else None
@@ -47,7 +49,7 @@ class Restraints:
             return
         limits, rest = self._limits, 1 - np.nansum(held)
         whole = "the budget" if self._history.measure.is_spend else "the traffic"
-        holding = f"holding {named(np.compress(~is_free, ads))}"
+        holding = f"holding {join_names(np.compress(~is_free, ads))}"
         if rest < -_NEAR:
             raise InputError(f"{holding} takes {1 - rest:.0%} of {whole}. Raise it, or hold less.")
         if not is_free.any() and rest > _NEAR:
@@ -83,7 +85,7 @@ class Restraints:
         if gaps.max() < _MATTERS:
             return
         bound = np.argsort(-gaps, kind="stable")[: (gaps > 0).sum()]
-        ads = named([history.ads[column] for column in bound])
+        ads = join_names([history.ads[column] for column in bound])
         table = history.shares_of(given)
         slack = 1e-3 * table + 1e-12  # amounts are rounded
         rule, is_spend = "Shares move in limited steps", history.measure.is_spend
@@ -92,7 +94,7 @@ class Restraints:
             verbs = f"more than doubles{' or halves' * is_spend}" if growth == 2 else verbs
             rule = f"No share {verbs}"
         elif limits.max_growth == AUTO and not is_spend and (table <= most + slack).all():
-            period = period_of(history.dates)
+            period = history.period
             days = f"{PROVEN[period]} {period}s"
             rule = f"An ad gets at most twice its largest share of the last {days}, or 5%"
         yield f"{rule} (--max-growth). At that limit: {ads}."

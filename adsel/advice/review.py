@@ -11,13 +11,13 @@ from adsel.advice.question import Question
 from adsel.advice.split import next_split
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.basics.text import counted, named
-from adsel.beliefs.rates.curve import Curve, Elasticity
-from adsel.histories.calendar import PROVEN, RECENT, period_of, recent_rows
+from adsel.basics.text import counted, join_names
+from adsel.beliefs.rates.curve import Elasticity, ResponseCurve
+from adsel.histories.calendar import PROVEN, RECENT, recent_rows
 from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History
-from adsel.histories.roster import Roster
-from adsel.policies.splitting import Limits
+from adsel.histories.metadata import AdMetadata
+from adsel.policies.split_policy import Limits
 from adsel.policies.vi_cor_split import ViCorSplit
 
 _Z = 1.96
@@ -42,14 +42,14 @@ class Review(NamedTuple):
 
 
 def review(report: History, since: np.datetime64, policy: ViCorSplit, question: Question) -> Review:
-    if report.roster.slots:
-        raise InputError(cautions.slots(report.roster.slots))
+    if report.metadata.slots:
+        raise InputError(cautions.slots(report.metadata.slots))
     notes = [late.unfinished_note(report)] if late.is_unfinished(report) else []
     history = report[: len(report) - len(notes)]
     first = _first_day(history, since)
     # A status is that of the download's day, and says nothing of the days before the date.
-    past = history[:first].replace(roster=Roster())
-    question = question.about(history.ads, history.roster)
+    past = history[:first].replace(metadata=AdMetadata())
+    question = question.about(history.ads, history.metadata)
     advice = next_split(past, policy, question, Limits.of(policy.settings).by_default())
     pairs = history.placements or [""] * len(history.ads), history.ads
     shares = advice.ads.assign(placement=advice.ads.get("placement", "")).reset_index()
@@ -57,7 +57,7 @@ def review(report: History, since: np.datetime64, policy: ViCorSplit, question: 
     before, advised = shares.reindex(pd.MultiIndex.from_arrays(pairs), fill_value=0.0).to_numpy().T
 
     whole = late.completed(history, question.lag) if question.lag else history
-    days, curve = whole[first:], Curve.of(whole, policy.settings.elasticity)
+    days, curve = whole[first:], ResponseCurve.of(whole, policy.settings.elasticity)
     ran = history.shares_of(days.exposures.sum(axis=0))
     could_run = _could_run(days, before, advised)
     kept = days.shares_of(_weekday_shares(history, first, before) * could_run)
@@ -73,7 +73,7 @@ def review(report: History, since: np.datetime64, policy: ViCorSplit, question: 
     ads = ads.rename_axis("ad").assign(placement=pairs[0])[before + advised + ran > 0]
     has_ended = (before > _ASTRAY) & ~could_run[-7:].any(axis=0)
     if has_ended.any():
-        names = named(np.compress(has_ended, history.ads))
+        names = join_names(np.compress(has_ended, history.ads))
         notes.append(f"Stopped without advice to, and so left out of both sides since: {names}.")
     else:
         notes += _astray(ads)
@@ -87,7 +87,7 @@ def review(report: History, since: np.datetime64, policy: ViCorSplit, question: 
 def _first_day(history: History, since: np.datetime64) -> int:
     if history.dates is None:
         raise InputError("a review needs the days' dates.")
-    first, period = int(history.dates.searchsorted(since)), period_of(history.dates)
+    first, period = int(history.dates.searchsorted(since)), history.period
     needed, active = RECENT[period], history.active
     for side, count in (("before", active[:first].sum()), ("from", active[first:].sum())):
         if count < needed:
@@ -112,7 +112,7 @@ def _weekday_shares(history: History, first: int, before: Floats) -> Floats:
     """For each day since, the shares of the same weekday before. So the earlier split keeps its
     ads' days off and its uneven delivery, which on a curve costs a little."""
     assert history.dates is not None
-    if period_of(history.dates) != "day":
+    if history.period != "day":
         return before
     last, since = history.dates[first - 1], history.dates[first:]
     dates = last - (last - since).astype(int) % 7
@@ -123,7 +123,9 @@ def _weekday_shares(history: History, first: int, before: Floats) -> Floats:
     )
 
 
-def _gain(history: History, first: int, earlier: Floats, curve: Curve) -> tuple[float, float]:
+def _gain(
+    history: History, first: int, earlier: Floats, curve: ResponseCurve
+) -> tuple[float, float]:
     """Σ level · (effective exposure that ran − that of the earlier split), and its variance.
 
     An ad's level is that of the days since, so a good week for all lifts both sides alike. Where
@@ -175,7 +177,7 @@ def _astray(ads: pd.DataFrame) -> Iterator[str]:
         worst = off.iloc[int((off["ran"] - off["advised"]).abs().argmax())]
         where = f" in {worst['placement']}" if worst["placement"] else ""
         yield (
-            f"Delivery did not follow the advice for {named(off.index)}: {worst.name} ran at "
+            f"Delivery did not follow the advice for {join_names(off.index)}: {worst.name} ran at "
             f"{worst['ran']:.0%}{where}, against {worst['advised']:.0%} advised. Check what was "
             "entered, and whether the ad can take that much."
         )

@@ -12,13 +12,13 @@ from adsel.advice.offers import Offers, offers
 from adsel.advice.question import Question
 from adsel.advice.rates import Rates, observed_rates
 from adsel.advice.restraints import Restraints
-from adsel.advice.tomorrow import date_after, player_for_tomorrow
+from adsel.advice.tomorrow import agent_for_tomorrow, date_after
 from adsel.basics.arrays import Bools, Floats, first_best
 from adsel.basics.errors import InputError
 from adsel.histories.history import History
 from adsel.policies import AnyPolicy
 from adsel.policies.logged import Logged
-from adsel.policies.splitting import Limits
+from adsel.policies.split_policy import Limits
 
 
 def next_split(
@@ -30,23 +30,23 @@ def next_split(
 ) -> Advice:
     """`restated_lag` is the delay of a sale that overlapping downloads have shown."""
     _check(report, policy, question)
-    measure, roster = report.measure, report.roster
-    question = question.about(dict.fromkeys(report.ads), roster)
+    measure, metadata = report.measure, report.metadata
+    question = question.about(dict.fromkeys(report.ads), metadata)
     history, offered, idle, notes = _finished_days(report, question)
     completed = late.completed(history, question.lag) if question.lag else history
-    player, train_days = player_for_tomorrow(completed, policy, question, limits)
-    rates, daily = Rates.of(history, completed, player.policy), player.ledger.daily
-    recent, traffic = player.ledger.recent_shares(offered), player.ledger.traffic
+    agent, train_days = agent_for_tomorrow(completed, policy, question, limits)
+    rates, daily = Rates.of(history, completed, agent.policy), agent.window.daily
+    recent, traffic = agent.window.recent_shares(offered), agent.window.traffic
     totals = traffic[history.placement_of]
     if measure.is_spend:
         daily = money.recent_spend(history, offered, daily)
         totals = money.budgets(history, offered, daily, question.budget)
 
-    restraints = Restraints(history, offered, limits, player.ledger)
+    restraints = Restraints(history, offered, limits, agent.window)
     held = restraints.held(question.hold, daily / totals if measure.is_spend else recent)
-    day, wanted, shares, _ = decision = player.decide(offered, question.days_left, held)
+    day, wanted, shares, _ = decision = agent.decide(offered, question.days_left, held)
     figures: dict[str, Any] = rates.figures(daily) | {
-        "exploration": player.policy.bonus(replace(day)) * rates.curve.rate_factor(daily),
+        "exploration": agent.policy.bonus(replace(day)) * rates.curve.rate_factor(daily),
         "share": shares,
         "chance_best": rates.chances(offered),
         "recent_share": recent,
@@ -63,8 +63,8 @@ def next_split(
     notes += doubts
     if question.lag:
         notes.append(late.lag_note(history, completed))
-    if roster.slots:
-        notes.append(cautions.slots(roster.slots))
+    if metadata.slots:
+        notes.append(cautions.slots(metadata.slots))
     else:
         notes += cautions.stopped_running(history, shares * (question.offer is None))
         notes += cautions.about_the_curve(rates)
@@ -89,7 +89,7 @@ def next_split(
         measure=measure,
         date=date_after(history),
         elasticity=rates.curve.elasticity.value,
-        roster=roster,
+        metadata=metadata,
         rates=rates,
         spending=spending,
     )
@@ -103,8 +103,8 @@ def _check(report: History, policy: AnyPolicy, question: Question) -> None:
             f"--budget and --break-even are for money, and this report divides "
             f"{report.measure.per}. For whole weights pass --total, or name the spend with --per."
         )
-    if report.roster.slots and question.new:
-        raise InputError(cautions.slots(report.roster.slots))
+    if report.metadata.slots and question.new:
+        raise InputError(cautions.slots(report.metadata.slots))
 
 
 def _finished_days(report: History, question: Question) -> Offers:
@@ -129,8 +129,8 @@ def _table(
     ads = pd.DataFrame(figures, pd.Index(history.ads, name="ad"))
     if history.placements:
         ads["placement"] = history.placements
-    if history.roster.ids:
-        ads["id"] = ads.index.map(history.roster.ids.get)
+    if history.metadata.ids:
+        ads["id"] = ads.index.map(history.metadata.ids.get)
     return ads[offered].iloc[np.argsort(-traffic[history.placement_of][offered], kind="stable")]
 
 

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from adsel.advice.answer import Advice
-from adsel.advice.money import as_money, is_money, payoff_in_words
+from adsel.advice.money import as_money
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Bools
-from adsel.basics.numbers import decimals, number, percent, share
+from adsel.basics.numbers import decimals, format_share, number, percent
 from adsel.basics.text import some_of
-from adsel.histories.calendar import Period, period_from, period_of
-from adsel.histories.history import Measure
-from adsel.reading.tables.metrics import metric_of
+from adsel.histories.calendar import Period, period_from
+from adsel.histories.measure import Measure
 
 Columns = dict[str, list[str]]
 """Each heading's cells. The first column names the ads."""
@@ -31,8 +30,8 @@ def when(advice: Advice, period: Period) -> str:
 
 def heading(advice: Advice, rates: Rates) -> list[str]:
     history, measure, spending = rates.history, rates.history.measure, advice.spending
-    day = when(advice, period_of(history.dates))
-    if advice.roster.slots:
+    day = when(advice, history.period)
+    if advice.metadata.slots:
         return [f"Slots by {measure.rate}, for {day}."]
     if spending is None:
         return [f"Split of the {measure.divided} for {day}. Rates are {measure.rate}."]
@@ -43,7 +42,7 @@ def heading(advice: Advice, rates: Rates) -> list[str]:
     if rates.belief.is_blank:
         return [line]
     payoff, present = spending.payoff, spending.present_payoff
-    expected = payoff_in_words(payoff, history)
+    expected = history.measure.format_payoff(payoff)
     change = f" ({percent(payoff / present - 1)})" if 0 < present < 2 * payoff < 4 * present else ""
     return [line, f"Expect {expected}, against {number(present)} from the present split{change}."]
 
@@ -52,7 +51,7 @@ def by_placement(advice: Advice) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each placement's ads, with the largest shares first. Slots go by their rates."""
     ads = advice.ads.assign(placement=advice.ads.get("placement", ""))
     ads["order"] = ads["placement"].factorize()[0]
-    keys = ["expected", "share"] if advice.roster.slots else ["share", "expected"]
+    keys = ["expected", "share"] if advice.metadata.slots else ["share", "expected"]
     ads = ads.sort_values(["order", *keys], ascending=[True, False, False])
     for name, group in ads.groupby("placement", sort=False):
         yield str(name), group
@@ -67,7 +66,7 @@ def split_table(advice: Advice, rates: Rates, name: str, ads: pd.DataFrame, most
         columns["ID"] = list(shown["id"].fillna(""))
     moves = _moves(shown, advice, measure)
     columns |= moves | (_returns(shown, rates) if advice.spending else _rates(shown, measure))
-    if not (advice.spending or advice.roster.slots):
+    if not (advice.spending or advice.metadata.slots):
         columns["Chance best"] = [*map(_chance, shown["chance_best"])]
     if len(rest):
         sums = rest.select_dtypes("number").sum().to_frame().T
@@ -97,7 +96,12 @@ def pick_table(advice: Advice, most: int) -> Columns:
 def doubt(advice: Advice, ads: pd.DataFrame) -> list[str]:
     """Of which ad is best. On a curve all get their part, so that is not the question."""
     chances = ads["chance_best"].sort_values(ascending=False, kind="stable")
-    if advice.elasticity < 1 or advice.roster.slots or len(ads) < 2 or not chances.iloc[0] < _CLEAR:
+    if (
+        advice.elasticity < 1
+        or advice.metadata.slots
+        or len(ads) < 2
+        or not chances.iloc[0] < _CLEAR
+    ):
         return []
     *first, last = chances.index[: max((chances > chances.iloc[0] * _CLOSE).sum(), 2)]
     names = f"{', '.join(first)} and {last}" if len(first) < 4 else f"the best {len(first) + 1} ads"
@@ -108,7 +112,7 @@ def remarks(advice: Advice) -> list[str]:
     """The notes, and which ads are left out."""
     lines = list(advice.notes)
     for why in ("paused", "idle"):
-        if ads := [ad for ad in advice.idle if (ad in advice.roster.paused) == (why == "paused")]:
+        if ads := [ad for ad in advice.idle if (ad in advice.metadata.paused) == (why == "paused")]:
             lines.append(f"Left out as {why}: {some_of(ads, _MOST_IDLE)}.")
     if advice.idle:
         lines[-1] += " --new AD brings one back."
@@ -125,7 +129,7 @@ def _shown(ads: pd.DataFrame, most: int, is_spend: bool) -> Bools:
 
 
 def _moves(ads: pd.DataFrame, advice: Advice, measure: Measure) -> Columns:
-    shares = {"Recent share": [*map(share, ads["recent_share"])]}
+    shares = {"Recent share": [*map(format_share, ads["recent_share"])]}
     if advice.spending:
         pairs = list(zip(ads["recent_amount"], ads["amount"], strict=True))
         shares = {
@@ -135,8 +139,8 @@ def _moves(ads: pd.DataFrame, advice: Advice, measure: Measure) -> Columns:
                 f"{max(new / now - 1, -0.99):+z,.0%}" if now and new else "" for now, new in pairs
             ],
         }
-    elif not advice.roster.slots:
-        shares["New share"] = [*map(share, ads["share"])]
+    elif not advice.metadata.slots:
+        shares["New share"] = [*map(format_share, ads["share"])]
     return shares | (
         {"Weight": [f"{one:,.0f}" for one in ads["weight"]]} if "weight" in ads else {}
     )
@@ -153,15 +157,15 @@ def _returns(ads: pd.DataFrame, rates: Rates) -> Columns:
     figures = ads[["observed", "true_low", "true_high", "marginal"]].copy()
     figures.loc[ads["amount"] == 0, "marginal"] = np.nan
     titles = ["Return", "True return (90%)", "Marginal return"]
-    if not is_money(rates.history):
-        metric = metric_of(rates.history.measure.payoff)
+    if not rates.history.measure.is_money:
+        metric = rates.history.measure.metric
         one = {"clicks": "click", "impressions": "1,000 impressions"}.get(str(metric), "conversion")
         figures = (1000 if metric == "impressions" else 1) / figures.where(figures > 0)
         figures = figures.iloc[:, [0, 2, 1, 3]]
         titles = [f"Cost per {one}", "True cost (90%)", "Marginal cost"]
     text = _formatter(figures.iloc[:, 1:3].mean(axis=1).nsmallest(max(len(ads) // 2, 1) + 1))
     observed, low, high, marginal = (figures[one].map(text) for one in figures)
-    if not is_money(rates.history):
+    if not rates.history.measure.is_money:
         observed = observed.mask(ads["observed"] == 0, "none paid")
     return dict(zip(titles, ([*observed], [*low + " to " + high], [*marginal]), strict=True))
 

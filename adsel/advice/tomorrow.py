@@ -5,15 +5,15 @@ import numpy as np
 from adsel.advice.question import Question
 from adsel.histories.calendar import next_date
 from adsel.histories.history import History
-from adsel.playing.step import Player
+from adsel.playing.step import Agent
 from adsel.policies import AnyPolicy, Policy
-from adsel.policies.splitting import Limits
+from adsel.policies.split_policy import Limits
 
 
-def player_for_tomorrow(
+def agent_for_tomorrow(
     history: History, policy: AnyPolicy, question: Question, limits: Limits | None
-) -> tuple[Player, int]:
-    """The player, and on how many days it trained. Daily totals have no limits."""
+) -> tuple[Agent, int]:
+    """The agent, and on how many days it trained. Daily totals have no limits."""
     several = history.by_placement(history.ran.astype(np.int32)).max(axis=1) > 1
     train_days = question.training_days(several, picks_one=isinstance(policy, Policy))
     later = history[train_days:]
@@ -23,10 +23,10 @@ def player_for_tomorrow(
     if history.dates is not None and len(history):
         ahead = ahead.replace(dates=np.append(history.dates[train_days:], next_date(history.dates)))
     traffic = 0.0 if limits is None else 1.0
-    player = Player(policy, history[:train_days], ahead, question.seed, limits, traffic)
+    agent = Agent(policy, history[:train_days], ahead, question.seed, limits, traffic)
     for number in range(len(later)):
-        player.live(later, number)
-    return player, train_days
+        agent.update(later, number)
+    return agent, train_days
 
 
 def date_after(history: History) -> str | None:

@@ -28,6 +28,11 @@ def first_best(values: Floats, among: Bools | None = None) -> int:
     return int((values >= best - TIE * abs(best)).argmax())
 
 
+def is_whole(values: Floats) -> bool:
+    """Return whether all values are whole numbers."""
+    return bool((values == np.rint(values)).all())
+
+
 def after_last(marks: ArrayLike) -> int:
     """The index after the last true mark, or 0 if there is none."""
     return int(np.flatnonzero(marks).max(initial=-1)) + 1

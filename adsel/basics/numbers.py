@@ -19,5 +19,5 @@ def percent(change: float) -> str:
     return f"{change:+z,.0%}" if abs(change) >= 0.1 else f"{change:+z.1%}"
 
 
-def share(part: float) -> str:
+def format_share(part: float) -> str:
     return "<0.1%" if 0 < part < 0.0005 else f"{round(100 * part, 6):.1f}%"  # ties to even

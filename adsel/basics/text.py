@@ -42,7 +42,7 @@ def some_of(names: Sequence[str], most: int) -> str:
     return ", ".join(names[:most]) + f" and {more:,} more" * (more > 0)
 
 
-def named(names: Iterable[str]) -> str:
+def join_names(names: Iterable[str]) -> str:
     """`a and b`, or `a, b, c and 2 more`. Each name counts once."""
     *others, last = dict.fromkeys(map(str, names))
     if len(others) > 3:

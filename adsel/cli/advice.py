@@ -11,7 +11,7 @@ from adsel.advice.money import decimals
 from adsel.advice.rates import Rates
 from adsel.advice.weights import apportioned
 from adsel.basics.progress import say
-from adsel.basics.text import counted, for_csv, named, printable
+from adsel.basics.text import counted, for_csv, join_names, printable
 from adsel.cli.printing import print_columns, print_lines, utf8_stdout
 
 _MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS = 15, 5, 40
@@ -47,30 +47,30 @@ def print_entries(advice: Advice) -> None:
 
     No platform takes a budget of 0, so an ad to pause has no row.
     """
-    roster, is_weight = advice.roster, "weight" in advice.ads
-    headings = list(dict.fromkeys(one for cells in roster.cells.values() for one in cells))
+    metadata, is_weight = advice.metadata, "weight" in advice.ads
+    headings = list(dict.fromkeys(one for cells in metadata.cells.values() for one in cells))
     places = 0 if is_weight or not advice.measure else decimals(advice.measure)
-    placed = [roster.placement_heading or "placement"] * ("placement" in advice.ads)
+    placed = [metadata.placement_heading or "placement"] * ("placement" in advice.ads)
     writer = csv.writer(utf8_stdout(), lineterminator="\n")
     titles = [*placed, *(headings or ["ad"]), "Weight" if is_weight else "Budget"]
     writer.writerow(map(for_csv, titles))
     guarded: list[str] = []
     for placement, ads in tables.by_placement(advice):
         for ad, entry in zip(ads.index, ads["weight" if is_weight else "amount"], strict=True):
-            cells = roster.cells.get(ad) or dict.fromkeys(headings[:1], ad)
+            cells = metadata.cells.get(ad) or dict.fromkeys(headings[:1], ad)
             names = [placement] * len(placed) + ([cells.get(one, "") for one in headings] or [ad])
             if entry or is_weight:
                 writer.writerow([*map(for_csv, names), f"{entry:.{places}f}"])
                 guarded += [name for name in names if for_csv(name) != name]
     if guarded:
         say(
-            f"So that no spreadsheet runs it as a formula, an apostrophe leads {named(guarded)}. "
-            "Remove it if you import by name."
+            f"So that no spreadsheet runs it as a formula, an apostrophe leads "
+            f"{join_names(guarded)}. Remove it if you import by name."
         )
 
 
 def print_pick(advice: Advice) -> None:
-    if not advice.roster.slots:
+    if not advice.metadata.slots:
         print(f"Show {printable(advice.ad)}\n")
     print_columns(tables.pick_table(advice, _MOST_ADS))
     print_lines(tables.doubt(advice, advice.ads))

@@ -187,7 +187,7 @@ def _policy(name: str, settings: dict[str, Any]) -> AnyPolicy:
 def _skip_compiling_if_small(policy: AnyPolicy, ads: int) -> None:
     from adsel.basics import compiling
     from adsel.planner import cost
-    from adsel.policies.planning import PlanningPolicy
+    from adsel.policies.planning_policy import PlanningPolicy
 
     if isinstance(policy, PlanningPolicy):
         size = ads, policy.settings.horizon, policy.settings.samples

@@ -42,7 +42,7 @@ def review(
     from adsel.basics.compiling import as_numpy
     from adsel.basics.progress import say
     from adsel.basics.validation import validated
-    from adsel.policies.splitting import NEEDS_EXPOSURES
+    from adsel.policies.split_policy import NEEDS_EXPOSURES
     from adsel.policies.vi_cor_split import ViCorSplit
     from adsel.reading import ReadOptions, read_table
 
@@ -76,7 +76,7 @@ def _print_json(found: Review) -> None:
 
 
 def _print_review(found: Review) -> None:
-    from adsel.basics.numbers import share
+    from adsel.basics.numbers import format_share
     from adsel.cli.printing import print_columns, print_lines
 
     print_lines(_verdict(found), gap=False)
@@ -88,17 +88,17 @@ def _print_review(found: Review) -> None:
         columns = {"Ad": list(ads.index), "Placement": list(ads["placement"])}
     titles = {"before": "Share before", "advised": "Advised then", "ran": "Ran since"}
     print()
-    print_columns(columns | {title: [*map(share, ads[key])] for key, title in titles.items()})
+    print_columns(
+        columns | {title: [*map(format_share, ads[key])] for key, title in titles.items()}
+    )
     if more := len(found.ads) - len(ads):
         print(f"… and {more:,} more that moved less: --json has all.")
     print_lines(found.notes)
 
 
 def _verdict(found: Review) -> list[str]:
-    from adsel.advice.money import payoff_in_words
     from adsel.basics.numbers import number, percent
     from adsel.basics.text import counted
-    from adsel.histories.calendar import period_of
 
     days, gain, margin = found.days, found.gain, found.margin
     earned, measure, e = float(days.payoffs.sum()), days.measure, found.elasticity.value
@@ -114,9 +114,9 @@ def _verdict(found: Review) -> list[str]:
             f"twice the {measure.divided} brings {2**e:.1f} times as much (elasticity {e:g})"
         )
     return [
-        f"The {counted(len(days), period_of(days.dates))} from {days.dates[0]} earned "
-        f"{payoff_in_words(earned, days)}, against {number(earned - gain)} with the earlier split "
-        "on those same days.",
+        f"The {counted(len(days), days.period)} from {days.dates[0]} earned "
+        f"{days.measure.format_payoff(earned)}, against {number(earned - gain)} with the earlier "
+        "split on those same days.",
         f"Gain: {change(gain)} (95% interval: {change(gain - margin)} to {change(gain + margin)})"
         f"{', which may be chance' * (abs(gain) <= margin)}. That assumes that {assumption}.",
     ]

@@ -1,12 +1,10 @@
 """Rows and dates: a file may skip days, or have a row for each week or month."""
 
-from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from adsel.basics.arrays import Bools, Dates, Floats, Ints
-from adsel.histories.history import History
 
 Period = Literal["day", "week", "month"]
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
@@ -59,23 +57,10 @@ def next_date(dates: Dates) -> np.datetime64:
 
 
 def period_from(date: np.datetime64, period: Period) -> str:
-    """In words."""
+    """Name the period that starts on `date`, as in `the week from 2026-01-29`."""
     if period == "month":
         return str(date.astype("datetime64[M]"))
     return f"the week from {date}" if period == "week" else str(date)
-
-
-def extended(history: History, rows: Sequence[Sequence[Any]]) -> History:
-    """With the payoffs, exposures and events of the periods that follow it."""
-    tables = {
-        name: np.vstack([table, *(row[index] for row in rows)])
-        for index, (name, table) in enumerate(history.tables.items())
-    }
-    if history.dates is None or not len(history):
-        return history.replace(**tables, dates=None)
-    steps = PERIOD_DAYS[period_of(history.dates)] * np.arange(1, len(rows) + 1)
-    dates = np.append(history.dates, history.dates[-1] + steps.round().astype(np.int64))
-    return history.replace(**tables, dates=dates)
 
 
 def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:
@@ -83,22 +68,6 @@ def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:
     spread = np.full((length, table.shape[1]), fill)
     spread[rows] = table
     return spread
-
-
-def on_calendar(train: History, test: History) -> tuple[History, Ints]:
-    """`train` with an empty row for each skipped period, and the periods skipped before each day
-    of `test`. Without dates, rows are taken to follow each other."""
-    if train.dates is None or test.dates is None:
-        return train[:], np.zeros(len(test), np.int64)
-    dates = np.append(train.dates, test.dates)
-    rows = calendar_rows(dates)
-    skipped, rows = np.diff(rows, prepend=-1)[len(train) :] - 1, rows[: len(train)]
-    if len(train) == 0:
-        return train, skipped
-    length = int(rows[-1]) + 1
-    days = np.interp(np.arange(length), rows, train.dates.astype(np.int64))
-    tables = {name: with_gaps(table, rows, length, 0.0) for name, table in train.tables.items()}
-    return train.replace(**tables, dates=days.round().astype("datetime64[D]")), skipped
 
 
 def _days_between(dates: Dates) -> Ints:

@@ -25,7 +25,7 @@ class Chunk(NamedTuple):
     stop: int
 
 
-class World(NamedTuple):
+class Environment(NamedTuple):
     """How a replay of exposures departs from the log. A policy is not told the elasticity."""
 
     traffic: float = 1.0
@@ -36,7 +36,7 @@ class Played(NamedTuple):
     """What an actor needs of a dataset."""
 
     history: History
-    world: World | None
+    environment: Environment | None
     """None for daily totals."""
     span: slice
     """From the first replayed row to the last."""
@@ -53,7 +53,7 @@ class Protocol(BaseModel):
     elasticity: Annotated[list[ElasticitySetting], Field(min_length=1, max_length=100)] | None = (
         None
     )
-    """Of the replayed world. By default fitted on spend, and else 1."""
+    """Of the replayed environment. By default fitted on spend, and else 1."""
 
     @field_validator("traffic", "elasticity", mode="before")
     @classmethod

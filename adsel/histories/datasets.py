@@ -13,10 +13,10 @@ import pandas as pd
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.errors import InputError
 from adsel.histories.calendar import calendar_rows
-from adsel.histories.chunks import Chunk, Played, World
+from adsel.histories.chunks import Chunk, Environment, Played
 from adsel.histories.golden import golden_earnings, golden_payoffs
 from adsel.histories.history import History, daily_totals
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,12 +115,12 @@ class TrafficDataset(Dataset):
         return cls(name, payoffs / exposures.where(exposures > 0), chunks, origin, history, traffic)
 
     @property
-    def world(self) -> World:
-        return World(self.traffic, self.elasticity)
+    def environment(self) -> Environment:
+        return Environment(self.traffic, self.elasticity)
 
     @property
     def played(self) -> Played:
-        return Played(self.history.replace(roster=Roster()), self.world, self.span)
+        return Played(self.history.replace(metadata=AdMetadata()), self.environment, self.span)
 
     def only(self, name: str, ads: list[str], origin: Origin) -> Self:
         history = self.history.select(np.flatnonzero(np.isin(self.history.ads, ads)))
@@ -128,7 +128,7 @@ class TrafficDataset(Dataset):
 
     @cached_property
     def golden(self) -> Floats:
-        daily: Floats = golden_earnings(self.history, *self.world).sum(axis=1)
+        daily: Floats = golden_earnings(self.history, *self.environment).sum(axis=1)
         return daily.take(self.replayed)
 
     @cached_property
@@ -140,7 +140,7 @@ class TrafficDataset(Dataset):
             self.dates,
             history.measure.is_spend,
         ]
-        labels += self.world if self.elasticity != 1 else [self.traffic]  # as in format 2
+        labels += self.environment if self.elasticity != 1 else [self.traffic]  # as in format 2
         digest = hashlib.sha256(json.dumps(labels).encode())
         for table in history.tables.values():
             digest.update((table + 0.0).astype("<f8").tobytes())

@@ -2,14 +2,10 @@
 
 import numpy as np
 
-from adsel.basics.arrays import Floats
+from adsel.basics.arrays import Floats, is_whole
 from adsel.histories.history import History
 
 _PRECISE = 1e4  # events in a typical cell, if no noise shows
-
-
-def is_whole(values: Floats) -> bool:
-    return bool((values == np.rint(values)).all())
 
 
 def event_counts(train: History, test: History) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -12,48 +13,27 @@ from numpy.typing import ArrayLike, NDArray
 from adsel.basics.arrays import Bools, Dates, Floats, Ints, days_by_ads, numbered
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
-from adsel.histories.roster import Roster
+from adsel.histories.calendar import (
+    PERIOD_DAYS,
+    RECENT,
+    Period,
+    calendar_rows,
+    period_of,
+    recent_rows,
+    with_gaps,
+)
+from adsel.histories.measure import Measure
+from adsel.histories.metadata import AdMetadata
 
 
 @dataclass(frozen=True)
-class Measure:
-    """What a history's numbers are, in the words of its file."""
+class ReaderFindings:
+    """What reading a report showed that its figures alone cannot."""
 
-    payoff: str = "payoff"
-    per: str = "impressions"
-    """`impressions`, `requests`, `cost`, or the name of another column."""
-    currency: str | None = None
-    """Of the payoff; None for a count, or if the file does not say."""
-    is_count: bool = False
-    """Whether the payoff counts conversions or clicks, and so is not money."""
-    spend_currency: str | None = None
-    """Of the exposure, if that is money and the file says."""
-
-    @property
-    def is_spend(self) -> bool:
-        """Whether what is divided among the ads is money."""
-        return self.per == "cost"
-
-    @property
-    def divided(self) -> str:
-        """What is divided among the ads, in a word."""
-        return "spend" if self.is_spend else self.per
-
-    @property
-    def scale(self) -> int:
-        """How many units of exposure people quote a rate for."""
-        return 1000 if self.per in ("impressions", "requests") else 1
-
-    @property
-    def rate(self) -> str:
-        """A rate's unit, as in `Revenue per 1,000 impressions`."""
-        if self.scale > 1:
-            return f"{self.payoff} per {self.scale:,} {self.per}"
-        if self.is_spend:
-            currency = self.spend_currency or self.currency
-            return f"{self.payoff} per {f'1 {currency}' if currency else 'unit'} spent"
-        unit = {"day": "day", "clicks": "click"}.get(self.per.lower(), f"unit of {self.per}")
-        return f"{self.payoff} per {unit}"
+    own_cost_error: str | None = None
+    """Why the payoff must not be maximised, if it is a cost and the user did not choose it."""
+    restated_lag: float | None = None
+    """The mean conversion lag in days, if overlapping downloads showed one."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -73,7 +53,10 @@ class History:
     """Each column's placement."""
     dates: Dates | None
     measure: Measure
-    roster: Roster = Roster()  # noqa: RUF009 (it is frozen)
+    metadata: AdMetadata = AdMetadata()  # noqa: RUF009 (it is frozen)
+    findings: ReaderFindings = ReaderFindings()
+    last_row_days: int | None = None
+    """The days that the last row covers, if its own dates cut its week or month short."""
 
     def __init__(
         self, payoffs: ArrayLike, exposures: ArrayLike, events: ArrayLike | None = None
@@ -89,7 +72,8 @@ class History:
         for table in tables.values():
             table[idle] = 0.0
         labels = _labels(list(given.values()), idle.shape[1])
-        self._set(**{"events": None, **tables}, **labels, measure=Measure())
+        measure = Measure().judged_by(tables["payoffs"], tables.get("events"))
+        self._set(**{"events": None, **tables}, **labels, measure=measure)
 
     @classmethod
     def of(cls, **fields: Any) -> Self:
@@ -113,7 +97,10 @@ class History:
         if not isinstance(days, slice) or (days.step or 1) < 0:
             raise InputError(f"take a History's days with a slice, as in [:30], not {days!r}")
         dates = None if self.dates is None else self.dates[days].copy()
-        return self.replace(**{k: one[days].copy() for k, one in self.tables.items()}, dates=dates)
+        tables = {name: table[days].copy() for name, table in self.tables.items()}
+        keeps_last_row = len(self) - 1 in range(len(self))[days]
+        last_row_days = self.last_row_days if keeps_last_row else None
+        return self.replace(**tables, dates=dates, last_row_days=last_row_days)
 
     def __repr__(self) -> str:
         return f"<History of {self.size}: {self.measure.rate}>"
@@ -136,6 +123,52 @@ class History:
             ads=list(ads),
             placements=self.placements and list(placements),
         )
+
+    def extended(self, rows: Sequence[Sequence[Any]]) -> Self:
+        """Return the history with the payoffs, exposures and events of the periods after it."""
+        tables = {
+            name: np.vstack([table, *(row[index] for row in rows)])
+            for index, (name, table) in enumerate(self.tables.items())
+        }
+        if self.dates is None or not len(self):
+            return self.replace(**tables, dates=None)
+        steps = PERIOD_DAYS[self.period] * np.arange(1, len(rows) + 1)
+        dates = np.append(self.dates, self.dates[-1] + steps.round().astype(np.int64))
+        return self.replace(**tables, dates=dates)
+
+    def on_calendar(self, later: "History | None" = None) -> Self:
+        """Return a copy with an empty row for each period that the dates skip.
+
+        The dates of the `later` days help to tell the period. Without dates, no row is added.
+        """
+        rows = self._calendar_rows(later)
+        if rows is None or self.dates is None or not len(self):
+            return self[:]
+        rows = rows[: len(self)]
+        length = int(rows[-1]) + 1
+        days = np.interp(np.arange(length), rows, self.dates.astype(np.int64))
+        tables = {name: with_gaps(table, rows, length, 0.0) for name, table in self.tables.items()}
+        return self.replace(**tables, dates=days.round().astype("datetime64[D]"))
+
+    def periods_skipped(self, later: "History") -> Ints:
+        """Return how many periods the dates skip before each of the `later` days."""
+        if (rows := self._calendar_rows(later)) is None:
+            return np.zeros(len(later), np.int64)
+        return np.diff(rows, prepend=-1)[len(self) :] - 1
+
+    def _calendar_rows(self, later: "History | None") -> Ints | None:
+        if self.dates is None or later is None:
+            return None if self.dates is None else calendar_rows(self.dates)
+        return None if later.dates is None else calendar_rows(np.append(self.dates, later.dates))
+
+    def recent_rows(self, span: dict[Period, int] = RECENT) -> Bools:
+        """Return which rows lie within `span` periods of the last one on which any ad ran."""
+        return recent_rows(self.dates, self.active, span)
+
+    @cached_property
+    def period(self) -> Period:
+        """The time that a row stands for: a `day`, a `week` or a `month`."""
+        return period_of(self.dates)
 
     @property
     def tables(self) -> dict[str, Floats]:

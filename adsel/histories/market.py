@@ -16,7 +16,8 @@ from pydantic import (
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import check_elasticity
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
+from adsel.histories.measure import Measure
 
 _PERSISTENCE = 0.97  # of drift from one day to the next: a half-life of 23 days
 _BURST_DAYS = 20  # as long as the paper's "best phones" burst

@@ -7,10 +7,9 @@ the days (Jensen's inequality), so exact shares would beat the log even where th
 import numpy as np
 
 from adsel.basics.arrays import Floats
-from adsel.histories.calendar import on_calendar
 from adsel.histories.chunks import Played
 from adsel.histories.history import History
-from adsel.playing.ledger import Ledger
+from adsel.playing.exposure_window import ExposureWindow
 from adsel.playing.limits import Bounds, scaled
 from adsel.playing.traffic import logged_shares
 
@@ -22,9 +21,9 @@ _MOST_OVERSHOOT = 2.0  # times the advised share, for an ad that the log itself 
 def delivered(played: Played, advised: Floats) -> Floats:
     """For the days of the span. On spend or a curve, advice to raise an ad by a fifth raises what
     it logged that day by a fifth, and an ad with no recent exposure stays as it was logged."""
-    history, world, span = played
+    history, environment, span = played
     logged = logged_shares(days := history[span])
-    if history.measure.is_spend or (world and world.elasticity < 1):
+    if history.measure.is_spend or (environment and environment.elasticity < 1):
         recent = _recent_shares(history[: span.start], days)
         known = days.placement_totals(advised * (recent > 0))
         changes = np.divide(
@@ -36,11 +35,11 @@ def delivered(played: Played, advised: Floats) -> Floats:
 
 def _recent_shares(before: History, days: History) -> Floats:
     """What each morning's advice starts from."""
-    past, skipped = on_calendar(before, days)
-    ledger, shares = Ledger(past), []
+    past, skipped = before.on_calendar(days), before.periods_skipped(days)
+    window, shares = ExposureWindow(past), []
     for gap, exposures in zip(skipped, days.exposures, strict=True):
         for _ in range(gap):
-            ledger.wait()
-        shares.append(ledger.recent_shares(exposures > 0))
-        ledger.record(exposures)
+            window.wait()
+        shares.append(window.recent_shares(exposures > 0))
+        window.record(exposures)
     return np.array(shares)

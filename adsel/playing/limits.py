@@ -9,8 +9,8 @@ from adsel.basics.arrays import TIE, Bools, Floats, Ints
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 from adsel.histories.history import History
-from adsel.playing.ledger import Ledger
-from adsel.policies.splitting import AUTO, Limits
+from adsel.playing.exposure_window import ExposureWindow
+from adsel.policies.split_policy import AUTO, Limits
 
 DEFAULT_GROWTH = 2.0
 _SMALL = 0.01  # an ad with a smaller share grows as if it had this one
@@ -32,17 +32,19 @@ def growth_factor(limits: Limits) -> float | None:
     return DEFAULT_GROWTH if limits.max_growth == AUTO else limits.growth
 
 
-def asked_bounds(limits: Limits, ledger: Ledger, history: History, offered: Bools) -> Bounds:
+def asked_bounds(
+    limits: Limits, window: ExposureWindow, history: History, offered: Bools
+) -> Bounds:
     """What `max_growth` allows, whether or not such shares can sum to 1."""
-    recent = ledger.recent_shares(offered)
+    recent = window.recent_shares(offered)
     if not (growth := growth_factor(limits)):
         return Bounds(0 * recent, offered.astype(float))
     small = _SMALL * _MANY_ADS / np.maximum(history.placement_totals(offered), _MANY_ADS)
     most = growth * np.maximum(recent, small)
     if limits.max_growth == AUTO:
-        largest = ledger.largest_shares(offered)
+        largest = window.largest_shares(offered)
         if history.measure.is_spend:  # only an ad that has been away may more than double
-            comeback = ledger.absence * np.maximum(largest, _TRIAL * small)
+            comeback = window.absence * np.maximum(largest, _TRIAL * small)
             most = np.maximum(growth * recent, comeback)
         else:
             most = np.maximum(growth * largest, _TRIAL * small)

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 
 from adsel.basics.arrays import Dates, Floats, Ints, days_by_ads
 from adsel.basics.errors import InputError, check_elasticity
-from adsel.histories.chunks import World
+from adsel.histories.chunks import Environment
 from adsel.histories.golden import golden_earnings, golden_payoffs
 from adsel.histories.history import History, daily_totals, index_dates
-from adsel.playing.step import Player
+from adsel.playing.step import Agent
 from adsel.playing.traffic import Log, earnings, logged_shares
 from adsel.policies import AnyPolicy, Day, Policy, SplitPolicy
 from adsel.policies.logged import Logged
-from adsel.policies.splitting import Limits
+from adsel.policies.split_policy import Limits
 
 NO_AD = -1
 DAYS_LEFT = 365
@@ -62,18 +62,21 @@ def replay(
         raise InputError(f"policy must be an adsel.Policy, as make_policy gives, not {policy!r}")
     if not (isinstance(traffic, Real) and 0 < traffic < math.inf):
         raise InputError(f"traffic must be a number above 0, not {traffic!r}")
-    world = World(traffic, check_elasticity(elasticity))
+    environment = Environment(traffic, check_elasticity(elasticity))
     if isinstance(train, History) and isinstance(test, History):
         if (train.ads, train.placements) != (test.ads, test.placements):
             raise InputError("train and test must have the same ads as columns, in the same order")
-        shares = play(policy, train, test, seed_words(seed), world)
-        earned, golden = earnings(test, shares, *world).sum(axis=1), golden_earnings(test, *world)
+        shares = play(policy, train, test, seed_words(seed), environment)
+        earned, golden = (
+            earnings(test, shares, *environment).sum(axis=1),
+            golden_earnings(test, *environment),
+        )
         return Replay(picks_of(shares), earned, float(golden.sum()), shares)
     if isinstance(train, History) or isinstance(test, History):
         raise InputError("train and test must both be a History, or both be tables")
-    if isinstance(policy, SplitPolicy) or world != World():
+    if isinstance(policy, SplitPolicy) or environment != Environment():
         who = "traffic" if traffic != 1 else "elasticity"
-        who = type(policy).__name__ if world == World() else who
+        who = type(policy).__name__ if environment == Environment() else who
         raise InputError(f"{who} needs exposures. Pass a History, as read_history gives.")
     train_days, test_days = days_by_ads("train", train), days_by_ads("test", test)
     if train_days.shape[1] != test_days.shape[1]:
@@ -93,38 +96,41 @@ def play(
     train: History,
     test: History,
     seed: Sequence[int],
-    world: World | None = None,
+    environment: Environment | None = None,
     watch: Watcher = lambda policy, day: None,
     limits: Limits | None = None,
 ) -> Floats:
-    """The shares that `policy` gives each day of `test`. Daily totals have no `world`."""
+    """The shares that `policy` gives each day of `test`. Daily totals have no `environment`."""
     if isinstance(policy, Logged):
         return logged_shares(test)
-    player = Player(policy, train, test, seed, limits, world.traffic if world else 0.0)
-    log, shares = world and Log(train, test, world, seed), np.zeros(test.exposures.shape)
+    agent = Agent(policy, train, test, seed, limits, environment.traffic if environment else 0.0)
+    log, shares = (
+        environment and Log(train, test, environment, seed),
+        np.zeros(test.exposures.shape),
+    )
     for number, offered in enumerate(test.ran):
         if not offered.any():
-            player.wait()
+            agent.wait()
             continue
-        decision = player.decide(offered, len(test) - number)
-        watch(player.policy, decision.day)
+        decision = agent.decide(offered, len(test) - number)
+        watch(agent.policy, decision.day)
         shares[number] = split = decision.shares
         if log:
             given = split * log.traffic[number]
-            player.observe(*log.shown(number, given), given)
+            agent.observe(*log.shown(number, given), given)
         else:
-            player.observe(split * test.payoffs[number], split, None)
+            agent.observe(split * test.payoffs[number], split, None)
     return shares
 
 
 def first_steps(policy: AnyPolicy, train: History, test: History, seed: Sequence[int]) -> Floats:
     """The advice for each day of `test`, from the real log up to the day before."""
-    player = Player(policy, train, test, seed, Limits.of(policy.settings).by_default())
+    agent = Agent(policy, train, test, seed, Limits.of(policy.settings).by_default())
     shares = np.zeros(test.exposures.shape)
     for number, offered in enumerate(test.ran):
         if offered.any():
-            shares[number] = player.decide(offered, DAYS_LEFT).shares
-        player.live(test, number)
+            shares[number] = agent.decide(offered, DAYS_LEFT).shares
+        agent.update(test, number)
     return shares
 
 

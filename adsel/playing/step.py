@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import TIE, Bools, Floats
-from adsel.beliefs.rates.curve import Curve
-from adsel.histories.calendar import on_calendar
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.history import History
 from adsel.playing.adapters import as_joint, checked_split
-from adsel.playing.ledger import Ledger
+from adsel.playing.exposure_window import ExposureWindow
 from adsel.playing.limits import Bounds, asked_bounds, feasible_bounds, filled, scaled, steadied
 from adsel.policies import AnyPolicy, Day
-from adsel.policies.splitting import AUTO, Limits
+from adsel.policies.split_policy import AUTO, Limits
 from adsel.policies.vi_cor_drift import has_drift
 from adsel.policies.vi_cor_split import ViCorSplit
 
@@ -27,7 +26,7 @@ class Decision(NamedTuple):
     bounds: Bounds | None
 
 
-class Player:
+class Agent:
     """A policy that has started on `train`, and lives through the days of `later` one by one.
 
     Of `later` it takes the dates alone. `limits` replace the policy's own. Each day is expected to
@@ -45,9 +44,9 @@ class Player:
     ) -> None:
         if not (traffic or has_drift(policy.settings)):
             train = train.replace(dates=None)  # without drift, a skipped date is no day at all
-        past, self._skipped = on_calendar(train, later)
+        past, self._skipped = train.on_calendar(later), train.periods_skipped(later)
         self.policy, self.limits = as_joint(policy, train), limits or Limits.of(policy.settings)
-        self.ledger = Ledger(past, traffic)
+        self.window = ExposureWindow(past, traffic)
         self._history, self._seed, self._has_exposures = train[:0], seed, traffic > 0
         self._number = -1
         self.policy.start(past)
@@ -57,14 +56,14 @@ class Player:
         """`held` has the shares that must stay as they are, and NaN for the rest."""
         day = Day(offered.copy(), days_left, self._number, self._seed)
         if self._has_exposures:
-            day.placement_traffic = self.ledger.traffic
+            day.placement_traffic = self.window.traffic
             day.traffic = float(day.placement_traffic.sum())
         wanted = checked_split(self.policy, day, self._history)
         if held is None and not self.limits.bind:
             return Decision(day, wanted, wanted, None)
-        asked = asked_bounds(self.limits, self.ledger, self._history, offered)
+        asked = asked_bounds(self.limits, self.window, self._history, offered)
         if held is not None and self.limits.max_growth == AUTO:  # the others share what is left
-            total, recent = self._history.placement_totals, self.ledger.recent_shares(offered)
+            total, recent = self._history.placement_totals, self.window.recent_shares(offered)
             left = (1 - total(np.nan_to_num(held))) / np.maximum(
                 total(recent * np.isnan(held)), TIE
             )
@@ -81,16 +80,16 @@ class Player:
         """End the day. `given` is what the ads got, if the policy is shown only a part of it."""
         self.policy.observe(payoffs, exposures, events)
         if self._has_exposures:
-            self.ledger.record(exposures if given is None else given)
+            self.window.record(exposures if given is None else given)
         self._to_next_date()
 
     def wait(self) -> None:
         """End a day on which nothing ran."""
         self.policy.wait()
-        self.ledger.wait()
+        self.window.wait()
         self._to_next_date()
 
-    def live(self, days: History, number: int) -> None:
+    def update(self, days: History, number: int) -> None:
         """End the day as it really went."""
         if not days.exposures[number].any():
             return self.wait()
@@ -101,12 +100,16 @@ class Player:
         self._number += 1
         for _ in range(self._skipped[self._number] if self._number < len(self._skipped) else 0):
             self.policy.wait()
-            self.ledger.wait()
+            self.window.wait()
 
     @property
-    def _curve(self) -> Curve | None:
+    def _curve(self) -> ResponseCurve | None:
         policy = self.policy
-        return policy.curve if isinstance(policy, ViCorSplit) and policy.curve.bends else None
+        return (
+            policy.curve
+            if isinstance(policy, ViCorSplit) and policy.curve.has_diminishing_returns
+            else None
+        )
 
     def _within(self, shares: Floats, bounds: Bounds) -> Floats:
         if self._curve:  # shares that keep their ratios keep their marginal returns equal
@@ -119,12 +122,12 @@ class Player:
         exactly, the last week's."""
         if (estimate := self.policy.estimate()) is None:
             return shares
-        total, ledger = self._history.placement_totals, self.ledger
-        present = (ledger.recent_shares if self._history.measure.is_spend else ledger.last_shares)(
+        total, window = self._history.placement_totals, self.window
+        present = (window.recent_shares if self._history.measure.is_spend else window.last_shares)(
             offered
         )
         start = np.where(total(present) > 0, scaled(present, bounds, total), shares)
         rates = np.nan_to_num(estimate[0])
         if curve := self._curve:
-            rates *= curve.rate_factor((start + TIE) * ledger.traffic[self._history.placement_of])
+            rates *= curve.rate_factor((start + TIE) * window.traffic[self._history.placement_of])
         return steadied(start, shares, rates, self._history).clip(*bounds)

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from adsel.basics.arrays import Floats
-from adsel.histories.chunks import World
-from adsel.histories.events import event_counts, is_whole
+from adsel.basics.arrays import Floats, is_whole
+from adsel.histories.chunks import Environment
+from adsel.histories.events import event_counts
 from adsel.histories.history import History
 
 _CAUTION = 2.0  # times its logged exposure
@@ -44,10 +44,12 @@ class Log:
     proportion. With more, it is the log itself at an elasticity of 1, and the log scaled up below.
     """
 
-    def __init__(self, train: History, test: History, world: World, seed: Sequence[int]) -> None:
-        self.traffic = world.traffic * test.placement_totals(test.exposures)
+    def __init__(
+        self, train: History, test: History, environment: Environment, seed: Sequence[int]
+    ) -> None:
+        self.traffic = environment.traffic * test.placement_totals(test.exposures)
         """Days × columns: the exposure that each column's placement has to divide."""
-        self._test, self._world = test, world
+        self._test, self._world = test, environment
         self._rng = np.random.default_rng([_THINNING, *seed])
         self._events = event_counts(train, test).astype(np.int64)
         self._divisor = np.where(test.ran, test.exposures, 1.0)

@@ -13,7 +13,7 @@ from adsel.policies.even import Even
 from adsel.policies.logged import LOGGED, Logged
 from adsel.policies.myopic import Myopic
 from adsel.policies.random import Random
-from adsel.policies.splitting import SplitPolicy
+from adsel.policies.split_policy import SplitPolicy
 from adsel.policies.thompson import Thompson
 from adsel.policies.thompson_split import ThompsonSplit
 from adsel.policies.ucb1 import Ucb1

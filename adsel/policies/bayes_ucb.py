@@ -5,7 +5,7 @@ from pydantic import Field
 
 from adsel.basics.arrays import Floats
 from adsel.policies.base import Day
-from adsel.policies.believing import BeliefPolicy, EitherBeliefSettings
+from adsel.policies.belief_policy import BeliefPolicy, EitherBeliefSettings
 
 
 class BayesUcb(BeliefPolicy):

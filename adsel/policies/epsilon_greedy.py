@@ -3,7 +3,7 @@ from typing import Annotated
 from pydantic import Field
 
 from adsel.policies.base import Day
-from adsel.policies.believing import BeliefPolicy, EitherBeliefSettings
+from adsel.policies.belief_policy import BeliefPolicy, EitherBeliefSettings
 
 
 class EpsilonGreedy(BeliefPolicy):

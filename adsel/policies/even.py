@@ -1,7 +1,7 @@
 from adsel.basics.arrays import Floats
 from adsel.histories.history import History
 from adsel.policies.base import Day
-from adsel.policies.splitting import SplitPolicy
+from adsel.policies.split_policy import SplitPolicy
 
 
 class Even(SplitPolicy):

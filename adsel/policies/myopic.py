@@ -1,4 +1,4 @@
-from adsel.policies.believing import BeliefPolicy, CorrelationSettings
+from adsel.policies.belief_policy import BeliefPolicy, CorrelationSettings
 
 
 class Myopic(BeliefPolicy):

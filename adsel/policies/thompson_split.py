@@ -1,6 +1,6 @@
 from adsel.basics.arrays import Floats, Ints
 from adsel.planner.splits import chance_best
-from adsel.policies.rating import RatePolicy
+from adsel.policies.rate_policy import RatePolicy
 
 
 class ThompsonSplit(RatePolicy):

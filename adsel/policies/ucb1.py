@@ -5,7 +5,7 @@ from pydantic import NonNegativeFloat
 
 from adsel.basics.arrays import Floats
 from adsel.policies import base
-from adsel.policies.counting import CountingPolicy
+from adsel.policies.count_policy import CountingPolicy
 
 
 class Ucb1(CountingPolicy):

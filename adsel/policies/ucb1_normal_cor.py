@@ -1,6 +1,6 @@
 from adsel.basics.arrays import Floats
 from adsel.beliefs.static import AnyBelief
-from adsel.policies.believing import NoiseSettings
+from adsel.policies.belief_policy import NoiseSettings
 from adsel.policies.ucb1_normal import Ucb1Normal
 
 

@@ -1,5 +1,5 @@
-from adsel.policies.believing import CorrelationSettings
-from adsel.policies.planning import PlannerSettings, PlanningPolicy
+from adsel.policies.belief_policy import CorrelationSettings
+from adsel.policies.planning_policy import PlannerSettings, PlanningPolicy
 
 
 class ViCor(PlanningPolicy):

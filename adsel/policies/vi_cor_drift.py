@@ -4,8 +4,8 @@ from adsel.basics.arrays import Bools, Floats
 from adsel.beliefs.drift import VERSION, DriftBelief, drift_prior
 from adsel.beliefs.outlook import Outlook
 from adsel.policies import base
-from adsel.policies.believing import belief_version
-from adsel.policies.planning import PlannerSettings, PlanningPolicy
+from adsel.policies.belief_policy import belief_version
+from adsel.policies.planning_policy import PlannerSettings, PlanningPolicy
 
 
 class ViCorDrift(PlanningPolicy):

@@ -2,14 +2,13 @@ import numpy as np
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.rates import Model
-from adsel.beliefs.rates.curve import Curve
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.beliefs.rates.model import ON_A_CURVE
-from adsel.histories.calendar import extended
 from adsel.histories.chunks import ElasticitySetting
 from adsel.histories.history import History
 from adsel.planner.splits import best_split, gain_from_choosing, price_of_learning, split_on_curves
 from adsel.policies.base import Day
-from adsel.policies.rating import RatePolicy
+from adsel.policies.rate_policy import RatePolicy
 
 _REFIT_DAYS, _REFIT_PART = 7, 0.1  # of the days so far, so that a long replay takes linear time
 
@@ -28,16 +27,16 @@ class ViCorSplit(RatePolicy):
     curve_model: Model = ON_A_CURVE
 
     def start(self, train: History) -> None:
-        self.curve = Curve.of(train, self.settings.elasticity)
+        self.curve = ResponseCurve.of(train, self.settings.elasticity)
         self._past, self._since = train, list[tuple[Floats, Floats, Floats | None]]()
-        super().start(self.curve.straightened(train))
+        super().start(self.curve.with_effective_exposures(train))
 
     def observe(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:
-        if self.curve.bends:
+        if self.curve.has_diminishing_returns:
             self._since.append((payoffs, exposures, events))
             is_due = len(self._since) >= max(_REFIT_DAYS, _REFIT_PART * len(self._past))
             if is_due or len(self._past) < _REFIT_DAYS:
-                return self.start(extended(self._past, self._since))
+                return self.start(self._past.extended(self._since))
         return super().observe(payoffs, self.curve.effective(exposures), events)
 
     def wait(self) -> None:
@@ -46,7 +45,7 @@ class ViCorSplit(RatePolicy):
 
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
         rates, elasticity = self.belief.mean[ads], self.curve.elasticity.value
-        if self.curve.bends and rates.max() > 0:
+        if self.curve.has_diminishing_returns and rates.max() > 0:
             worth = rates.clip(min=0) * (1 + self._price(ads, days_left))
             return split_on_curves(worth, self.curve.usual[ads], elasticity)
         (test, tail), floor = self._spans(days_left), self.model.floor
@@ -60,7 +59,7 @@ class ViCorSplit(RatePolicy):
         (test, tail), bonus = self._spans(day.days_left), np.zeros(len(day.offered))
         for ads, traffic in self.choices(day):
             rate, shift, var = self.belief.among(ads)
-            if self.curve.bends:
+            if self.curve.has_diminishing_returns:
                 bonus[ads] = (rate - shift).clip(min=0) * self._price(ads, day.days_left)
                 continue
             noise = self._noise(ads, traffic).sum(axis=0) / test
@@ -70,7 +69,7 @@ class ViCorSplit(RatePolicy):
         return bonus
 
     def _model(self) -> Model:
-        return self.curve_model if self.curve.bends else self.model
+        return self.curve_model if self.curve.has_diminishing_returns else self.model
 
     def _price(self, ads: Ints, days_left: int) -> Floats:
         (test, tail), usual = self._spans(days_left), self.curve.usual[ads]

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
-from adsel.histories.history import Measure
+from adsel.histories.history import ReaderFindings
+from adsel.histories.measure import Measure
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.periods import BY_DAY, Periods, read_periods, refuse_overlaps
 from adsel.reading.downloads import Download, open_downloads
@@ -22,6 +23,7 @@ from adsel.reading.tables.accounts import account_of
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
 from adsel.reading.tables.figures import Figures
 from adsel.reading.tables.header import refuse_ragged, refuse_short
+from adsel.reading.tables.metrics import metric_of
 from adsel.reading.tables.outline import names_repeated
 from adsel.reading.tables.pivot import categories, count_repeats, pivot
 from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
@@ -88,10 +90,10 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         _refuse_start_dates(rows, periods, table)
     currency = figures.currency(is_kept)
     units = figures.units(kinds, notes)
-    rows, kept, roster, lag = account_of(rows, figures, kinds, notes)
+    rows, kept, metadata, lag = account_of(rows, figures, kinds, notes)
     if layout.ad is None:
         table = table if rows.amounts is figures.payoffs else pivot(rows, kept)[table.columns]
-    elif len(kept) < is_kept.sum() or roster.aliases:
+    elif len(kept) < is_kept.sum() or metadata.aliases:
         table = pivot(rows, kept)
     if (units.payoffs != 1).any():
         by_ad = units.payoffs[0] if layout.ad else units.payoffs[np.isin(rows.ads, table.columns)]
@@ -108,8 +110,10 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
             None if measures.is_count else currency,
             measures.is_count,
             currency if measures.per == "cost" else None,
+            metric_of(measures.name),
         )
         history = build_history(grid.source, pairs, traffic, measure, notes)
+        history = history.replace(measure=measure.judged_by(history.payoffs, history.events))
         if options.payoff is None:
             warning = warning or value_warning(history, measures.events)
     else:
@@ -122,10 +126,12 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         notes.append("every payoff is zero, so there is nothing to tell the ads apart")
 
     ads = set(table.columns if history is None else history.ads)
-    roster = roster.of(sorted(ads))
+    metadata = metadata.of(sorted(ads))
+    is_own_cost = bool(measures and measures.is_own_cost)
+    findings = ReaderFindings(f"{grid.source}: {warning}" if is_own_cost else None, lag)
     return Reading(
         table=table.fillna(0.0) if options.missing == "zero" else table,
-        history=None if history is None else history.replace(roster=roster),
+        history=None if history is None else history.replace(metadata=metadata, findings=findings),
         categories={ad: one for ad, one in categories(rows, kept, notes).items() if ad in ads},
         source=grid.source,
         files=tuple(download.whole.source for download in downloads),
@@ -143,9 +149,8 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         skipped=_skipped(report, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=warning,
-        roster=roster,
-        restated_lag=lag,
-        is_own_cost=bool(measures and measures.is_own_cost),
+        metadata=metadata,
+        findings=findings,
     )
 
 

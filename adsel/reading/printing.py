@@ -55,13 +55,16 @@ def describe(reading: Reading) -> Iterator[str]:
 
 
 def _roster(reading: Reading) -> Iterator[tuple[str, str]]:
-    if slots := reading.roster.slots:
+    if slots := reading.metadata.slots:
         yield "Slots", f'"{slots}" names slots, which cannot take each other\'s traffic'
-    if paused := [f"{ad} ({status})" for ad, status in reading.roster.paused.items()]:
+    if paused := [f"{ad} ({status})" for ad, status in reading.metadata.paused.items()]:
         more = f", and {len(paused) - _LISTED:,} more" * (len(paused) > _LISTED)
         yield "Paused", ", ".join(paused[:_LISTED]) + more
-    if reading.restated_lag:
-        yield "Restated", f"upward, as if a sale took {reading.restated_lag:g} days on average"
+    if reading.findings.restated_lag:
+        yield (
+            "Restated",
+            f"upward, as if a sale took {reading.findings.restated_lag:g} days on average",
+        )
 
 
 def write_csv(table: pd.DataFrame, out: TextIO) -> None:

@@ -11,8 +11,8 @@ from adsel.basics.text import counted, printable
 if TYPE_CHECKING:
     import pandas as pd
 
-    from adsel.histories.history import History
-    from adsel.histories.roster import Roster
+    from adsel.histories.history import History, ReaderFindings
+    from adsel.histories.metadata import AdMetadata
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +36,13 @@ class Reading:
     skipped: pd.DataFrame  # line, reason, text; indexed by file too, if there are several
     notes: tuple[str, ...]  # what was assumed or converted
     warning: str | None  # that what is maximised may not be the user's aim
-    roster: Roster  # also on the history
-    restated_lag: float | None = None  # a sale's mean delay in days, if downloads show one
-    is_own_cost: bool = False  # the payoff is a cost, which the user did not ask to maximise
+    metadata: AdMetadata  # also on the history
+    findings: ReaderFindings  # also on the history
 
     def check_aim(self) -> None:
         """A cost can be read and shown, but is maximised only if the user says so."""
-        if self.is_own_cost:
-            raise InputError(f"{self.source}: {self.warning}")
+        if self.findings.own_cost_error:
+            raise InputError(self.findings.own_cost_error)
 
     @property
     def period(self) -> Literal["day", "week", "month"]:

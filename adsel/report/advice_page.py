@@ -16,7 +16,7 @@ from adsel.basics.compiling import as_numpy
 from adsel.basics.errors import InputError
 from adsel.basics.files import write_whole
 from adsel.basics.numbers import number
-from adsel.histories.calendar import PROVEN, RECENT, period_of, recent_rows
+from adsel.histories.calendar import PROVEN, RECENT, period_of
 from adsel.histories.history import History, index_dates
 from adsel.reading import Reading
 from adsel.report.courses import MOST_DAYS, payoff_courses, rate_courses
@@ -107,7 +107,7 @@ def _about_a_pick(advice: Advice, table: pd.DataFrame, payoff: str) -> dict[str,
     )
     with styled(lettering):
         section.images["payoffs"] = as_png(figures.over_time(courses, payoff, lettering))
-    heading = [f"Slots by {payoff}." if advice.roster.slots else f"Show {advice.ad}"]
+    heading = [f"Slots by {payoff}." if advice.metadata.slots else f"Show {advice.ad}"]
     return {"heading": heading, "sections": [section], "largest": None, "left_out": 0}
 
 
@@ -122,7 +122,7 @@ def _about_a_split(advice: Advice, rates: Rates) -> dict[str, object]:
         sections.append(Section(name, ads, table, tables.doubt(advice, ads), drawn))
     _draw(advice, rates, [one for one in sections if one.drawn])
     largest = None
-    if len(placements) > 1 and not advice.roster.slots:
+    if len(placements) > 1 and not advice.metadata.slots:
         ads = _largest_first(pd.concat([ads for _, ads in placements]))[:_MOST_IN_ALL_PLACEMENTS]
         columns = _moves(advice, rates, ads)
         columns.pop("Chance best", None)  # it is among the ads of one placement
@@ -140,14 +140,14 @@ def _by_moves(advice: Advice, history: History) -> list[tuple[str, pd.DataFrame]
     The placement with the largest move comes first."""
     places = history.placements or [""] * len(history.ads)
     columns = {pair: n for n, pair in enumerate(zip(places, history.ads, strict=True))}
-    lately = history.by_placement(history.exposures[recent_rows(history.dates, history.active)])
+    lately = history.by_placement(history.exposures[history.recent_rows()])
     traffic = lately.sum(axis=0) / np.maximum(np.count_nonzero(lately, axis=0), 1)
     usual, placements = dict(zip(history.placement_names, traffic, strict=True)), []
     for name, ads in tables.by_placement(advice):
         if advice.spending:
             move = ads["amount"] - ads["recent_amount"]
         else:
-            move = (ads["share"] - ads["recent_share"]) * usual[name] * (not advice.roster.slots)
+            move = (ads["share"] - ads["recent_share"]) * usual[name] * (not advice.metadata.slots)
         ads = ads.assign(move=move, column=[columns[name, ad] for ad in ads.index])
         placements.append((name, _largest_first(ads)))
     return sorted(placements, key=lambda one: -one[1]["move"].abs().max())
@@ -160,7 +160,7 @@ def _largest_first(ads: pd.DataFrame) -> pd.DataFrame:
 def _moves(advice: Advice, rates: Rates, ads: pd.DataFrame) -> tables.Columns:
     """The terminal's table, with the size of each move after the columns that name the ad."""
     columns, measure = tables.split_table(advice, rates, "", ads, len(ads)), rates.history.measure
-    if advice.roster.slots:
+    if advice.metadata.slots:
         return columns
     sizes = ads["move"].abs()
     if advice.spending:

@@ -11,7 +11,8 @@ from adsel.basics.compiling import as_numpy
 from adsel.beliefs.rates import RateBelief
 from adsel.histories.calendar import recent_rows
 from adsel.histories.datasets import Dataset, TrafficDataset
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
+from adsel.histories.measure import Measure
 from adsel.playing.traffic import logged_shares
 from adsel.policies.vi_cor_split import ViCorSplit
 from adsel.report.comparison import Comparison, Standing

@@ -8,12 +8,12 @@ import numpy as np
 from adsel.advice.cautions import slots
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
-from adsel.beliefs.rates.curve import Curve
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.histories.golden import best_mix
 from adsel.playing.traffic import earnings
 from adsel.policies import default_policy, policy_class
-from adsel.policies.splitting import AUTO, Limits
+from adsel.policies.split_policy import AUTO, Limits
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import LEVEL, Difference, Estimate
@@ -120,7 +120,7 @@ class Comparison:
         others: set[Dataset] = set()
         for copies in self.along_elasticity:
             if (history := copies[0].history).measure.is_spend:
-                fitted = Curve.of(history).elasticity.value
+                fitted = ResponseCurve.of(history).elasticity.value
                 nearest = np.argmin([abs(one.elasticity - fitted) for one in copies])
                 others |= set(copies) - {copies[nearest]}
         return [one for one in self.datasets if one not in others]
@@ -303,6 +303,6 @@ def _best_fixed_ad(dataset: Dataset) -> Floats:
     if not isinstance(dataset, TrafficDataset):
         return np.array([np.nansum(dataset.payoffs[rows], 0).max() for rows in dataset.replayed])
     history = dataset.history
-    alone = earnings(history, history.ran.astype(float), *dataset.world)
+    alone = earnings(history, history.ran.astype(float), *dataset.environment)
     totals = np.array([alone[rows].sum(axis=0) for rows in dataset.replayed])
     return np.asarray(best_mix(history, totals, dataset.elasticity).sum(axis=1))

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from adsel.advice.answer import Advice
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Dates, Floats
-from adsel.histories.calendar import on_calendar
 from adsel.histories.history import index_dates
 
 MOST_DAYS = 90
@@ -29,7 +28,7 @@ def rate_courses(advice: Advice, rates: Rates, ads: pd.DataFrame) -> list[Course
     """Of `ads`, which has each one's `column` in the history. On a curve, a day's rate is that at
     its spend. The belief lives through the report once more, since it keeps no past."""
     history, columns = (
-        on_calendar(rates.completed, rates.completed[:0])[0],
+        rates.completed.on_calendar(),
         ads["column"].to_numpy(),
     )
     belief, figures = rates.belief.at_the_start(), []
@@ -43,9 +42,9 @@ def rate_courses(advice: Advice, rates: Rates, ads: pd.DataFrame) -> list[Course
     figures.append(ads[["expected", "true_low", "true_high"]].to_numpy().T)
     expected, scale = np.stack(figures, axis=-1), history.measure.scale
 
-    log = on_calendar(rates.history.select(columns), history.select(columns)[:0])[0]
+    log = rates.history.select(columns).on_calendar()
     is_known = (log.ran.cumsum(axis=0) > log.ran)[-MOST_DAYS:].T
-    if rates.curve.bends:
+    if rates.curve.has_diminishing_returns:
         is_known &= log.ran[-MOST_DAYS:].T
     expected[:, :, :-1][:, ~is_known] = np.nan
     days, logged = _days(log.dates, len(log), advice), log.rates[-MOST_DAYS:]

@@ -9,7 +9,7 @@ from adsel.basics.errors import InputError
 from adsel.histories.calendar import recent_rows
 from adsel.playing.limits import growth_factor
 from adsel.policies.logged import LOGGED
-from adsel.policies.splitting import AUTO, Limits
+from adsel.policies.split_policy import AUTO, Limits
 from adsel.report.comparison import Comparison, Standing, limit_assignments
 from adsel.report.statistics import LEVEL
 from adsel.sweep.runs import Setting

@@ -76,8 +76,12 @@ class Results:
         frame["payoff"] = np.concatenate([result.payoff.ravel() for result in results])
         frame["golden"] = np.concatenate([golden[result.run.dataset] for result in results])
         frame["score"] = chunk_scores(frame["payoff"].to_numpy(), frame["golden"].to_numpy())
-        worlds = [one.world for one in self.sweep.datasets if isinstance(one, TrafficDataset)]
-        axes = ["traffic"] * bool(worlds) + ["elasticity"] * any(e != 1 for _, e in worlds)
+        environments = [
+            one.environment for one in self.sweep.datasets if isinstance(one, TrafficDataset)
+        ]
+        axes = ["traffic"] * bool(environments) + ["elasticity"] * any(
+            e != 1 for _, e in environments
+        )
         for axis in axes:
             values = [getattr(result.run.dataset, axis, None) for result in results]
             frame[axis] = np.array(values, float)[frame.index]

@@ -100,7 +100,7 @@ class Verdict:
 
     def _first_step(self, gains: Gains) -> str:
         gain = gains.headline
-        amount = amounts.with_unit(gain.text(gain.earned.sum()), gain.dataset.history)
+        amount = gain.dataset.history.measure.format_payoff(gain.text(gain.earned.sum()))
         doubt = ""
         if gain.estimate.mean > _TOO_GOOD * gain.baseline.sum() > 0:
             doubt = (
@@ -123,7 +123,7 @@ class Verdict:
         return f"{following} gives {gains.throughout.change}, if {self._assumption}."
 
     def _earnings(self, gain: Gain) -> str:
-        earned = amounts.with_unit(gain.text(gain.earned.sum()), gain.dataset.history)
+        earned = gain.dataset.history.measure.format_payoff(gain.text(gain.earned.sum()))
         relative = f", or {gain.change}" if gain.baseline.sum() > 0 else ""
         side = "less" if gain.estimate.mean < 0 else "more"
         difference = f"{gain.text(abs(gain.rounded))} {side}{relative}{_certainty(gain)}"

@@ -63,9 +63,9 @@ def play_piece(kind: type[AnyPolicy], played: Played, piece: Piece) -> list[Epis
         policy, watch = kind(settings), _Watch(traced=number == piece.traced)
         began = time.perf_counter()
         result, shown = _play(policy, played, chunk, [seed, number], watch)
-        seconds, player = time.perf_counter() - began, watch.player or policy
+        seconds, agent = time.perf_counter() - began, watch.agent or policy
         belief = {"chunk": number, "seed": seed, **watch.belief(shown)} if watch.traced else None
-        forced_days = int(player.forced_days)
+        forced_days = int(agent.forced_days)
         if watch.traced and isinstance(result, Splits) and _advises(kind):
             result = result._replace(first_shares=_first_shares(kind(settings), played, seed))
         episodes.append(Episode(number, seed, result, forced_days, seconds, watch.random, belief))
@@ -92,16 +92,16 @@ def _play(
     policy: AnyPolicy, played: Played, chunk: Chunk, seed: list[int], watch: "_Watch"
 ) -> tuple[Ints | Splits, Floats]:
     """The result, and how much each ad was shown."""
-    days, world, _ = played
+    days, environment, _ = played
     train, test = days[chunk.start : chunk.split], days[chunk.split : chunk.stop]
-    shares = play(policy, train, test, seed, world, watch)
-    if world is None:
+    shares = play(policy, train, test, seed, environment, watch)
+    if environment is None:
         return picks_of(shares), shares.sum(axis=0)
     watch.random = not isinstance(policy, Logged)  # a policy is shown a random part of the log
-    earned = earnings(test, shares, *world)
+    earned = earnings(test, shares, *environment)
     splits = Splits(
         earned=test.by_placement(earned),
-        cautious=cautious_earnings(test, shares, world.traffic).sum(axis=1),
+        cautious=cautious_earnings(test, shares, environment.traffic).sum(axis=1),
         shares=shares[test.ran].round(6) if watch.traced else None,
         decisions=int(np.count_nonzero(test.by_placement(test.exposures))),
     )
@@ -125,20 +125,20 @@ class _Watch:
 
     def __init__(self, traced: bool) -> None:
         self.traced, self.random = traced, False
-        self.player: AnyPolicy | None = None
+        self.agent: AnyPolicy | None = None
         self._estimates: dict[int, Floats] = {}
 
-    def __call__(self, player: AnyPolicy, day: Day) -> None:
-        self.player, self.random = player, self.random or day.used_rng
-        if self.traced and (estimate := player.estimate()) is not None:
+    def __call__(self, agent: AnyPolicy, day: Day) -> None:
+        self.agent, self.random = agent, self.random or day.used_rng
+        if self.traced and (estimate := agent.estimate()) is not None:
             self._estimates[day.number] = np.array(estimate, float)
 
     def belief(self, shown: Floats) -> dict[str, Any]:
         """The last belief about every ad, and the daily belief about the ads shown most."""
-        if not (self.player and self._estimates) or (last := self.player.estimate()) is None:
+        if not (self.agent and self._estimates) or (last := self.agent.estimate()) is None:
             return {}
         record = {"mean": _listed(last[0]), "sd": _listed(last[1])}
-        belief = getattr(getattr(self.player, "policy", self.player), "belief", None)
+        belief = getattr(getattr(self.agent, "policy", self.agent), "belief", None)
         if isinstance(belief, Belief) and len(belief.mean) <= _MOST_ADS_WITH_COV:
             record |= {"cov": belief.cov.tolist(), "noise_var": belief.noise_var}
         ads = np.sort(np.argsort(-shown, kind="stable")[:_MOST_TRACED_ADS])

@@ -15,7 +15,7 @@ from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.playing.replay import NO_AD
 from adsel.policies import default_policy
 from adsel.policies.logged import LOGGED
-from adsel.policies.splitting import UNLIMITED
+from adsel.policies.split_policy import UNLIMITED
 
 if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
     from adsel.histories.datasets import Dataset, TrafficDataset

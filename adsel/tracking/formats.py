@@ -13,7 +13,8 @@ import pandas as pd
 from adsel.basics.text import for_csv
 from adsel.histories.chunks import Chunk
 from adsel.histories.datasets import Dataset, Origin, TrafficDataset
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
+from adsel.histories.measure import Measure
 from adsel.playing.delivery import delivered
 from adsel.playing.replay import NO_AD
 from adsel.playing.traffic import earnings
@@ -31,6 +32,7 @@ from adsel.sweep.runs import (
 
 MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
 _MOST_COLUMNS = 16
+_MEASURE = ("payoff", "per", "currency", "is_count", "spend_currency")
 _CURVE = "elasticity", "elasticity_sd"
 
 
@@ -153,8 +155,9 @@ def _traffic_fields(dataset: Dataset) -> dict[str, Any]:
         return {}
     history = dataset.history
     labels = {"dates": dataset.dates, "ads": history.ads, "placements": history.placements}
-    world = {name: getattr(dataset, name) for name in ("traffic", *_CURVE)}
-    return {**world, "measure": asdict(history.measure), **labels}
+    environment = {name: getattr(dataset, name) for name in ("traffic", *_CURVE)}
+    measure = {name: getattr(history.measure, name) for name in _MEASURE}
+    return {**environment, "measure": measure, **labels}
 
 
 def _stored_table(dataset: Dataset) -> pd.DataFrame:
@@ -182,7 +185,7 @@ def _dataset_from(
         ads=entry["ads"],
         placements=entry["placements"],
         dates=np.array(entry["dates"], "datetime64[D]"),
-        measure=Measure(**entry["measure"]),
+        measure=Measure(**entry["measure"]).judged_by(tables["payoffs"], tables.get("events")),
     )
     dataset = TrafficDataset.of(entry["name"], history, chunks, origin, entry["traffic"])
     return replace(dataset, **{name: entry[name] for name in _CURVE if name in entry})

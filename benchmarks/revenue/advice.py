@@ -13,7 +13,6 @@ from adsel.advice import late
 from adsel.advice.question import Question
 from adsel.advice.review import review
 from adsel.basics.arrays import Floats
-from adsel.histories.calendar import extended
 from adsel.histories.market import Market
 from adsel.policies.vi_cor_split import ViCorSplit
 from benchmarks.support.cases import DATA
@@ -37,8 +36,8 @@ def followed(market: Market, every: int, **options: object) -> adsel.History:
         given = logged.exposures.sum(axis=1, keepdims=True) * advice
         given = given if market.spend else given.round()
         events = rng.poisson(market.true_payoffs(given) / price).astype(float)
-        days = extended(
-            days, list(zip(events * price, given, events, strict=True))[len(days) :][:every]
+        days = days.extended(
+            list(zip(events * price, given, events, strict=True))[len(days) :][:every]
         )
     return days
 

@@ -82,8 +82,8 @@ def _shares(comparison: Comparison, policy: str) -> Floats:
     """Its score over all chunks' first days, and over their other days."""
     best, shares = comparison.standing(policy).best, []
     for dataset in comparison.datasets:
-        player, days = adsel.make_policy(policy, **best.params), dataset.payoffs
-        paid = [adsel.replay(player, days[a:b], days[b:c]).payoffs for a, b, c in dataset.chunks]
+        agent, days = adsel.make_policy(policy, **best.params), dataset.payoffs
+        paid = [adsel.replay(agent, days[a:b], days[b:c]).payoffs for a, b, c in dataset.chunks]
         daily = np.array([np.sum(paid, axis=0), dataset.golden.sum(axis=0)])
         shares.append([np.divide(*part.sum(axis=1)) for part in np.hsplit(daily, [EARLY])])
     return 100 * np.mean(shares, axis=0)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import Floats
-from adsel.beliefs.rates.curve import Curve
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.history import History
 from adsel.histories.market import Market
 from adsel.playing.traffic import earnings, logged_shares
@@ -26,22 +26,22 @@ from tests.report.made_up import played, setting, traffic
 
 SPEND = {"spend": 1000, "level": 3}
 ALIKE = {"spread": 0, "noise": 0.1, "correlation": 0}
-World = tuple[History, Callable[[Floats], Floats]]
+Environment = tuple[History, Callable[[Floats], Floats]]
 """A log, and what any exposures on its days are expected to earn."""
 
 
-def market(seed: int, **keys: Any) -> World:
+def market(seed: int, **keys: Any) -> Environment:
     made = Market(**{"ads": 8, "days": 90, "skew": 2, "spread": 0.3, "seed": seed} | keys)
     return made.history(), made.true_payoffs
 
 
-def typical(seed: int, **keys: Any) -> World:
+def typical(seed: int, **keys: Any) -> Environment:
     """Spend, with an elasticity from the prior, which is what the interval supposes."""
     elasticity = np.random.default_rng([seed, 2]).normal(0.7, 0.12)
     return market(seed, **SPEND, elasticity=float(np.clip(elasticity, 0.3, 1)), **keys)
 
 
-def identical(seed: int, days: int = 90, sales: float = 500, jitter: float = 0.5) -> World:
+def identical(seed: int, days: int = 90, sales: float = 500, jitter: float = 0.5) -> Environment:
     """Campaigns of very unequal size, each with the same return on its usual spend.
 
     Those are the ones between which there is nothing to gain. Of two with the same curve, the
@@ -60,7 +60,7 @@ def identical(seed: int, days: int = 90, sales: float = 500, jitter: float = 0.5
     return History(events * price, spend, events).replace(measure=measure), expected
 
 
-WORLDS: dict[str, Callable[[int], World]] = {
+WORLDS: dict[str, Callable[[int], Environment]] = {
     "Impressions": lambda seed: market(seed, impressions=50_000),
     "Impressions, 30 days": lambda seed: market(seed, impressions=50_000, days=30),
     "Spend, e = 0.7 ± 0.12": typical,
@@ -86,10 +86,10 @@ class Trial(NamedTuple):
         return cls(*np.array([truth, *gain.estimate]) / gain.baseline.sum())
 
 
-def trials(world: World) -> tuple[Trial, Trial]:
+def trials(world: Environment) -> tuple[Trial, Trial]:
     """The headline of the default policy, and that of exact shares."""
     history, expected = world
-    fitted = Curve.of(history).elasticity
+    fitted = ResponseCurve.of(history).elasticity
     data = traffic(history, elasticity=fitted, chunks=1, chunk_days=len(history))
     default = setting("vi-cor-split", max_growth="auto")
     comparison = Comparison(played([data], [default]))

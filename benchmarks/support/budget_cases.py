@@ -11,9 +11,8 @@ import pandas as pd
 
 import adsel
 from adsel.basics.arrays import Floats
-from adsel.histories.calendar import extended, on_calendar
-from adsel.histories.chunks import World
-from adsel.histories.history import Measure
+from adsel.histories.chunks import Environment
+from adsel.histories.measure import Measure
 from adsel.playing.traffic import Log, earnings
 from benchmarks.support.cases import DATA, Case
 
@@ -40,7 +39,7 @@ def history(table: str) -> adsel.History:
     sums = pd.read_csv(DATA / file, parse_dates=["date"]).groupby(["date", "ad"]).sum()
     payoffs, spend, events = (sums[name].unstack(fill_value=0) for name in names)
     days = adsel.History(payoffs * (spend > 0), spend, events)
-    return on_calendar(days, days[:0])[0].replace(measure=Measure(names[0], "cost"))
+    return days.on_calendar().replace(measure=Measure(names[0], "cost"))
 
 
 def benchmark() -> list[Case]:
@@ -58,7 +57,7 @@ def harder(cases: Iterable[Case], seed: int = 0) -> list[Case]:
     """The same accounts with about one sale a day for each ad, and pauses of 3 to 20 days."""
     rng, changed = np.random.default_rng(seed), []
     for table, train, test, _ in cases:
-        days = extended(train, list(zip(*test.tables.values(), strict=True)))
+        days = train.extended(list(zip(*test.tables.values(), strict=True)))
         events = np.rint(days.events).astype(int)
         sales = rng.binomial(events, min(days.ran.sum() / events.sum(), 1.0))
         ran = days.ran
@@ -74,14 +73,14 @@ def harder(cases: Iterable[Case], seed: int = 0) -> list[Case]:
 def follow(adviser: Adviser, case: Case, elasticity: float, seed: int = 0) -> Followed:
     """Each week's shares are spread over the ads that ran on each of its days."""
     _, seen, test, _ = case
-    log, advice = Log(seen, test, World(1.0, elasticity), [seed]), []
+    log, advice = Log(seen, test, Environment(1.0, elasticity), [seed]), []
     shares = np.zeros(test.exposures.shape)
     for first in range(0, len(test), _WEEK):
         advice.append(adviser(seen))
         week = range(first, min(first + _WEEK, len(test)))
         weights = (advice[-1] + 1e-12) * test.ran[week]
         shares[week] = weights / weights.sum(axis=1, keepdims=True).clip(1e-300)
-        seen = extended(seen, [log.shown(day, shares[day] * log.traffic[day]) for day in week])
+        seen = seen.extended([log.shown(day, shares[day] * log.traffic[day]) for day in week])
     gain = earnings(test, shares, 1.0, elasticity).sum() / test.payoffs.sum() - 1
     return Followed(100 * gain, 50 * np.abs(np.diff(advice, axis=0)).sum(axis=1).mean())
 

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import adsel
 from adsel.cli import app
-from adsel.histories.history import Measure
+from adsel.histories.measure import Measure
 from tests.sweeping import ROOT
 
 FILES = ROOT / "tests/reading/advice"

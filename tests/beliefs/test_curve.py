@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import adsel
-from adsel.beliefs.rates.curve import PRIOR, Curve, Elasticity, fit_elasticity
+from adsel.beliefs.rates.curve import PRIOR, Elasticity, ResponseCurve, fit_elasticity
 from adsel.histories.market import Market
 from tests.advice.asking import account
 
 
 def test_effective_exposure_earns_the_usual_rate():
-    curve = Curve(Elasticity(0.5), usual=np.array([100.0, 100.0, 4.0]))
+    curve = ResponseCurve(Elasticity(0.5), usual=np.array([100.0, 100.0, 4.0]))
     assert curve.effective(np.array([400.0, 0.0, 4.0])).tolist() == [200, 0, 4]
     assert curve.rate_factor(np.array([400.0, 0.0, 1.0])).tolist() == [0.5, 1, 2]
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import adsel
-from adsel.histories.history import Measure
 from adsel.histories.market import Market
+from adsel.histories.measure import Measure
 from tests.advice import asking
 from tests.advice.asking import saved, without
 from tests.sweeping import ROOT

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import adsel
-from adsel.histories.chunks import World
+from adsel.histories.chunks import Environment
 from adsel.histories.market import Market
 from adsel.playing.replay import first_steps, play
 from adsel.policies import POLICIES
-from adsel.policies.splitting import Limits
+from adsel.policies.split_policy import Limits
 
 LIMITS = [
     {"max_growth": np.inf},
@@ -40,7 +40,7 @@ def test_the_replays_first_day_is_the_advice(name):
         dates = calendar(["daily", "weekdays", "gaps"][case % 3], days, rng)
         history, given = market.history().replace(dates=dates), LIMITS[case % len(LIMITS)]
         past, policy = history[:-1], adsel.make_policy(name)
-        [replayed] = play(policy, past, history[-1:], [7], World(), limits=Limits(**given))
+        [replayed] = play(policy, past, history[-1:], [7], Environment(), limits=Limits(**given))
         ads = adsel.next_ad(past, name, days_left=1, seed=7, **given).ads
         ads = ads.sort_values([*(["placement"] if "placement" in ads else []), "ad"])
         np.testing.assert_allclose(ads["share"], replayed, atol=1e-7, err_msg=f"case {case}")

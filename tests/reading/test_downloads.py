@@ -43,7 +43,7 @@ def test_the_later_download_wins(source):
     assert (len(history), history.payoffs.sum(), reading.summed) == (40, 52_800, 0)
     assert history.exposures.sum() == pytest.approx(15_774.80)
     assert read_payoffs(source).sum().sum() == 52_800
-    assert reading.restated_lag > 1
+    assert reading.findings.restated_lag > 1
 
 
 @pytest.mark.parametrize("files", [(MARCH, APRIL), (APRIL, MARCH)])
@@ -83,13 +83,13 @@ def test_the_later_status_and_name_win(folder):
     later, earlier = download([2, 3], "new,7,Paused", header), download([1, 2], "old,7,On", header)
     reading = folder(later, earlier)
     assert reading.table.to_dict("list") == {"new": [5, 5, 5]}
-    assert reading.roster.paused == {"new": "Paused"}
+    assert reading.metadata.paused == {"new": "Paused"}
 
 
 def test_an_ad_without_an_id_that_was_renamed_between_downloads(folder):
     reading = folder(download(range(1, 9), "old"), download(range(3, 12), "new"))
     assert reading.table.to_dict("list") == {"new": [5] * 11}
-    assert reading.roster.find("old", ["new"]) == "new"
+    assert reading.metadata.find("old", ["new"]) == "new"
 
 
 def test_wide_tables(folder):
@@ -159,18 +159,20 @@ def test_a_restatement_shows_the_delay_of_sales(folder, lag, found):
         columns = {"Day": days, "Ad": "a", "Cost": 10, "Revenue": 100 * visible}
         return pd.DataFrame(columns).to_csv(index=False)
 
-    assert folder(until(20), until(27)).restated_lag == (found and pytest.approx(found, abs=0.1))
+    assert folder(until(20), until(27)).findings.restated_lag == (
+        found and pytest.approx(found, abs=0.1)
+    )
 
 
 def test_a_day_that_was_still_running_is_no_restatement(folder):
     reading = folder(download([1, 2]) + "2025-02-03,a,2,0", download([1, 2, 3, 4]))
-    assert (reading.restated_lag, reading.table["a"].tolist()) == (None, [5] * 4)
+    assert (reading.findings.restated_lag, reading.table["a"].tolist()) == (None, [5] * 4)
 
 
 def test_one_xls_for_each_banner(advice):
     history = advice("banners").history
     assert (history.ads, history.payoffs.sum()) == (["Amber", "Plum", "Teal"], 408.5)
-    assert history.roster.ids == {"Amber": "1", "Teal": "2", "Plum": "3"}
+    assert history.metadata.ids == {"Amber": "1", "Teal": "2", "Plum": "3"}
 
 
 def test_a_title_names_the_ad_only_if_no_column_does(read):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgba
 
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
 from adsel.histories.market import Market
+from adsel.histories.measure import Measure
 from adsel.report.closeups import close_ups
 from adsel.report.comparison import Comparison
 from adsel.report.figures import grids, markets, policies

@@ -6,8 +6,9 @@ import pytest
 from scipy import signal
 
 from adsel import SplitPolicy
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
 from adsel.histories.market import Market
+from adsel.histories.measure import Measure
 from adsel.report import statistics, tables
 from adsel.report.comparison import Comparison
 from adsel.report.gains import each_day_once, gain_from_sharing, gains_over_log

@@ -9,7 +9,6 @@ from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.intervals import count_interval, lognormal_interval, normal_interval
 from adsel.beliefs.rates.model import Model
 from adsel.beliefs.rates.tracker import Forecast, Tracker
-from adsel.histories.calendar import on_calendar
 from adsel.histories.history import History
 
 _DEFAULT = Model()
@@ -18,7 +17,7 @@ _MEMORY = 0.97  # a day, of the exposure that brought no loss
 
 def rate_belief(train: History, correlated: bool = True, model: Model = _DEFAULT) -> "RateBelief":
     """The belief on the day after `train`. If `correlated`, placements teach each other."""
-    train, _ = on_calendar(train, train[:0])
+    train = train.on_calendar()
     belief = RateBelief(Tracker(train, correlated, model))
     for day in range(len(train)):
         events = None if train.events is None else train.events[day]

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from adsel.basics.arrays import Floats
-from adsel.histories.calendar import on_calendar, period_of
 from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History
 
@@ -34,7 +33,7 @@ class Elasticity(NamedTuple):
         return 1 - (self.sd / _PRIOR_SD) ** 2
 
 
-class Curve(NamedTuple):
+class ResponseCurve(NamedTuple):
     elasticity: Elasticity
     usual: Floats
     """u for each column. An ad that has not run has its placement's median."""
@@ -48,12 +47,12 @@ class Curve(NamedTuple):
         return cls(found, np.ones(len(history.ads)) if elasticity == 1 else _usual(history))
 
     @property
-    def bends(self) -> bool:
+    def has_diminishing_returns(self) -> bool:
         return self.elasticity != Elasticity(1.0)
 
     def effective(self, exposures: Floats) -> Floats:
         """u · (n/u)^e: the exposure that would earn as much at the usual rate."""
-        if not self.bends:
+        if not self.has_diminishing_returns:
             return exposures
         return np.asarray(self.usual * (exposures / self.usual) ** self.elasticity.value)
 
@@ -62,7 +61,7 @@ class Curve(NamedTuple):
         ratio = np.where(exposures > 0, exposures / self.usual, 1.0)
         return np.asarray(ratio ** (self.elasticity.value - 1))
 
-    def straightened(self, history: History) -> History:
+    def with_effective_exposures(self, history: History) -> History:
         return history.replace(exposures=self.effective(history.exposures))
 
 
@@ -83,9 +82,9 @@ def fit_elasticity(history: History) -> Elasticity:
     happened to all ads between those days, so a season that moves spend and sales together tells
     nothing. It is a conditional Poisson regression, so days without a sale count too.
     """
-    days = on_calendar(history, history[:0])[0][-_MOST_DAYS:]
+    days = history.on_calendar()[-_MOST_DAYS:]
     days = days.select(np.argsort(-days.payoffs.sum(axis=0), kind="stable")[:_MOST_ADS])
-    unit = 7 if period_of(days.dates) == "day" and len(days) >= 14 else 1
+    unit = 7 if days.period == "day" and len(days) >= 14 else 1
     later = [np.arange(lag, len(days)) for lag in (unit, 2 * unit, 3 * unit)]
     first = np.concatenate([rows - unit * (k + 1) for k, rows in enumerate(later)])
     second = np.concatenate(later)

@@ -6,8 +6,8 @@ tell, by how much a payoff changes from one day to the next.
 
 import numpy as np
 
-from adsel.basics.arrays import Floats
-from adsel.histories.events import event_worth, is_whole
+from adsel.basics.arrays import Floats, is_whole
+from adsel.histories.events import event_worth
 from adsel.histories.history import History
 
 _MEDIAN_SQUARE = 0.455  # of a standard normal

@@ -12,7 +12,7 @@ from adsel.beliefs.rates.model import Model
 from adsel.beliefs.rates.outages import MANY, chance_of_paying, outages
 from adsel.beliefs.rates.payments import events_per_payment, payoff_per_payment
 from adsel.beliefs.rates.worth import Worth, learn_worth
-from adsel.histories.calendar import PERIOD_DAYS, period_of
+from adsel.histories.calendar import PERIOD_DAYS
 from adsel.histories.history import History
 
 _NEW_PLACEMENT_VAR = 1.0
@@ -47,7 +47,7 @@ class Tracker:
         columns, placements = len(train.ads), len(train.placement_names)
         self._pairs = sharing.Pairs(self._placement, ad, int(ad.max()) + 1)
         self._shares = correlated and self._pairs.ads < columns
-        self._row_days = PERIOD_DAYS[period_of(train.dates)]
+        self._row_days = PERIOD_DAYS[train.period]
         self._weekday_var = model.weekday if self._row_days == 1 else 0.0
         self._event = None if train.events is not None else payoff_per_payment(train)
         self._events_per_payment = events_per_payment(train)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 from adsel.reading.files.grid import Indices
 from adsel.reading.tables.figures import Figures
 from adsel.reading.tables.identity import identify, named
@@ -19,7 +19,7 @@ from adsel.reading.tables.statuses import paused_ads
 class Account(NamedTuple):
     rows: Rows
     kept: Indices
-    roster: Roster
+    metadata: AdMetadata
     restated_lag: float | None
 
 
@@ -37,19 +37,19 @@ def account_of(rows: Rows, figures: Figures, kinds: NDArray[np.int8], notes: lis
         who = replace(who, ad_of=np.unique(renamed(entries)[who.ad_of], return_inverse=True)[1])
         entries = replace(entries, ad=who.codes)
     replaced, rank, lag = settle(entries, notes)
-    rows, roster = named(who, days * (rank.max() + 1) + rank, notes)
-    roster = replace(
-        roster,
+    rows, metadata = named(who, days * (rank.max() + 1) + rank, notes)
+    metadata = replace(
+        metadata,
         placement_heading=layout.placement.name if layout.placement else None,
         paused=paused_ads(rows, kept[~replaced]),
         slots=layout.ad.name if layout.has_slots else None,
     )
-    return Account(rows, kept[~replaced], roster, lag)
+    return Account(rows, kept[~replaced], metadata, lag)
 
 
 def _of_wide_table(rows: Rows, kept: Indices, downloads: Indices, notes: list[str]) -> Account:
     if not downloads.any():
-        return Account(rows, kept, Roster(), None)
+        return Account(rows, kept, AdMetadata(), None)
     values = rows.amounts.values.copy()
     position, ad = np.nonzero(~np.isnan(values[kept]))
     row = kept[position]
@@ -59,5 +59,5 @@ def _of_wide_table(rows: Rows, kept: Indices, downloads: Indices, notes: list[st
     values[row[replaced], ad[replaced]] = np.nan
     rows = replace(rows, amounts=replace(rows.amounts, values=values))
     return Account(
-        rows, np.setdiff1d(kept, np.setdiff1d(row[replaced], row[~replaced])), Roster(), lag
+        rows, np.setdiff1d(kept, np.setdiff1d(row[replaced], row[~replaced])), AdMetadata(), lag
     )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from adsel.basics.arrays import numbered
 from adsel.basics.text import counted
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 from adsel.reading.cells import names
 from adsel.reading.files.grid import Column, Indices, combined, quoted
 from adsel.reading.tables.ads import NO_NAME
@@ -104,7 +104,7 @@ def _ads(spellings: list[_Spelling], spelling_of: Indices, moments: Indices) -> 
     return combined([by_id, np.where(np.isin(by_id, shared), by_path, 0)])[0]
 
 
-def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, Roster]:
+def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, AdMetadata]:
     """The rows with each ad under its latest name. `recency` orders the kept rows."""
     last = np.zeros(len(who.spellings), np.intp)
     np.maximum.at(last, who.spelling_of, recency - recency.min())
@@ -117,7 +117,7 @@ def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, Ro
         latest = [max(reversed(own), key=lambda one: bool(one.ids[0])) for own in spellings]
         shown = _shown(latest)
         _note_changes(spellings, latest, notes)
-    roster = Roster(
+    metadata = AdMetadata(
         ids={ad: one.ids[0] for ad, one in zip(shown, latest, strict=True) if one.ids[0]},
         cells={
             ad: {column.name: cell for column, cell in one.cells.items()}
@@ -132,7 +132,7 @@ def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, Ro
     position_of, ads = pd.factorize(np.array(shown, object), sort=True)
     codes = np.full(len(who.rows.grid), -1)
     codes[who.kept] = position_of[who.codes]
-    return replace(who.rows, ads=ads.tolist(), ad_codes=codes), roster
+    return replace(who.rows, ads=ads.tolist(), ad_codes=codes), metadata
 
 
 def _by_column(

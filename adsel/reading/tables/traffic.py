@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from adsel.basics.text import counted
-from adsel.histories.history import History, Measure
+from adsel.histories.history import History
+from adsel.histories.measure import Measure
 from adsel.reading.files import limits
 from adsel.reading.files.grid import Floats, Indices, quoted
 from adsel.reading.tables.figures import Traffic

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from adsel.advice.rates import Rates
 from adsel.basics.arrays import Dates, Floats
-from adsel.histories.calendar import PROVEN, period_of, recent_rows
+from adsel.histories.calendar import PROVEN
 from adsel.report.courses import MOST_DAYS, Course
 from adsel.report.figures.layout import SMALL, WIDTH, inches, panels, short_number
 from adsel.report.figures.lettering import Lettering
@@ -48,8 +48,8 @@ def over_time(courses: Sequence[Course], unit: str, lettering: Lettering) -> Fig
 def curves(rates: Rates, ads: pd.DataFrame, lettering: Lettering) -> Figure:
     """`ads` has each ad's `column` in the history."""
     history, columns = rates.history, ads["column"].to_numpy()
-    log, period = history.select(columns)[-MOST_DAYS:], period_of(history.dates)
-    is_recent = recent_rows(history.dates, history.active, PROVEN)[-MOST_DAYS:]
+    log, period = history.select(columns)[-MOST_DAYS:], history.period
+    is_recent = history.recent_rows(PROVEN)[-MOST_DAYS:]
     spend, paid = np.where(log.ran, [log.exposures, log.payoffs], np.nan)
     curve = rates.curve._replace(usual=rates.curve.usual[columns])
     true = np.array([rates.belief.mean, *rates.belief.true_interval()])[:, None, columns]

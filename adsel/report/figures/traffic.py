@@ -7,7 +7,6 @@ from matplotlib.ticker import PercentFormatter
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.text import counted
-from adsel.histories.calendar import period_of
 from adsel.histories.datasets import TrafficDataset
 from adsel.report import amounts
 from adsel.report.closeups import MOST_DETAILED, CloseUp, distinct
@@ -96,7 +95,7 @@ def rates(canvas: Canvas) -> Figure | None:
         x, y = corner.x1 * WIDTH + 0.3, corner.y0 * figure.get_size_inches()[1]
         beside = place(figure, x, y, WIDTH - x - 0.2, height)
         _draw_moves(beside, view, columns, colours)
-        lately = counted(len(view.rows[view.lately]), period_of(view.past.dates))
+        lately = counted(len(view.rows[view.lately]), view.past.period)
         policy = canvas.lettering(view.standing.policy, 20)
         beside.set_title(f"share in the last {lately}: logged → {policy}")
         for one in (panel, beside):

@@ -18,8 +18,8 @@ from adsel.beliefs.rates import rate_belief
 from adsel.histories.history import History
 from adsel.planner.splits import best_split, chance_best
 from adsel.policies import AnyPolicy
-from adsel.policies.planning import PlanningPolicy
-from adsel.policies.rating import RatePolicy
+from adsel.policies.planning_policy import PlanningPolicy
+from adsel.policies.rate_policy import RatePolicy
 from adsel.policies.vi_cor_drift import has_drift
 from adsel.sweep.runs import Run
 

@@ -10,8 +10,8 @@ from typing import Any
 from adsel.basics.errors import InputError, at, check_whole
 from adsel.basics.validation import validated
 from adsel.policies import POLICIES, policy_class
-from adsel.policies.believing import belief_version
-from adsel.policies.splitting import LIMITS_VERSION, Limits
+from adsel.policies.belief_policy import belief_version
+from adsel.policies.split_policy import LIMITS_VERSION, Limits
 from adsel.sweep.runs import Setting
 from adsel.sweep.spec import user_code
 from adsel.sweep.spec.axes import axis

@@ -14,7 +14,7 @@ from adsel.histories.datasets import Dataset, TrafficDataset
 from adsel.playing.limits import check_limits
 from adsel.policies import AnyPolicy, SplitPolicy, policy_class
 from adsel.policies.logged import LOGGED
-from adsel.policies.splitting import AUTO, NEEDS_EXPOSURES, Limits
+from adsel.policies.split_policy import AUTO, NEEDS_EXPOSURES, Limits
 from adsel.sweep.runs import LOGGED_SETTING, Run, Setting, Sweep
 from adsel.sweep.spec.grid import expand
 from adsel.sweep.spec.model import WITHOUT_SHARING, PolicySpec, Spec, load_spec, place_of

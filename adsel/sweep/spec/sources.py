@@ -8,20 +8,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from adsel.basics.arrays import is_whole
 from adsel.basics.errors import at
 from adsel.basics.text import counted
-from adsel.beliefs.rates.curve import Curve
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.calendar import period_of
 from adsel.histories.chunks import Protocol
 from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
-from adsel.histories.events import is_whole
 from adsel.histories.history import History
 from adsel.histories.market import Market
-from adsel.histories.roster import Roster
+from adsel.histories.metadata import AdMetadata
 from adsel.reading import ReadOptions, read_table
 from adsel.sweep.spec.model import DatasetSpec, Spec
 
-_Source = tuple[pd.DataFrame | History, Origin, dict[str, str], Roster]  # with the ads' categories
+_Source = tuple[
+    pd.DataFrame | History, Origin, dict[str, str], AdMetadata
+]  # with the ads' categories
 _ESTIMATED_EVENTS = (
     "with no column of events, the replay estimates their number from how the rates' noise falls "
     "with exposure. To name one, pass --events COLUMN."
@@ -42,7 +44,7 @@ def load_datasets(spec: Spec, say: Callable[[str], None]) -> list[Dataset]:
 
 
 def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) -> list[Dataset]:
-    days, origin, categories, roster = (_synthetic if entry.synthetic else _read)(entry, say)
+    days, origin, categories, metadata = (_synthetic if entry.synthetic else _read)(entry, say)
     name = origin.name
     with at(entry.path or name):
         chunks = protocol.cut(len(days))
@@ -52,7 +54,7 @@ def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) ->
                 say(f"{name}: {_ESTIMATED_EVENTS}")
         else:
             whole = Dataset(name, days, chunks, origin)
-        whole = _listed_ads(whole, entry.ads, roster)
+        whole = _listed_ads(whole, entry.ads, metadata)
         if len(chunks) < protocol.chunks:
             rows = counted(len(days), period_of(whole.table.index.to_numpy()))
             say(f"{name}: its {rows} hold only {counted(len(chunks), 'different chunk')}.")
@@ -67,10 +69,10 @@ def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     name = name if "synthetic" in name.lower() else f"synthetic-{name}"
     if market.impressions is None and market.spend is None:
         say(f"{name}: a synthetic market of {market.days:,} days × {market.ads:,} ads.")
-        return market.table(), Origin(name, synthetic=True), {}, Roster()
+        return market.table(), Origin(name, synthetic=True), {}, AdMetadata()
     history = market.history()
     say(f"{name}: a synthetic market of {history.size}. Maximising {history.measure.rate}.")
-    return history, Origin(name, synthetic=True), {}, Roster()
+    return history, Origin(name, synthetic=True), {}, AdMetadata()
 
 
 def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
@@ -81,16 +83,16 @@ def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
     name = entry.name or Path(path.name.removesuffix(".gz")).stem
     days = reading.table if reading.history is None else reading.history
-    origin = Origin(name, path=str(path), options=options, slots=reading.roster.slots)
-    return days, origin, dict(reading.categories), reading.roster
+    origin = Origin(name, path=str(path), options=options, slots=reading.metadata.slots)
+    return days, origin, dict(reading.categories), reading.metadata
 
 
-def _listed_ads(whole: Dataset, listed: list[str] | None, roster: Roster) -> Dataset:
+def _listed_ads(whole: Dataset, listed: list[str] | None, metadata: AdMetadata) -> Dataset:
     origin = replace(whole.origin, ads=len(whole.ads))
     if listed is None:
         return replace(whole, origin=origin)
     ads = dict.fromkeys(whole.ads)
-    listed = [roster.find(ad, ads) for ad in listed]
+    listed = [metadata.find(ad, ads) for ad in listed]
     unlisted = dict.fromkeys(whole.table.columns.difference(listed), "not in the spec's ads")
     kept = [ad for ad in whole.ads if ad not in unlisted]
     return whole.only(whole.name, kept, replace(origin, left_out=unlisted))
@@ -104,7 +106,7 @@ def _in_each_world(dataset: Dataset, protocol: Protocol) -> list[Dataset]:
     elasticities = dict.fromkeys(protocol.elasticity) if protocol.elasticity else {None: None}
     copies: list[Dataset] = []
     for traffic, given in product(traffics, elasticities):
-        value, sd = Curve.of(dataset.history, given).elasticity
+        value, sd = ResponseCurve.of(dataset.history, given).elasticity
         axes = [f"traffic {traffic:g}"] * (len(traffics) > 1)
         axes += [f"elasticity {value:g}{' (fitted)' * (sd > 0)}"] * (len(elasticities) > 1)
         name = " at ".join(filter(None, [dataset.name, ", ".join(axes)]))

@@ -43,5 +43,5 @@ def test_long_ids_keep_every_digit(read):
     with zipfile.ZipFile(saved) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b">777", b">120210000000000"))
-    ids = read(content.getvalue()).roster.ids
+    ids = read(content.getvalue()).metadata.ids
     assert ids == {"ad 1": "120210000000000001", "ad 2": "120210000000000002"}

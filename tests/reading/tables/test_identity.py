@@ -15,15 +15,17 @@ def test_an_id_outlives_a_name(advice):
     history = advice("renamed_same_id.csv").history
     assert history.ads == ["Stoves", "Tents 2025"]
     assert history.ran.all()
-    assert history.roster.ids == {"Stoves": "7002", "Tents 2025": "7001"}
-    assert history.roster.cells["Tents 2025"] == {"Campaign": "Tents 2025", "Campaign ID": "7001"}
-    assert {history.roster.find(name, history.ads) for name in ("Tents", "7001")} == {"Tents 2025"}
+    assert history.metadata.ids == {"Stoves": "7002", "Tents 2025": "7001"}
+    assert history.metadata.cells["Tents 2025"] == {"Campaign": "Tents 2025", "Campaign ID": "7001"}
+    assert {history.metadata.find(name, history.ads) for name in ("Tents", "7001")} == {
+        "Tents 2025"
+    }
 
 
 def test_namesakes_with_ids(advice):
     reading = advice("same_name_two_ids.csv", per="day")
     assert list(reading.table) == ["Parents > Clip 1", "Photo", "Students > Clip 1"]
-    cells = reading.roster.cells["Students > Clip 1"]
+    cells = reading.metadata.cells["Students > Clip 1"]
     assert list(cells) == ["Ad set name", "Ad name", "Ad ID"]
     assert list(cells.values()) == ["Students", "Clip 1", "880002"]
 
@@ -34,7 +36,7 @@ def test_namesakes_with_ids(advice):
 )
 def test_an_ad_is_found_by_path_id_or_name(advice, name, found):
     history = advice("same_name_two_ids.csv").history
-    assert history.roster.find(name, history.ads) == found
+    assert history.metadata.find(name, history.ads) == found
 
 
 @pytest.mark.parametrize(
@@ -47,14 +49,14 @@ def test_an_ad_is_found_by_path_id_or_name(advice, name, found):
 def test_a_name_that_finds_no_one_ad(advice, name, message):
     history = advice("same_name_two_ids.csv").history
     with pytest.raises(InputError, match=message):
-        history.roster.find(name, history.ads)
+        history.metadata.find(name, history.ads)
 
 
 def test_namesakes_without_ids_and_the_way_back(advice):
     ads = advice("same_name_two_campaigns.csv").history.ads
     assert ads == ["Bikes > Fans", "Bikes > Wide", "Helmets > Fans", "Helmets > Wide"]
     summed = advice("same_name_two_campaigns.csv", ad="Ad set name").history
-    assert summed.roster.cells == {ad: {"Ad set name": ad} for ad in ("Fans", "Wide")}
+    assert summed.metadata.cells == {ad: {"Ad set name": ad} for ad in ("Fans", "Wide")}
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,7 @@ def test_placements_of_one_name_are_kept_apart(read):
     rows = [f"2025-02-01,{unit},{ad},9,1" for unit in ("top,1", "top,2", "end,3") for ad in "xy"]
     history = read("\n".join([header, *rows])).history
     assert history.placement_names == ["end", "top (1)", "top (2)"]
-    assert history.roster.placement_heading == "Ad unit"
+    assert history.metadata.placement_heading == "Ad unit"
 
 
 def test_a_name_given_once(advice):
@@ -115,7 +117,7 @@ def test_ads_without_a_name_do_not_join_the_one_above(refusal):
 
 
 def test_a_paused_campaign(advice):
-    assert advice("paused_status.csv").history.roster.paused == {"Easter sale": "Paused"}
+    assert advice("paused_status.csv").history.metadata.paused == {"Easter sale": "Paused"}
 
 
 @pytest.mark.parametrize(
@@ -141,21 +143,21 @@ def test_a_paused_campaign(advice):
     ],
 )
 def test_statuses(read, column, status, is_paused):
-    roster = read(report(f"Ad,{column}", f"1,a,{status}", "1,b,Active")).roster
-    assert roster.paused == ({"a": status} if is_paused else {})
+    metadata = read(report(f"Ad,{column}", f"1,a,{status}", "1,b,Active")).metadata
+    assert metadata.paused == ({"a": status} if is_paused else {})
 
 
 def test_only_the_latest_status_of_the_whole_ad_counts(read):
     rows = ["1,c,a,Paused", "2,c,a,Enabled", "1,c,b,Enabled", "2,c,b,Paused"]
     content = report("Campaign,Ad,Ad status", *rows)
-    assert read(content).roster.paused == {"b": "Paused"}
-    assert read(content, ad="Campaign").roster.paused == {}
+    assert read(content).metadata.paused == {"b": "Paused"}
+    assert read(content, ad="Campaign").metadata.paused == {}
 
 
 def test_ad_units_are_slots_unless_the_user_names_them(advice):
-    assert advice("slots_not_rivals.csv").history.roster.slots == "Ad unit"
-    assert advice("slots_not_rivals.csv", ad="Ad unit").history.roster.slots is None
-    assert advice("price_bucket.csv").history.roster.slots is None
+    assert advice("slots_not_rivals.csv").history.metadata.slots == "Ad unit"
+    assert advice("slots_not_rivals.csv", ad="Ad unit").history.metadata.slots is None
+    assert advice("price_bucket.csv").history.metadata.slots is None
 
 
 @pytest.mark.parametrize(
@@ -172,4 +174,4 @@ def test_ad_units_are_slots_unless_the_user_names_them(advice):
 def test_slots(tmp_path, header, slots):
     path = tmp_path / "report.csv"
     path.write_text(f"Date,{header}\n2025-02-01,a,x,9,1\n2025-02-01,b,y,8,2")
-    assert read_history(path).roster.slots == slots
+    assert read_history(path).metadata.slots == slots

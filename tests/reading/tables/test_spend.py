@@ -5,7 +5,7 @@ import pytest
 import adsel
 from adsel import next_ad
 from adsel.basics.errors import InputError
-from adsel.histories.history import Measure
+from adsel.histories.measure import Measure
 
 PURCHASES = "action_values:offsite_conversion.fb_pixel_purchase"
 

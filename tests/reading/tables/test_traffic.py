@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from adsel.basics.errors import InputError
-from adsel.histories.history import Measure
+from adsel.histories.measure import Measure
 from adsel.reading import read_history
 from adsel.reading.files import limits
 

@@ -5,19 +5,19 @@ from functools import cached_property
 import numpy as np
 
 from adsel.basics.arrays import Bools, Floats, after_last, spells_of
-from adsel.histories.calendar import PROVEN, RECENT, period_of
+from adsel.histories.calendar import PROVEN, RECENT
 from adsel.histories.history import History
 
 _THIN_DAY = 0.25  # of the usual total
 _SPELL = 3  # days in a row, on average, for which a steady ad runs
 
 
-class Ledger:
+class ExposureWindow:
     """Days count back from the last one on which any ad ran."""
 
     def __init__(self, past: History, scale: float = 1.0) -> None:
         """`past` has a row for each period. Its exposures count `scale` times."""
-        period, self._history = period_of(past.dates), past[:0]
+        period, self._history = past.period, past[:0]
         self._placement, self._recent = past.placement_of, RECENT[period]
         totals = scale * past.by_placement(past.exposures)
         end = after_last(totals.any(axis=1))

@@ -8,7 +8,7 @@ from adsel.beliefs.outlook import Outlook
 from adsel.planner import Plan, Sampler, sample_points, search
 from adsel.planner.cost import check_size, decision_seconds
 from adsel.policies.base import Day, Settings
-from adsel.policies.believing import BeliefPolicy
+from adsel.policies.belief_policy import BeliefPolicy
 
 
 class PlannerSettings(Settings):

@@ -10,7 +10,7 @@ from adsel.basics.arrays import Floats, Ints
 from adsel.beliefs.rates import Model, rate_belief
 from adsel.histories.history import History
 from adsel.policies.base import Day
-from adsel.policies.splitting import Limits, SplitPolicy
+from adsel.policies.split_policy import Limits, SplitPolicy
 
 
 class RatePolicy(SplitPolicy):

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from adsel.basics.errors import InputError, suggestion
 
@@ -11,7 +11,7 @@ _LISTED = 12
 
 
 @dataclass(frozen=True)
-class Roster:
+class AdMetadata:
     """Each mapping goes by the name under which a history shows the ad."""
 
     ids: Mapping[str, str] = field(default_factory=dict)
@@ -25,6 +25,18 @@ class Roster:
     Those cannot take each other's traffic."""
     aliases: Mapping[str, Collection[str]] = field(default_factory=dict)
     """What else a user may call an ad: each name that it has had, its id and its path."""
+    level: str | None = None
+    """The report's own word for its ads, such as `Campaign` or `Ad set`, if it has one."""
+    holds_budgets: bool = True
+    """False if a platform takes no budget at that level, as for keywords or single ads."""
+    budgets: Mapping[str, float] = field(default_factory=dict)
+    """Each ad's latest daily budget, as the report has it. It may be stale, or in cents."""
+    budget_heading: str | None = None
+    """The heading of the column that holds those budgets."""
+    objectives: Mapping[str, str] = field(default_factory=dict)
+    """Each ad's latest campaign objective, in lower case, where the report gives one."""
+    english_headings: Mapping[str, str] = field(default_factory=dict)
+    """For each heading in `cells` that is in another language, the English one."""
 
     def matches(self, name: str, ads: Collection[str]) -> list[str]:
         """Those of `ads` that a user may mean by `name`."""
@@ -44,9 +56,11 @@ class Roster:
 
     def of(self, ads: Collection[str]) -> Self:
         """What it says about these ads alone."""
-        mappings = {name: getattr(self, name) for name in ("ids", "cells", "paused", "aliases")}
-        kept = {name: {a: one[a] for a in ads if a in one} for name, one in mappings.items()}
-        return replace(self, **kept)  # type: ignore[arg-type]
+        kept: dict[str, Any] = {}
+        for name in ("ids", "cells", "paused", "aliases", "budgets", "objectives"):
+            by_ad = getattr(self, name)
+            kept[name] = {ad: by_ad[ad] for ad in ads if ad in by_ad}
+        return replace(self, **kept)
 
     @cached_property
     def _called(self) -> dict[str, list[str]]:
