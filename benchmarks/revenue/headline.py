@@ -99,7 +99,7 @@ def trials(world: Environment) -> tuple[Trial, Trial]:
     shares[data.span] = history.shares_of(advised * _noise_in_delivery(history)[data.span])
     given = shares * history.placement_totals(history.exposures)
     truth = (expected(given) - expected(history.exposures)).sum()
-    earned = earnings(history[data.span], advised, *data.world).sum(axis=1, keepdims=True)
+    earned = earnings(history[data.span], advised, *data.environment).sum(axis=1, keepdims=True)
     exact = replace(gain, earned=earned, swing=0 * earned)
     return Trial.of(truth, gain), Trial.of(truth, exact)
 
