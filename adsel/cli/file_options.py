@@ -18,6 +18,7 @@ def _text(flag: str, metavar: str, meaning: str) -> Any:
 _OPTIONS = {
     "date": _text("--date", "COLUMN", "The column of dates."),
     "ad": _text("--ad", "COLUMN", "The column that names the ad; namesakes are then summed."),
+    "level": _text("--level", "COLUMN", "Whose budgets to set; finer rows are summed."),
     "payoff": _text("--payoff", "COLUMN", "What to maximise."),
     "per": _text("--per", "COLUMN", "What is divided among the ads; `day` goes by daily totals."),
     "events": _text("--events", "COLUMN", "The clicks or conversions that the payoff comes from."),

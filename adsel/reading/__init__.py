@@ -66,18 +66,8 @@ def read_history(
     `per`, `events` and `placement` name columns, and the other options are those of
     `read_payoffs`. Without an exposure, or with `per="day"`, each day with a payoff counts as 1.
     """
-    from adsel.histories.history import History
-    from adsel.histories.measure import Measure
-
     checked = _checked("read_history", per=per, events=events, placement=placement, **options)
-    reading = read_table(path, checked)
-    if reading.history is not None:
-        return reading.history
-    table = reading.table.dropna(axis="columns", how="all")
-    measure = Measure(reading.payoff or "payoff", "day", reading.currency)
-    return History(table, table.notna().astype(float)).replace(
-        measure=measure, metadata=reading.metadata, findings=reading.findings
-    )
+    return read_table(path, checked).to_history()
 
 
 def _checked(function: str, **options: Any) -> ReadOptions:

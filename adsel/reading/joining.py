@@ -73,7 +73,11 @@ def _stacked(parts: list[Column | None], grids: list[Grid]) -> Column:
 def _matched(
     grids: list[Grid], tables: list[_Keyed], options: ReadOptions, notes: list[str]
 ) -> list[_Key]:
-    """The columns to keep. A file may lack those that are not used, or the ads of a wide table."""
+    """Return the columns to keep.
+
+    A file may lack those that are not used, or some ads of a wide table. A status, a currency or
+    another setting is kept for the rows that have it.
+    """
     every = {key: column for table in tables for key, column in table.items()}
     common = [key for key in every if all(key in table for table in tables)]
     if len(common) == len(every):
@@ -89,7 +93,7 @@ def _matched(
     if is_wide:
         return list(every)
     notes.append(f"not in every file: {listed([every[k] for k in every if k not in common])}")
-    return common
+    return [key for key in every if key in common or names.is_setting(every[key].name)]
 
 
 def _layout(grid: Grid, options: ReadOptions) -> Layout | None:

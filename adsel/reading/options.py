@@ -4,6 +4,9 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+AUTO_LEVEL = "auto"
+"""The `level` that means the finest one that can hold a budget, if the ads share spend."""
+
 
 class ReadOptions(BaseModel):
     """Each option settles something that a file may leave in doubt."""
@@ -13,6 +16,7 @@ class ReadOptions(BaseModel):
 
     date: str | None = None
     ad: str | None = None
+    level: str | None = None
     payoff: str | None = None
     per: str | None = None
     events: str | None = None
@@ -27,6 +31,11 @@ class ReadOptions(BaseModel):
     def is_daily(self) -> bool:
         """Whether the user asks for daily totals, whatever exposure the file has."""
         return (self.per or "").strip().lower() == "day"
+
+    @property
+    def is_level_auto(self) -> bool:
+        """Whether the reader is to choose the level at which budgets are set."""
+        return (self.level or "").strip().lower() == AUTO_LEVEL
 
 
 def passing(option: str, *values: str) -> str:

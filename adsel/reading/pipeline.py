@@ -9,10 +9,17 @@ from numpy.typing import NDArray
 
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
+from adsel.histories.calendar import period_of
 from adsel.histories.history import ReaderFindings
 from adsel.histories.measure import Measure
 from adsel.reading.cells import names, vocabulary
-from adsel.reading.cells.periods import BY_DAY, Periods, read_periods, refuse_overlaps
+from adsel.reading.cells.periods import (
+    BY_DAY,
+    Periods,
+    read_periods,
+    refuse_overlaps,
+    short_last_period,
+)
 from adsel.reading.downloads import Download, open_downloads
 from adsel.reading.files.grid import Column, Grid, Mask, quoted
 from adsel.reading.files.limits import TooLargeError
@@ -23,6 +30,8 @@ from adsel.reading.tables.accounts import account_of
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
 from adsel.reading.tables.figures import Figures
 from adsel.reading.tables.header import refuse_ragged, refuse_short
+from adsel.reading.tables.levels import budget_level
+from adsel.reading.tables.measures import Measures
 from adsel.reading.tables.metrics import metric_of
 from adsel.reading.tables.outline import names_repeated
 from adsel.reading.tables.pivot import categories, count_repeats, pivot
@@ -101,17 +110,10 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
 
     history, measures = None, layout.measures
     warning = measures.warning if measures else None
+    measure = _measure(measures, currency)
     if measures and (traffic := figures.traffic(kept, units)):
         pairs = Pairs.of(rows, kept)
         summed = count_repeats(rows, kept, pairs.cells, notes)
-        measure = Measure(
-            measures.name,
-            measures.per,
-            None if measures.is_count else currency,
-            measures.is_count,
-            currency if measures.per == "cost" else None,
-            metric_of(measures.name),
-        )
         history = build_history(grid.source, pairs, traffic, measure, notes)
         history = history.replace(measure=measure.judged_by(history.payoffs, history.events))
         if options.payoff is None:
@@ -129,9 +131,13 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
     metadata = metadata.of(sorted(ads))
     is_own_cost = bool(measures and measures.is_own_cost)
     findings = ReaderFindings(f"{grid.source}: {warning}" if is_own_cost else None, lag)
+    last_row_days = short_last_period(periods, kept, period_of(table.index.to_numpy()))
+    if history is not None:
+        history = history.replace(metadata=metadata, findings=findings, last_row_days=last_row_days)
+    holder = budget_level(grid, dated) if measure.is_spend else None
     return Reading(
         table=table.fillna(0.0) if options.missing == "zero" else table,
-        history=None if history is None else history.replace(metadata=metadata, findings=findings),
+        history=history,
         categories={ad: one for ad, one in categories(rows, kept, notes).items() if ad in ads},
         source=grid.source,
         files=tuple(download.whole.source for download in downloads),
@@ -151,6 +157,25 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         warning=warning,
         metadata=metadata,
         findings=findings,
+        measure=measure if history is None else history.measure,
+        last_row_days=last_row_days,
+        budget_level=_name(holder),
+    )
+
+
+def _measure(measures: Measures | None, currency: str | None) -> Measure:
+    """Describe the payoff and the exposure. A wide table names neither."""
+    if measures is None:
+        return Measure(per="day", currency=currency)
+    is_count = measures.exposure is not None and measures.is_count
+    return Measure(
+        payoff=measures.name,
+        per=measures.per,
+        currency=None if is_count else currency,
+        is_count=is_count,
+        spend_currency=currency if measures.per == "cost" else None,
+        metric=metric_of(measures.name),
+        attribution_days=names.attribution_days(measures.payoff.name),
     )
 
 

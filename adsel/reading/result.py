@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from adsel.histories.history import History, ReaderFindings
+    from adsel.histories.measure import Measure
     from adsel.histories.metadata import AdMetadata
 
 
@@ -38,6 +39,23 @@ class Reading:
     warning: str | None  # that what is maximised may not be the user's aim
     metadata: AdMetadata  # also on the history
     findings: ReaderFindings  # also on the history
+    measure: Measure  # also on the history
+    last_row_days: int | None  # also on the history
+    budget_level: str | None  # the column that `level: auto` takes for the ads, on spend
+
+    def to_history(self) -> History:
+        """Return the history. Daily totals get an exposure of 1 on each day with a payoff."""
+        from adsel.histories.history import History
+
+        if self.history is not None:
+            return self.history
+        table = self.table.dropna(axis="columns", how="all")
+        return History(table, table.notna().astype(float)).replace(
+            measure=self.measure,
+            metadata=self.metadata,
+            findings=self.findings,
+            last_row_days=self.last_row_days,
+        )
 
     def check_aim(self) -> None:
         """A cost can be read and shown, but is maximised only if the user says so."""

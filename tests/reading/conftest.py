@@ -52,3 +52,21 @@ def advice():
     return lambda name, **options: read_table(
         Path(__file__).parent / "advice" / name, ReadOptions(**options)
     )
+
+
+@pytest.fixture
+def account():
+    """Reads one of the reports of accounts/README.md."""
+    return lambda name, **options: read_table(
+        Path(__file__).parent / "accounts" / name, ReadOptions(**options)
+    )
+
+
+@pytest.fixture
+def daily():
+    """Writes a report that has the same rows on each of some days in March."""
+
+    def daily(header, *rows, days=(3, 4, 5)):
+        return "\n".join([header, *(f"2025-03-{day:02},{row}" for day in days for row in rows)])
+
+    return daily

@@ -16,6 +16,10 @@ _SIGNS = {
         "C$ CA$ $CA": "CAD",
         "A$ AU$ $AU": "AUD",
         "R$": "BRL",
+        "NT$": "TWD",
+        "COL$": "COP",
+        "₡": "CRC",
+        "₲": "PYG",
         "€": "EUR",
         "£": "GBP EGP",
         "¥ ￥": "JPY CNY",
@@ -48,7 +52,8 @@ _SIGNS = {
     }.items()
     for sign in signs.split()
 }
-_WITHOUT_CENTS = frozenset({"JPY", "KRW", "VND", "IDR", "CLP"})
+_WITHOUT_CENTS = "CLP COP CRC HUF IDR ISK JPY KRW PYG TWD VND UGX XAF XOF"
+"""The currencies in which Meta takes only whole amounts, and three more that have no subunit."""
 
 
 def meanings(sign: str) -> frozenset[str]:
@@ -70,7 +75,8 @@ def clash(one: str, other: str) -> bool:
 
 
 def has_no_cents(sign: str) -> bool:
-    return not _WITHOUT_CENTS.isdisjoint(meanings(sign))
+    """Return whether a sign can mean a currency whose budgets must be whole amounts."""
+    return not meanings(sign).isdisjoint(_WITHOUT_CENTS.split())
 
 
 def in_name(name: str) -> str | None:

@@ -88,6 +88,18 @@ def is_level(name: str) -> bool:
     return ad_rank(name, _LEVELS) is not None
 
 
+def usual_level_name(name: str) -> str | None:
+    """Return the English name of the level that a heading names, if it is one of the usual."""
+    return next(
+        (level for level, entries in words.LEVELS.items() if ad_rank(name, [entries])), None
+    )
+
+
+def is_translated_level(name: str) -> bool:
+    """Return whether a heading names one of the usual levels in another language than English."""
+    return ad_rank(name, list(words.TRANSLATED_LEVELS.values())) is not None
+
+
 def is_id(name: str) -> bool:
     return not known(words.ID).isdisjoint(plain(name).split())
 
@@ -202,6 +214,12 @@ def is_metric(name: str) -> bool:
     return is_one_of(name, words.COUNTS, words.OTHER_METRICS)
 
 
+def attribution_days(name: str) -> int | None:
+    """Return the attribution window that a heading states, as `7 Day Total Sales` does."""
+    windows = _WINDOW.findall(plain(name))
+    return max((int(window.split()[0]) for window in windows), default=None)
+
+
 def is_whole_count(name: str) -> bool:
     """Whether the column counts things that have no fractions, as conversions may."""
     kinds = words.IMPRESSIONS, words.REQUESTS, words.CLICKS, words.LINK_CLICKS, words.PAGE_VIEWS
@@ -217,13 +235,47 @@ def is_detail(name: str) -> bool:
     return is_listed or tells_time(name) or tells_currency(name)
 
 
+def is_setting(name: str) -> bool:
+    """Return whether a column holds an ad's status, objective, currency or budget."""
+    return (
+        budget_owner(name, words.BUDGET_TYPE) is not None
+        or is_budget_name(name)
+        or is_one_of(name, words.SHARED_BUDGET, words.OBJECTIVE, words.RESULT_TYPE)
+        or tells_status(name)
+        or tells_currency(name)
+    )
+
+
+def is_budget_name(name: str) -> bool:
+    """Return whether a column holds the names or ids of budgets, which campaigns may share."""
+    return mentions(name, words.BUDGET) and (is_id(name) or mentions(name, words.NAME))
+
+
+def budget_owner(name: str, *extra: str) -> str | None:
+    """Return the level that a daily budget's heading names, such as `ad set` in `Ad set budget`.
+
+    The result is empty for a bare `Budget`, and None for any other column. `extra` lists more
+    words that the heading may have.
+    """
+    if not mentions(name, words.BUDGET) or is_budget_name(name):
+        return None
+    rest = subject(_without(name, words.BUDGET, words.BUDGET_QUALIFIERS, *extra))
+    return rest if not rest or is_level(rest) else None
+
+
+def _without(name: str, *lists: str) -> str:
+    """Return the words of a heading that are in none of the lists."""
+    rest = f" {plain(name)} "
+    for entry in sorted(_delimited(", ".join(lists)), key=len, reverse=True):
+        rest = rest.replace(entry, " ")
+    return rest
+
+
 def tells_status(name: str) -> bool:
     """`Campaign delivery` and `effective_status` do. `Bid strategy status` does not."""
     if not mentions(name, words.STATUS):
         return False
-    rest = f" {plain(name)} "
-    for entry in _delimited(f"{words.STATUS}, {words.STATUS_QUALIFIERS}"):
-        rest = rest.replace(entry, " ")
+    rest = _without(name, words.STATUS, words.STATUS_QUALIFIERS)
     return not subject(rest) or is_level(rest) or subject(rest) == "ad group ad"
 
 

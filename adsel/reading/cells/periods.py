@@ -62,6 +62,19 @@ def read_periods(
     return Periods(bounds[:, 0][codes[: len(grid)]], bounds[:, 1][codes[-len(grid) :]])
 
 
+def short_last_period(periods: Periods, rows: Indices, period: str) -> int | None:
+    """Return the days that the last rows cover, if their dates cut a week or a month short."""
+    starts, ends = periods.starts[rows], periods.ends[rows]
+    if period == "day" or not (ends > starts).any():  # a week may be given by its first day alone
+        return None
+    start = starts.max()
+    end = np.fmax.reduce(ends[starts == start])
+    month = start.astype("datetime64[M]")
+    whole = np.timedelta64(7, "D") if period == "week" else (month + 1) - month.astype(start.dtype)
+    covered = end - start + 1
+    return int(covered.astype(int)) if covered < whole else None
+
+
 def refuse_overlaps(grid: Grid, column: Column, periods: Periods, rows: Indices) -> None:
     """Rows must cover days, weeks or months, one after another, to be a history."""
     starts, ends = periods.starts[rows], periods.ends[rows]

@@ -21,31 +21,71 @@ END = """reporting ends, reporting end, date stop, period end, berichtsende, fin
     レポート終了日, 报告结束日期, 보고 종료"""
 START_END = "end date, end, to, enddatum, date de fin, fecha de finalización, 終了日"
 
-# Columns that name an ad, from the finest level to the coarsest. "Name" and "ID" are set aside.
+# The levels of an account. A heading may add "name" or "ID" to any of these.
+# First come the other languages' words, under the English one that a platform's editor expects.
+TRANSLATED_LEVELS = {
+    "Ad": """anzeige, anzeigen, anzeigenname, werbeanzeige, werbeanzeigen, annonce, publicité,
+    anuncio, annuncio, inserzione, advertentie, annons, reklama, reklam, объявление, объявления,
+    広告, 広告名, 広告の名前, 广告, 广告名称, 廣告, 廣告名稱, 광고, 광고 이름, iklan, quảng cáo""",
+    "Keyword": """mot clé, palabra clave, palavra-chave, parola chiave, zoekwoord, słowo kluczowe,
+    ключевое слово, キーワード, 検索キーワード, 关键字, 关键词, 키워드""",
+    "Search term": "suchbegriff",
+    "Ad group": """anzeigengruppe, anzeigengruppen, anzeigengruppenname, groupe d'annonces,
+    grupo de anuncios, gruppo di annunci, advertentiegroep, grupa reklam, grupy reklam,
+    группа объявлений, группы объявлений, 広告グループ, 広告グループ名, 广告组, 广告组名称,
+    광고그룹""",
+    "Ad set": """ensemble de publicités, conjunto de anuncios, gruppo di inserzioni, advertentieset,
+    zestaw reklam, zestawu reklam, 広告セット, 広告セット名, 廣告組合, 廣告組合名稱, 광고 세트,
+    광고 세트 이름""",
+    "Campaign": """kampagne, kampagnen, kampagnenname, campagne, campaña, campanha, campagna,
+    kampanj, kampania, kampanii, kampaň, kampaně, kampanya, кампания, кампании, キャンペーン,
+    キャンペーン名, 广告系列, 广告系列名称, 广告活动, 广告活动名称, 廣告活動, 行銷活動,
+    行銷活動名稱, 캠페인, 캠페인 이름, kampanye, chiến dịch""",
+    "Line item": """werbebuchung, élément de campagne, línea de pedido, item de linha,
+    elemento pubblicitario, regelitem, radobjekt, element zamówienia, řádková položka, satır öğesi,
+    позиция, 広告申込情報, 订单项, 委刊項, 광고 항목, item baris, mục hàng""",
+    "Account": """konto, kontoname, werbekonto, compte, cuenta, conta, аккаунт, アカウント,
+    アカウント名, 账号, 帐号, 账户, 帳戶, 계정, akun""",
+}
+AD = f"ad, ad group ad ad, {TRANSLATED_LEVELS['Ad']}"
+KEYWORD = f"""keyword, search keyword, keyword text, ad group criterion keyword text,
+    {TRANSLATED_LEVELS["Keyword"]}"""
+SEARCH_TERM = f"search term, customer search term, search query, {TRANSLATED_LEVELS['Search term']}"
+AD_GROUP = f"ad group, adgroup, {TRANSLATED_LEVELS['Ad group']}"
+AD_SET = f"ad set, adset, {TRANSLATED_LEVELS['Ad set']}"
+CAMPAIGN = f"campaign, campaigns, {TRANSLATED_LEVELS['Campaign']}"
+LINE_ITEM = f"line item, lineitem, {TRANSLATED_LEVELS['Line item']}"
+ACCOUNT = f"account, ad account, customer, customer descriptive, {TRANSLATED_LEVELS['Account']}"
+# Each level's usual English name, with all of its headings.
+LEVELS = {
+    "Ad": AD,
+    "Keyword": KEYWORD,
+    "Search term": SEARCH_TERM,
+    "Ad group": AD_GROUP,
+    "Ad set": AD_SET,
+    "Campaign": CAMPAIGN,
+    "Line item": LINE_ITEM,
+    "Account": ACCOUNT,
+}
+# The columns that can name the ads, from the finest level to the coarsest.
 AD_LEVELS = [
-    """ad, ad group ad ad, banner, anzeige, anzeigen, anzeigenname, werbeanzeige, werbeanzeigen,
-    annonce, publicité, anuncio, annuncio, inserzione, advertentie, annons, reklama, reklam,
-    объявление, объявления, 広告, 広告名, 広告の名前, 广告, 广告名称, 廣告, 廣告名稱, 광고,
-    광고 이름, iklan, quảng cáo""",
-    """keyword, search keyword, keyword text, ad group criterion keyword text, targeting, ad unit,
-    creative, ad title, advertised asin, anzeigenblock, mot clé, bloc d'annonces, palabra clave,
-    bloque de anuncios, palavra-chave, bloco de anúncios, parola chiave, unità pubblicitaria,
-    zoekwoord, słowo kluczowe, ключевое слово, рекламный блок, キーワード, 検索キーワード,
-    広告ユニット, 关键字, 关键词, 广告单元, 키워드, 광고 단위, ad unit all levels""",
-    """search term, customer search term, search query, suchbegriff, advertised sku, line item,
-    ad unit top level""",
-    """ad group, adgroup, ad set, adset, anzeigengruppe, anzeigengruppenname, groupe d'annonces,
-    ensemble de publicités, grupo de anuncios, conjunto de anuncios, gruppo di annunci,
-    advertentiegroep, grupa reklam, группа объявлений, 広告グループ, 広告セット名, 广告组, 광고그룹,
-    anzeigengruppen, grupy reklam, группы объявлений, 広告グループ名, 広告セット, 广告组名称,
-    廣告組合, 廣告組合名稱, 광고 세트, 광고 세트 이름, ad squad, asset group""",
-    """campaign, campaigns, kampagne, kampagnenname, campagne, campaña, campanha, campagna, kampanj,
-    kampania, kampaň, kampanya, кампания, кампании, キャンペーン, キャンペーン名, 广告系列,
-    广告系列名称, 广告活动名称, 廣告活動, 行銷活動名稱, 캠페인, 캠페인 이름, kampanye, chiến dịch,
-    kampagnen, kampanii, kampaně, 广告活动, 行銷活動""",
+    f"{AD}, banner",
+    f"""{KEYWORD}, targeting, creative, ad title, advertised asin, ad unit, ad unit all levels,
+    anzeigenblock, bloc d'annonces, bloque de anuncios, bloco de anúncios, unità pubblicitaria,
+    рекламный блок, 広告ユニット, 广告单元, 광고 단위""",
+    f"{SEARCH_TERM}, advertised sku, line item, ad unit top level",
+    f"{AD_GROUP}, {AD_SET}, ad squad, asset group",
+    CAMPAIGN,
 ]
-AD_FILLERS = """name, nom, nombre, nome, naam, nazwa, название, de, del, della, dell, der, do, da,
-    du, la, l, d, di, adı, nama, tên, namn, navn"""
+# The levels at which platforms take a budget, finest first. Snapchat calls an ad set an ad squad.
+BUDGET_LEVELS = [LINE_ITEM, f"{AD_SET}, ad squad", CAMPAIGN]
+# Columns that only Meta's reports have. In some languages Meta's ad set is Google's ad group.
+META_COLUMNS = """berichtsbeginn, berichtsstart, ausgegebener betrag, ergebnistyp,
+    ergebnisindikator, дата начала отчетности, сумма затрат, индикатор результата, 报告开始日期,
+    已花费金额, 成效类型, 成效指标, wydana kwota"""
+# Words that a level's heading may add, beside those of `ID`.
+NAME = "name, nom, nombre, nome, naam, nazwa, название, adı, nama, tên, namn, navn"
+AD_FILLERS = f"{NAME}, de, del, della, dell, der, do, da, du, la, l, d, di"
 # Columns that name a placement, and those that name what competes in one, finest first.
 PLACEMENT_LEVELS = [
     """ad unit, adunit, ad unit all levels, anzeigenblock, bloc d'annonces, bloque de anuncios,
@@ -62,9 +102,7 @@ BOOKING_LEVELS = [
     """creative, werbemittel, création, creatividad, criativo, creatività, advertentiemateriaal,
     kreacja, kreativa, reklam öğesi, креатив, クリエイティブ, 广告素材, 廣告素材, 광고 소재,
     materi iklan""",
-    """line item, lineitem, werbebuchung, élément de campagne, línea de pedido, item de linha,
-    elemento pubblicitario, regelitem, radobjekt, element zamówienia, řádková položka, satır öğesi,
-    позиция, 広告申込情報, 订单项, 委刊項, 광고 항목, item baris, mục hàng""",
+    LINE_ITEM,
 ]
 BUYER_LEVELS = [
     """ad source, network, ad network, demand partner, yield partner, bidder, ssp, demand source,
@@ -95,11 +133,9 @@ SLOT_LEVELS = [
     aplicación, aplicativo, applicazione, witryna, aplikacja, uygulama, сайт, площадка, приложение,
     サイト, アプリ, 网站, 应用, 網站, 應用程式, 사이트, 앱, situs, aplikasi, trang web, ứng dụng""",
 ]
-ACCOUNT = """account, ad account, customer, customer descriptive, konto, kontoname, werbekonto,
-    compte, cuenta, conta, аккаунт, アカウント, アカウント名, 账号, 帐号, 账户, 帳戶, 계정, akun"""
 # What an ad belongs to, nearest first.
 PARENT_LEVELS = [
-    BOOKING_LEVELS[1],
+    LINE_ITEM,
     *AD_LEVELS[3:],
     "order, insertion order, auftrag, ordre, オーダー",
     BUYER_LEVELS[1],
@@ -134,6 +170,28 @@ CATEGORY = "category, kategorie, catégorie, categoria, categorie, kategoria, к
 # Words in the name of a column of currency codes.
 CURRENCY = """currency, curr, währung, währungscode, devise, moneda, divisa, moeda, valuta,
     valutacode, waluta, waluty, валюта, валюты, 通貨, 货币, 幣別, 통화"""
+# A budget's heading is one of these, with nothing added but a level or a qualifier.
+BUDGET = """budget, presupuesto, orçamento, budżet, rozpočet, bütçe, bütçesi, budjetti, бюджет,
+    бюджета, budżetu, rozpočtu, anggaran, ngân sách, 予算, 预算, 預算, 예산, 일일예산, 하루예산,
+    1 日の予算"""
+BUDGET_QUALIFIERS = """amount, micros, micro, local, current, avg, average, daily, day, per, /,
+    tages, quotidien, diario, giornaliero, dag, daglig, dzienny, denní, günlük, дневной, harian,
+    hàng ngày, 每日, 日, 일일, 하루, の, of"""
+# A column that says whether a budget is daily adds one of these to the budget's heading.
+BUDGET_TYPE = """type, period, mode, typ, art, tipo, rodzaj, türü, тип, jenis, loại, タイプ, 種類,
+    类型, 類型, 유형"""
+# With one of these as its type, an amount is not a campaign's own daily budget.
+NOT_DAILY = """lifetime, total, monthly, weekly, custom, fixed, shared, infinite, laufzeit, gesamt,
+    monatlich, gemeinsam, global, globale, totale, mensuel, partagé, mensual, compartido, vitalício,
+    mensal, compartilhado, mensile, condiviso, looptijd, totaal, całkowity, toplam, весь срок,
+    общий, 通算, 掲載期間, 合計, 共有, 总, 總, 共享, 총, 공유"""
+# The column in which Google's API says that campaigns share a budget.
+SHARED_BUDGET = """campaign budget explicitly shared, explicitly shared, shared budget,
+    is budget explicitly shared"""
+# The columns that say what a campaign is for. `RESULT_TYPE` stands in for them.
+OBJECTIVE = """objective, campaign objective, marketing objective, advertising objective,
+    objective type, campaign objective type, ziel, kampagnenziel, objectif, objetivo, obiettivo,
+    doelstelling, cel, цель, 目的, 目标, 目標, 목표"""
 # Columns that describe or split a row, and are neither its ad nor its payoff.
 CLOCK = """hour, hour of day, hour of the day, time, weekday, day of week, day of the week, year,
     quarter, stunde, uhrzeit, wochentag, heure, hora"""
@@ -146,7 +204,7 @@ BREAKDOWNS = f"""device, device type, device category, device platform, impressi
     pays, dispositivo, país, {CLOCK}"""
 INDEX = "index, row, no, nr, level 0, index level 0"
 # Columns that people keep beside the ads of a wide table.
-MARGINS = "budget, daily budget, average, avg, mean, median, mittelwert, durchschnitt, moyenne"
+MARGINS = "average, avg, mean, median, mittelwert, durchschnitt, moyenne"
 
 # Payoffs, from the first choice to the last. A name may add any of the qualifiers.
 PAYOFF = "payoff, payoffs, reward"
@@ -203,7 +261,10 @@ QUALIFIERS = """total, all, est, estimated, daily, ad, ads, micros, publisher, e
     購入の, 所有, 购物, 購買, 모든, 구매, 총, vat포함, 원"""
 NET_OR_GROSS = "net, gross, netto, brutto, brut, neto, bruto"
 # German joins its words: "Nettoumsatz" is read as "netto umsatz", and "Klickrate" as "klick rate".
-COMPOUND_ENDS = "umsatz|einnahmen|erlose?|ausgaben|kosten|preis|status|(?<=klick)rate|(?<=ions)rate"
+COMPOUND_ENDS = (
+    "umsatz|einnahmen|erlose?|ausgaben|kosten|preis|status|budget|(?<=budget)(?:typ|art|name)"
+    "|(?<=klick)rate|(?<=ions)rate"
+)
 COUNTS = """clicks, link clicks, impressions, impr, views, page views, requests, ad requests, reach,
     klicks, impressionen, clics, impresiones, cliques, impressões, клики, показы, クリック数,
     表示回数"""
@@ -215,10 +276,9 @@ RATE_WORDS = """/, %, per, pro, par, por, rate, ratio, share, percent, pct, avg,
     frequency, position, score, return on, durchschn, preis, moy, moyen, taux, pour mille, medio,
     tasa, taxa, 単価, 率, 单价, 每, 平均, あたり"""
 RATE_BASES = "conv, conversion, click, impression, page, request, result, observed, match, show"
-ASIDE_WORDS = """budget, bid, limit, cap, target, goal, forecast, projected, planned, last,
+ASIDE_WORDS = f"""{BUDGET}, bid, limit, cap, target, goal, forecast, projected, planned, last,
     previous, prev, prior, ly, py, yoy, compare, comparison, change, cumulative, lifetime, ytd, mtd,
-    id, tagesbudget, gebot, vorjahr, vorjahres, vj, précédente, anterior, presupuesto, orçamento,
-    бюджет, 予算, 前年, 预算"""
+    id, gebot, vorjahr, vorjahres, vj, précédente, anterior, 前年"""
 
 # Exposures and events. A name may add any of the qualifiers, or of these.
 COUNT_QUALIFIERS = """tap, through, qualified, external, paid, served, delivered, gross,

@@ -46,7 +46,7 @@ class Column:
     def take(self, rows: Indices) -> Self:
         return replace(self, cells=self.cells.take(rows), stored=self.stored[rows])
 
-    def called(self, name: str) -> Self:
+    def with_name(self, name: str) -> Self:
         return replace(self, name=name)
 
     def among(self, texts: Iterable[str]) -> Mask:

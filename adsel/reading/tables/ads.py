@@ -13,8 +13,8 @@ from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.content import Kind, sample
 from adsel.reading.files.grid import TEXT, Column, Grid, Mask, combined, listed, quoted
 from adsel.reading.options import passing
-from adsel.reading.tables.lineage import is_slot
-from adsel.reading.tables.lookup import best_ranked, only
+from adsel.reading.tables.hierarchy import is_slot
+from adsel.reading.tables.lookup import best_ranked, single_column
 from adsel.reading.tables.metrics import has_cost
 
 NO_NAME = ("", "-", "--", "–", "—")
@@ -95,7 +95,7 @@ def _by_name(
     known = [c for c in free if rank(c.name) is not None and names_ads(c)]
     if not known:
         return None
-    ad = only(grid, best_ranked(known, rank), option)
+    ad = single_column(grid, best_ranked(known, rank), option)
     level, _ = rank(ad.name) or (None, None)
     for ids in known:
         if ids is not ad and rank(ids.name) == (level, True):
@@ -138,7 +138,7 @@ def _by_content(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool
         slots = candidates or [c for c in free if free[c] == "text" and is_slot(c.name)]
         levels = vocabulary.PLACEMENT_LEVELS + vocabulary.SLOT_LEVELS
         candidates = best_ranked(slots, lambda name: names.ad_rank(name, levels))
-    return only(grid, candidates, "ad") if candidates else None
+    return single_column(grid, candidates, "ad") if candidates else None
 
 
 def wide_ad_columns(
@@ -180,7 +180,12 @@ def _describes_rows(grid: Grid, column: Column, holds: Kind, dated: Mask) -> boo
         return names.is_detail(column.name) or not any(re.match(r"\W*\d|#", cell) for cell in cells)
     if holds == "dates":
         return not sample(column, dated)[0].isdigit()
-    if names.tells_time(column.name) or names.is_one_of(column.name, vocabulary.MARGINS):
+    is_budget = names.budget_owner(column.name) is not None
+    if (
+        is_budget
+        or names.tells_time(column.name)
+        or names.is_one_of(column.name, vocabulary.MARGINS)
+    ):
         return True
     return holds == "empty" and names.is_detail(column.name)
 

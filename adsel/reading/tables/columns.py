@@ -1,6 +1,6 @@
 """Chooses the columns of dates, ads and payoffs: by option, by name, or else by content."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.content import kind, sample
@@ -16,9 +16,16 @@ from adsel.reading.tables.ads import (
     placement_column,
     wide_ad_columns,
 )
-from adsel.reading.tables.lineage import Level, is_slot, lineage
-from adsel.reading.tables.lookup import best_ranked, called, named, only, spelled
-from adsel.reading.tables.measures import Measures, choose_measures, has_exposure
+from adsel.reading.tables.hierarchy import Level, campaign_hierarchy, is_slot
+from adsel.reading.tables.levels import budget_level, finest_level, requested_level
+from adsel.reading.tables.lookup import (
+    best_ranked,
+    columns_matching,
+    first_column_among,
+    required_column,
+    single_column,
+)
+from adsel.reading.tables.measures import Measures, choose_measures, has_exposure, is_per_cost
 from adsel.reading.tables.metrics import has_cost
 
 
@@ -30,21 +37,22 @@ class Layout:
     measures: Measures | None = None  # None in a wide table
     placement: Column | None = None
     category: Column | None = None
-    lineage: list[Level] = field(default_factory=list)  # the ad's level, and those above it
+    hierarchy: list[Level] = field(default_factory=list)  # the ad's level, and those above it
     has_slots: bool = False  # adsel took a publisher's slots for the ads, for want of any others
     is_by_column: bool = False  # the user named the ad's column, which then decides alone
+    finest: "Layout | None" = None  # the same by keyword or ad, if those are summed to a level
 
     @property
     def columns(self) -> list[Column]:
         """Those that the reading depends on."""
         used = [self.date, self.ad, self.placement, *self.payoffs]
         used += [self.measures.exposure, self.measures.events] if self.measures else []
-        return [*filter(None, used), *(c for level in self.lineage for c in level.columns)]
+        return [*filter(None, used), *(c for level in self.hierarchy for c in level.columns)]
 
 
 def date_column(grid: Grid, wanted: str | None) -> Column:
     if wanted is not None:
-        return named(grid, wanted, "date")
+        return required_column(grid, wanted, "date")
     by_name = [column for column in grid.columns if names.date_rank(column.name) is not None]
     dated = [
         column
@@ -63,7 +71,7 @@ def date_column(grid: Grid, wanted: str | None) -> Column:
             days[0],
         )
     if best:
-        return only(grid, best, "date")
+        return single_column(grid, best, "date")
     if sum(is_date(column.name) for column in grid.columns) > 1:
         raise grid.error("the dates run across the header. Transpose the table: one row a day.")
     raise grid.error(
@@ -74,9 +82,9 @@ def date_column(grid: Grid, wanted: str | None) -> Column:
 
 def _refuse_dates_without_year(grid: Grid, days: list[Column], dates: list[Column]) -> None:
     """Two layouts that no choice of column can mend."""
-    month = called(grid, vocabulary.MONTH)
+    month = first_column_among(grid, vocabulary.MONTH)
     if month and days and not set(days) & set(dates) and kind(days[0]) == "numbers":
-        has_year = called(grid, vocabulary.YEAR) or any(map(is_date, sample(month)))
+        has_year = first_column_among(grid, vocabulary.YEAR) or any(map(is_date, sample(month)))
         raise grid.error(
             f"the month and the day are apart, in {listed([month, days[0]])}"
             f"{'' if has_year else ', with no year'}. "
@@ -98,18 +106,20 @@ def _refuse_dates_without_year(grid: Grid, days: list[Column], dates: list[Colum
 def end_column(grid: Grid, date: Column) -> Column | None:
     """The column that closes each row's period, if `date` opens it."""
     pairs = [(vocabulary.REPORT_START, vocabulary.END), (vocabulary.START, vocabulary.START_END)]
-    ends = (called(grid, end) for start, end in pairs if names.is_one_of(date.name, start))
+    ends = (
+        first_column_among(grid, end) for start, end in pairs if names.is_one_of(date.name, start)
+    )
     return next(ends, None)
 
 
 def choose_layout(
     grid: Grid, date: Column, dated: Mask, options: ReadOptions, notes: list[str]
 ) -> Layout:
-    ad = None if options.ad is None else named(grid, options.ad, "ad")
+    ad = _requested_ad(grid, dated, options)
     placement = None
     if options.placement is not None and options.placement.lower() != "none":
-        placement = named(grid, options.placement, "placement")
-    payoff = spelled(grid, options.payoff)[:1] if options.payoff else []
+        placement = required_column(grid, options.placement, "placement")
+    payoff = columns_matching(grid, options.payoff)[:1] if options.payoff else []
     taken = [column for column in (date, ad, placement, *payoff) if column]
     if len(set(taken)) < len(taken):
         roles = "date, ad, placement and payoff" if placement else "date, ad and payoff"
@@ -121,12 +131,15 @@ def choose_layout(
     )
     is_long = bool(repeats or payoff or any(names.is_metric(column.name) for column in free))
 
+    if ad is None and options.is_level_auto and is_per_cost(grid, free, options):
+        ad = budget_level(grid, dated)
+    is_by_level = ad is not None and options.ad is None
     if ad is None and (options.placement or has_exposure(grid, free, options)):
         ad = competing_column(grid, free, dated, placement)
     ad = ad or ad_column(grid, free, dated, is_long)
     if ad is None:
         if options.payoff:
-            named(grid, options.payoff, "payoff")
+            required_column(grid, options.payoff, "payoff")
         if payoff or placement or not (options.per is None or options.is_daily):
             raise no_ad_column(grid)
         ads = wide_ad_columns(grid, free, dated, repeats)
@@ -140,19 +153,45 @@ def choose_layout(
         placement = None
     elif options.placement is None:
         placement = placement_column(grid, free, dated, ad)
-    category = called(grid, vocabulary.CATEGORY)
+    category = first_column_among(grid, vocabulary.CATEGORY)
     is_advertiser = measures.per == "cost" or has_cost(free)
-    return Layout(
+    layout = Layout(
         date,
         [measures.payoff],
         ad,
         measures,
         placement,
         None if category is ad else category,
-        lineage(grid, ad, placement),
+        campaign_hierarchy(grid, ad, placement),
         has_slots=options.ad is None and is_slot(ad.name) and not is_advertiser,
         is_by_column=options.ad is not None,
     )
+    return _summed_to_level(grid, layout, ad, dated) if is_by_level else layout
+
+
+def _requested_ad(grid: Grid, dated: Mask, options: ReadOptions) -> Column | None:
+    """Return the column that the user named as the ad or as the level, if any."""
+    if options.level is None or options.is_level_auto:
+        return None if options.ad is None else required_column(grid, options.ad, "ad")
+    if options.ad is not None:
+        raise grid.error(
+            "--ad and --level (ad and level in a spec or in Python) both choose the ads. Keep "
+            "one: --ad sums namesakes, and --level keeps them apart."
+        )
+    return requested_level(grid, options.level, dated)
+
+
+def _summed_to_level(grid: Grid, layout: Layout, level: Column, dated: Mask) -> Layout:
+    """Return the layout with the finest level's beside it, if the report has a finer one."""
+    if not names.is_level(level.name):  # a portfolio or a channel holds campaigns, not the reverse
+        own, *parents = layout.hierarchy
+        parents = [parent for parent in parents if names.ad_rank(parent.columns[0].name) is None]
+        layout = replace(layout, hierarchy=[own, *parents])
+    finest = finest_level(grid, dated)
+    if finest is None or finest in layout.columns:
+        return layout
+    hierarchy = campaign_hierarchy(grid, finest, layout.placement)
+    return replace(layout, finest=replace(layout, ad=finest, hierarchy=hierarchy))
 
 
 def currency_column(grid: Grid, layout: Layout, dated: Mask, amounts: str) -> Column | None:

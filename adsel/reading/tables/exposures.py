@@ -9,7 +9,7 @@ from adsel.reading.cells.content import kind
 from adsel.reading.files.grid import Column, listed, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables import metrics
-from adsel.reading.tables.lookup import only, spelled
+from adsel.reading.tables.lookup import columns_matching, single_column
 from adsel.reading.tables.metrics import (
     METRICS,
     Candidates,
@@ -44,7 +44,7 @@ def exposure_column(columns: Candidates, payoff: Column, rate: Rate | None) -> C
         columns.notes.append(f"{quoted(requests[0].name)} not used: some impressions have none")
         requests = []
     found = requests or impressions or find(columns.free, [words.MATCHED_REQUESTS], payoff)
-    return only(columns.grid, found, "per") if found else None
+    return single_column(columns.grid, found, "per") if found else None
 
 
 def events_column(
@@ -67,7 +67,7 @@ def events_column(
         lists = METRICS["clicks"] + lists  # a publisher's revenue
     if found := find(columns.free, lists, payoff):
         with suppress(InputError):
-            return only(columns.grid, found, "events")
+            return single_column(columns.grid, found, "events")
         columns.notes.append(f"no events taken: they may be any of {listed(found)}; see --events")
     return None
 
@@ -103,7 +103,7 @@ def _given_exposure(columns: Candidates, wanted: str, payoff: Column, rate: Rate
 
 
 def _given_events(columns: Candidates, wanted: str, payoff: Column, name: str) -> Column:
-    if names.plain(wanted) == metric_of(name) and not spelled(columns.grid, wanted):
+    if names.plain(wanted) == metric_of(name) and not columns_matching(columns.grid, wanted):
         return payoff
     events = columns.given(wanted, "events", payoff)
     if events is not payoff and (events not in columns.free or _is_rate(events)):

@@ -42,7 +42,7 @@ class Figures:
     def __init__(
         self, grid: Grid, layout: Layout, dated: Mask, decimal: str | None, notes: list[str]
     ) -> None:
-        self.grid, self.layout = grid, layout
+        self.grid, self.layout, self.decimal = grid, layout, decimal
         self._cells: dict[str, Cells] = {}
 
         def read(role: str, columns: list[Column]) -> Amounts:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from adsel.histories.metadata import AdMetadata
 from adsel.reading.cells import names
 from adsel.reading.files.grid import Column, Indices, combined, quoted
 from adsel.reading.tables.ads import NO_NAME
-from adsel.reading.tables.lineage import Level
+from adsel.reading.tables.hierarchy import Level
 from adsel.reading.tables.rows import Rows
 
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.IGNORECASE)
@@ -50,10 +50,14 @@ class Identities:
         """A number for each kept row, shared by the rows of one ad."""
         return self.ad_of[self.spelling_of]
 
+    def merged(self, successors: Indices) -> Self:
+        """Return the identities with each ad joined to its successor, which may be itself."""
+        return replace(self, ad_of=np.unique(successors[self.ad_of], return_inverse=True)[1])
+
 
 def identify(rows: Rows, kept: Indices, moments: Indices, notes: list[str]) -> Identities:
     """`moments` has a number for each kept row, shared by those of one day in one download."""
-    levels = [_without_rounded_ids(level, rows, notes) for level in rows.layout.lineage]
+    levels = [_without_rounded_ids(level, rows, notes) for level in rows.layout.hierarchy]
     columns = [c for c in rows.grid.columns if any(c in level.columns for level in levels)]
     others = [c.codes()[kept] for c in columns if c is not rows.layout.ad]
     spelling_of, firsts = combined([rows.ad_codes[kept], *others])
@@ -104,7 +108,7 @@ def _ads(spellings: list[_Spelling], spelling_of: Indices, moments: Indices) -> 
     return combined([by_id, np.where(np.isin(by_id, shared), by_path, 0)])[0]
 
 
-def named(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, AdMetadata]:
+def name_ads(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, AdMetadata]:
     """The rows with each ad under its latest name. `recency` orders the kept rows."""
     last = np.zeros(len(who.spellings), np.intp)
     np.maximum.at(last, who.spelling_of, recency - recency.min())
@@ -140,7 +144,7 @@ def _by_column(
 ) -> tuple[list[_Spelling], list[str]]:
     """Where namesakes are summed, a column in which they differ identifies nothing."""
     layout = who.rows.layout
-    own = layout.lineage[0]
+    own = layout.hierarchy[0]
     mixed = {
         column
         for first, *rest in spellings

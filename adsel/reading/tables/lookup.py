@@ -11,23 +11,23 @@ from adsel.reading.options import passing
 Rank = TypeVar("Rank", int, tuple[int, int])
 
 
-def named(grid: Grid, wanted: str, option: str) -> Column:
+def required_column(grid: Grid, wanted: str, option: str) -> Column:
     """The column that the user gave for `option`."""
-    if found := spelled(grid, wanted):
-        return only(grid, found, option)
+    if found := columns_matching(grid, wanted):
+        return single_column(grid, found, option)
     hint = suggestion(wanted, [column.name for column in grid.columns if column.name])
     role = "exposure (--per)" if option == "per" else option
     raise grid.error(f"there is no column {quoted(wanted)} to take as the {role}. {hint}")
 
 
-def spelled(grid: Grid, wanted: str) -> list[Column]:
+def columns_matching(grid: Grid, wanted: str) -> list[Column]:
     """The columns called `wanted`, by the strictest spelling that finds any."""
     spellings: list[Callable[[str], str]] = [str.strip, names.folded, names.plain]
     found = ([c for c in grid.columns if s(c.name) == s(wanted.strip())] for s in spellings)
     return next(filter(None, found), [])
 
 
-def called(grid: Grid, entries: str) -> Column | None:
+def first_column_among(grid: Grid, entries: str) -> Column | None:
     return next((c for c in grid.columns if names.is_one_of(c.name, entries)), None)
 
 
@@ -38,7 +38,7 @@ def best_ranked(columns: Iterable[Column], rank: Callable[[str], Rank | None]) -
     return [column for column in ranks if ranks[column] == first]
 
 
-def only(grid: Grid, candidates: list[Column], option: str) -> Column:
+def single_column(grid: Grid, candidates: list[Column], option: str) -> Column:
     """The one candidate. Copies of a column leave no doubt."""
     if all(column.cells.equals(candidates[0].cells) for column in candidates):
         return candidates[0]
@@ -47,10 +47,10 @@ def only(grid: Grid, candidates: list[Column], option: str) -> Column:
             f"{len(candidates)} different columns are called {quoted(candidates[0].name)}. "
             f"Rename or remove all but the {option} column."
         )
-    raise doubt(grid, candidates, option)
+    raise ambiguity_error(grid, candidates, option)
 
 
-def doubt(grid: Grid, candidates: list[Column], option: str) -> InputError:
+def ambiguity_error(grid: Grid, candidates: list[Column], option: str) -> InputError:
     role = "exposure" if option == "per" else option
     return grid.error(
         f"the {role} column could be any of {listed(candidates)}. "

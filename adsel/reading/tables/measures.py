@@ -65,6 +65,14 @@ def has_exposure(grid: Grid, free: dict[Column, Kind], options: ReadOptions) -> 
     return True
 
 
+def is_per_cost(grid: Grid, free: dict[Column, Kind], options: ReadOptions) -> bool:
+    """Return whether the exposure will be spend, which bears on the choice of the level."""
+    with suppress(InputError):  # raised again once the ad is known
+        measures = None if options.is_daily else _per_exposure(Candidates(grid, free, options, []))
+        return measures is not None and measures.per == "cost"
+    return False
+
+
 def _per_day(columns: Candidates) -> Measures:
     payoff = daily_payoff(columns)
     if not columns.options.is_daily:

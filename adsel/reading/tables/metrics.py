@@ -11,7 +11,13 @@ from adsel.reading.cells.currencies import in_name, is_code
 from adsel.reading.cells.numerals import is_missing, numeral
 from adsel.reading.files.grid import Column, Grid
 from adsel.reading.options import ReadOptions
-from adsel.reading.tables.lookup import best_ranked, called, named, only, spelled
+from adsel.reading.tables.lookup import (
+    best_ranked,
+    columns_matching,
+    first_column_among,
+    required_column,
+    single_column,
+)
 
 # Each kind's lists of names, first choice first. Options take a kind in place of a column's name.
 METRICS = {
@@ -124,14 +130,14 @@ class Candidates:
 
     def given(self, wanted: str, option: str, payoff: Column | None = None) -> Column:
         """The column with this name, or else of this kind of metric."""
-        is_kind = names.plain(wanted) in METRICS and not spelled(self.grid, wanted)
+        is_kind = names.plain(wanted) in METRICS and not columns_matching(self.grid, wanted)
         found = self.one(names.plain(wanted), option, payoff) if is_kind else None
-        return found or named(self.grid, wanted, option)
+        return found or required_column(self.grid, wanted, option)
 
     def one(self, metric: str, option: str, payoff: Column | None = None) -> Column | None:
         found = find(self.free, METRICS[metric], payoff)
-        return only(self.grid, found, option) if found else None
+        return single_column(self.grid, found, option) if found else None
 
     def result_types(self) -> list[str]:
-        column = called(self.grid, words.RESULT_TYPE)
+        column = first_column_among(self.grid, words.RESULT_TYPE)
         return [text for text in column.distinct()[0] if not is_missing(text)] if column else []

@@ -112,13 +112,13 @@ def _untouched(entries: Entries) -> Settled:
 
 def _details(rows: Rows) -> list[Column]:
     """What may split a day and an ad, but for what changes between downloads of the same row."""
-    naming = [column for level in rows.layout.lineage for column in level.columns]
+    naming = [column for level in rows.layout.hierarchy for column in level.columns]
     naming = (
         []
-        if rows.layout.is_by_column and rows.layout.ad is not rows.layout.lineage[0].id
+        if rows.layout.is_by_column and rows.layout.ad is not rows.layout.hierarchy[0].id
         else naming
     )
-    return [c for c in rows.details() if c not in naming and not names.tells_status(c.name)]
+    return [c for c in rows.details() if c not in naming and not names.is_setting(c.name)]
 
 
 def _breakdowns(entries: Entries) -> list[Column]:

@@ -8,7 +8,12 @@ from adsel.reading.cells.content import Kind
 from adsel.reading.files.grid import Column, Grid, listed, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables import metrics
-from adsel.reading.tables.lookup import best_ranked, doubt, only, spelled
+from adsel.reading.tables.lookup import (
+    ambiguity_error,
+    best_ranked,
+    columns_matching,
+    single_column,
+)
 from adsel.reading.tables.metrics import (
     METRICS,
     Candidates,
@@ -30,7 +35,7 @@ def daily_payoff(columns: Candidates) -> Column:
 
 def traffic_payoff(columns: Candidates) -> Column:
     """The payoff of a file that has an exposure."""
-    given = spelled(columns.grid, columns.options.per) if columns.options.per else []
+    given = columns_matching(columns.grid, columns.options.per) if columns.options.per else []
     if given and metric_of(given[0].name) is None:  # such as "Outlay", which is then no payoff
         columns = replace(
             columns, free={c: one for c, one in columns.free.items() if c not in given}
@@ -63,14 +68,14 @@ def _outcome(columns: Candidates) -> Column | None:
             columns.notes.extend(notes)
             outcome = _their_value(columns) or outcome
         outcome = outcome or _empty_outcome(columns) or _bought(columns)
-        return outcome or money or only(columns.grid, cost, "payoff")
+        return outcome or money or single_column(columns.grid, cost, "payoff")
     if outcome or money:
         return outcome or money
     if unknown := _unknown_amounts(columns):  # it may be money, under a name of the user's own
         counts = [
             c for c in amounts(columns.free) if metric_of(c.name) in ("conversions", "clicks")
         ]
-        return only(columns.grid, _not_given(columns, counts) + unknown, "payoff")
+        return single_column(columns.grid, _not_given(columns, counts) + unknown, "payoff")
     return _count(columns) or _rate(columns, metrics.OTHER_RATES)
 
 
@@ -86,7 +91,9 @@ def _rate(columns: Candidates, rates: list[Rate]) -> Column | None:
         is_price = rate.payoff == "revenue" and has_cost(columns.free)  # an advertiser's eCPM
         found = [c for c in columns.free if rate_of(c.name) is rate and c.has_figures]
         if found and not is_price and find(columns.free, METRICS[rate.per]):
-            return only(columns.grid, best_ranked(found, lambda n: len(names.scope(n))), "payoff")
+            return single_column(
+                columns.grid, best_ranked(found, lambda n: len(names.scope(n))), "payoff"
+            )
     return None
 
 
@@ -100,7 +107,7 @@ def _conversions(columns: Candidates) -> Column | None:
     types = columns.result_types()
     lists = [one for one in METRICS["conversions"] if one != words.RESULTS or len(types) < 2]
     if found := find(columns.free, lists):
-        return only(columns.grid, found, "payoff")
+        return single_column(columns.grid, found, "payoff")
     if results := find(columns.free, [words.RESULTS]):
         raise columns.grid.error(
             f"{quoted(results[0].name)} counts different things, such as {quoted(types[0])} "
@@ -136,7 +143,7 @@ def _bought(columns: Candidates) -> Column | None:
         else "if the cost is paid to you, pass --payoff cost"
     )
     columns.notes.append(f"no column of sales or conversions found; {way_out}")
-    return only(columns.grid, found, "payoff")
+    return single_column(columns.grid, found, "payoff")
 
 
 def _unknown_amounts(columns: Candidates) -> list[Column]:
@@ -151,7 +158,7 @@ def _unknown_amounts(columns: Candidates) -> list[Column]:
 
 def _not_given(columns: Candidates, found: list[Column]) -> list[Column]:
     given = [
-        spelled(columns.grid, name)
+        columns_matching(columns.grid, name)
         for name in (columns.options.per, columns.options.events)
         if name
     ]
@@ -195,18 +202,18 @@ def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> C
         return None
     if best[0] not in sure:  # "Revenue 2024" must not pass for earnings
         if len(known) > 1:
-            raise doubt(grid, known, "payoff")
+            raise ambiguity_error(grid, known, "payoff")
         return None
     if unused := [c for c in sure if c not in known and ranks[c] < ranks[best[0]]]:
         notes.append(f"not taken as the payoff, being empty or all 0: {listed(unused)}")
     broadest = [c for c in best if not any(names.is_broader(o.name, c.name) for o in best)]
-    return only(grid, broadest, "payoff")
+    return single_column(grid, broadest, "payoff")
 
 
 def _payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:
     """The one column of amounts."""
     if found := amounts(free):
-        return only(grid, found, "payoff")
+        return single_column(grid, found, "payoff")
     raise grid.error(
         f"no column holds earnings or cost among {listed(_numeric(free) or grid.columns)}. A rate, "
         f"a budget or another period's figure is taken only if you {passing('payoff', 'COLUMN')}."

@@ -71,7 +71,10 @@ def count_repeats(rows: Rows, kept: Indices, cells: Indices, notes: list[str]) -
     _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
     firsts = kept[first][cell[np.searchsorted(kept, repeated)]]
     splits = [c for c in rows.details() if not c.cells.take(repeated).equals(c.cells.take(firsts))]
-    if splits:
+    if splits and (finest := rows.layout.finest):
+        parts = [column for column in splits if column in finest.columns]
+        notes.append(f"summed over {listed(parts or splits)} (--level COLUMN chooses the level)")
+    elif splits:
         is_free = measures and measures.exposure and not rows.layout.placement
         apart = " (--placement COLUMN keeps them apart)" if is_free else ""
         notes.append(f"summed over {listed(splits)}{apart}")

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from adsel.reading.files.grid import Indices
+from adsel.reading.files.grid import Indices, combined
 from adsel.reading.tables.overlaps import EVIDENCE, Entries
 
 
@@ -27,6 +27,25 @@ def renamed(entries: Entries) -> Indices:
             for days in before.keys() & after.keys():
                 now[before[days]] = now[after[days]]
     return now
+
+
+def renamed_parents(parents: Indices, parts: Indices, recency: Indices) -> Indices:
+    """Return each campaign's successor: itself, unless its keywords or ads show a new name.
+
+    The arguments have a number for each row. A campaign was renamed if most of the parts that it
+    had in its latest rows were last seen under one other campaign.
+    """
+    successors = np.arange(parents.max() + 1)
+    if len(combined([parts, parents])[1]) == parts.max() + 1:
+        return successors
+    table = pd.DataFrame({"parent": parents, "part": parts, "recency": recency})
+    table = table.sort_values("recency", kind="stable")
+    table["successor"] = table.groupby("part")["parent"].transform("last")
+    latest = table[table["recency"] == table.groupby("parent")["recency"].transform("max")]
+    votes = latest.groupby("parent")["successor"].value_counts(normalize=True)
+    for parent, successor in votes.index[votes > 0.5]:
+        successors[parent] = successor
+    return successors
 
 
 def _prints(own: pd.DataFrame, other: pd.DataFrame, first: int, last: int) -> dict[bytes, int]:

@@ -30,4 +30,6 @@ def title_columns(whole: Grid, header: int) -> list[Column]:
     if not titles or any(kind(column) == "text" for column in others):
         return []
     height = len(whole) - header - 1
-    return [Column.of_text(pa.repeat(text, height)).called(label) for label, text in titles.items()]
+    return [
+        Column.of_text(pa.repeat(text, height)).with_name(label) for label, text in titles.items()
+    ]

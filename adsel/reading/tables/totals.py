@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from adsel.reading.cells import names, vocabulary
 from adsel.reading.files.grid import Floats, Grid, Mask, combined, quoted
+from adsel.reading.tables.ads import NO_NAME
 from adsel.reading.tables.pivot import pivot
 from adsel.reading.tables.rows import RowKind, Rows, downloads_of, is_sum
 
@@ -58,11 +59,15 @@ def _mark_subtotals(rows: Rows, kinds: NDArray[np.int8]) -> None:
     """Marks rows such as device `All`, which stand beside the rows that they add up."""
     values = np.nansum(rows.amounts.values, axis=1)
     for column in rows.details():
+        if rows.grid.files and names.is_setting(column.name):
+            continue  # it is blank in each file that lacks it
         kept = np.flatnonzero(kinds == RowKind.KEPT)
         texts, codes = column.take(kept).distinct()
         is_certain = np.array([names.total_label(text) == "certain" for text in texts], bool)
         kinds[kept[is_certain[codes]]] = RowKind.TOTAL
-        labelled = np.array([_may_be_total(text) or not text for text in texts], bool)[codes]
+        is_summed_level = rows.layout.finest is not None and column is rows.layout.finest.ad
+        blanks = NO_NAME if is_summed_level else ("",)
+        labelled = np.array([_may_be_total(text) or text in blanks for text in texts], bool)[codes]
         if not labelled.any():
             continue
         _, cell = np.unique(rows.cells[kept], return_inverse=True)
@@ -74,7 +79,7 @@ def _mark_subtotals(rows: Rows, kinds: NDArray[np.int8]) -> None:
         # Under nested subtotals, the parts hold the total once for each level.
         adds_up = np.any([is_sum(n * totals, parts, part_count) for n in (1, 2, 3)], axis=0)
         telling = both & (parts != 0)
-        if not any(map(_may_be_total, texts)):
+        if not (any(map(_may_be_total, texts)) or is_summed_level):
             telling &= part_count > 1  # an empty cell beside one equal row may be a coincidence
         if telling.any() and adds_up[telling].mean() > 0.9:
             kinds[kept[labelled & both[cell]]] = RowKind.TOTAL

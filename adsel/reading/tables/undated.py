@@ -48,7 +48,10 @@ class _DatedRows:
 
 def _kind_of(rows: Rows, row: int, data: _DatedRows) -> RowKind:
     cells, date = rows.grid.row(row), rows.layout.date[row]
-    if [names.folded(cell) for cell in cells] == data.header:
+    if all(
+        names.folded(cell) == heading or (not cell and names.is_setting(heading))
+        for cell, heading in zip(cells, data.header, strict=True)
+    ):
         return RowKind.REPEATED_HEADER
     code = rows.ad_codes[row] if rows.layout.ad else -1
     has_ad = code >= 0 and data.counts[code] > 0 and not names.total_label(rows.ads[code])

@@ -15,6 +15,7 @@ from adsel.playing.limits import check_limits
 from adsel.policies import AnyPolicy, SplitPolicy, policy_class
 from adsel.policies.logged import LOGGED
 from adsel.policies.split_policy import AUTO, NEEDS_EXPOSURES, Limits
+from adsel.reading.options import AUTO_LEVEL
 from adsel.sweep.runs import LOGGED_SETTING, Run, Setting, Sweep
 from adsel.sweep.spec.grid import expand
 from adsel.sweep.spec.model import WITHOUT_SHARING, PolicySpec, Spec, load_spec, place_of
@@ -45,6 +46,8 @@ def prepare(
 ) -> Prepared:
     """Read the spec and its tables, and expand the grid. Raises InputError on any fault in them."""
     folder = Path(source).parent if isinstance(source, str | os.PathLike) else Path()
+    if source is None and data:  # the default sweep replays the budgets that `adsel next` sets
+        read_options = {"level": AUTO_LEVEL, **read_options}
     with importing_from(folder, Path()):
         spec = load_spec(source, data, read_options, assignments)
         notes: list[str] = []  # held back, so that a fault gets one message and nothing else

@@ -18,7 +18,7 @@ from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
 from adsel.histories.history import History
 from adsel.histories.market import Market
 from adsel.histories.metadata import AdMetadata
-from adsel.reading import ReadOptions, read_table
+from adsel.reading import Reading, ReadOptions, read_table
 from adsel.sweep.spec.model import DatasetSpec, Spec
 
 _Source = tuple[
@@ -80,11 +80,24 @@ def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     reading = read_table(path, entry)
     reading.check_aim()
     say(reading.summary())
-    options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
+    options = _options_for_next(entry, reading)
     name = entry.name or Path(path.name.removesuffix(".gz")).stem
     days = reading.table if reading.history is None else reading.history
     origin = Origin(name, path=str(path), options=options, slots=reading.metadata.slots)
     return days, origin, dict(reading.categories), reading.metadata
+
+
+def _options_for_next(entry: DatasetSpec, reading: Reading) -> dict[str, str]:
+    """Return the options with which `adsel next` reads the same ads as the sweep.
+
+    That command chooses the level by default, whereas a spec takes the finest.
+    """
+    options = entry.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
+    if entry.is_level_auto:
+        del options["level"]
+    elif entry.ad is None and reading.budget_level not in (None, reading.ad):
+        options.setdefault("level", reading.ad)
+    return options
 
 
 def _listed_ads(whole: Dataset, listed: list[str] | None, metadata: AdMetadata) -> Dataset:

@@ -18,7 +18,7 @@ class Level:
         return [column for column in (self.name, self.id) if column]
 
 
-def lineage(grid: Grid, ad: Column, placement: Column | None) -> list[Level]:
+def campaign_hierarchy(grid: Grid, ad: Column, placement: Column | None) -> list[Level]:
     """The ad's own level, and then those above it, nearest first."""
     others = [c for c in grid.columns if c is not ad and c is not placement]
     is_id = names.is_id(ad.name)
