@@ -87,7 +87,7 @@ def scaled(weights: Floats, bounds: Bounds, total: Callable[[Floats], Any]) -> F
         raised = (shares - wanted) * is_free
         net = total(raised)
         is_free &= (np.abs(net) > TIE / 100) & (raised * net <= 0)
-    return shares
+    return _without_residue(shares)
 
 
 def filled(shares: Floats, bounds: Bounds, history: History, merit: Floats | None) -> Floats:
@@ -102,7 +102,7 @@ def filled(shares: Floats, bounds: Bounds, history: History, merit: Floats | Non
         merit = np.zeros(len(shares)) if merit is None else np.nan_to_num(merit, nan=-np.inf)
         before, alike = _room_ahead(room, merit, history.placement_of)
         shares += room * (spare - before).clip(0, alike) / np.maximum(alike, 1e-300)
-    return shares
+    return _without_residue(shares)
 
 
 def steadied(start: Floats, shares: Floats, rates: Floats, history: History) -> Floats:
@@ -112,16 +112,32 @@ def steadied(start: Floats, shares: Floats, rates: Floats, history: History) -> 
     given_up = history.placement_totals(falls * rates)
     gain = (rates - given_up) / np.maximum(np.abs(given_up), 1e-9 * np.abs(rates) + 1e-300)
     rises *= (gain / _CLEAR_GAIN).clip(_LEAST_STEP, 1)
-    return np.asarray(start + rises - falls * history.placement_totals(rises))
+    return _without_residue(start + rises - falls * history.placement_totals(rises))
+
+
+def _without_residue(shares: Floats) -> Floats:
+    """Return the shares with 0 in place of any that is only a rounding error.
+
+    An ad with any share at all counts as having run, and whether a subtraction leaves 0 or 1e-17
+    depends on the CPU.
+    """
+    return np.asarray(shares * (shares > TIE))
 
 
 def _room_ahead(room: Floats, merit: Floats, placement: Ints) -> tuple[Floats, Floats]:
     """For each ad, the room of the better ads in its placement, and of those as good as it."""
-    _, rank = np.unique(-merit, return_inverse=True)
-    groups, group = np.unique(placement * len(room) + rank, return_inverse=True)
+    order = np.lexsort((-merit, placement))
+    merit, placement = merit[order], placement[order]
+    # Ads whose merits differ only by rounding form one group, and so get alike.
+    starts_group = np.ones(len(room), bool)
+    is_worse = merit[1:] < merit[:-1] - TIE * np.abs(merit[:-1])
+    starts_group[1:] = is_worse | (placement[1:] != placement[:-1])
+    group = np.empty(len(room), np.int64)
+    group[order] = starts_group.cumsum() - 1
     rooms = np.bincount(group, room).astype(float)
     ahead = rooms.cumsum() - rooms
-    first = groups.searchsorted(groups - groups % len(room))
+    placement_of_group = placement[starts_group]
+    first = placement_of_group.searchsorted(placement_of_group)
     return (ahead - ahead[first])[group], rooms[group]
 
 
