@@ -4,15 +4,16 @@ A pickle will not do: it holds line numbers, cell names and random ids, which ch
 does not. Installed code counts by its name alone.
 """
 
+import builtins
 import copyreg
 import dis
 import os
 import random
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from hashlib import sha256
-from importlib.util import find_spec
+from importlib.util import find_spec, resolve_name
 from itertools import takewhile
 from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
@@ -25,6 +26,18 @@ from adsel.sweep.spec.origins import is_installed, source_file
 
 _PLAIN = (type(None), bool, int, float, complex, str, type(...))
 _OPAQUE = {"eval", "exec", "globals", "input", "__import__"}
+# By library, the names that load code which is chosen only as the policy runs.
+_IMPORTERS = {"import_module", "__import__", "reload", "exec_module", "load_module"}
+_CODE_LOADERS = {
+    "importlib": _IMPORTERS,
+    "_frozen_importlib": _IMPORTERS,  # where importlib's own classes and functions say they live
+    "_frozen_importlib_external": _IMPORTERS,
+    "zipimport": _IMPORTERS,
+    "runpy": {"run_module", "run_path"},
+    "pkgutil": {"resolve_name"},
+    "pydoc": {"locate"},
+    "sys": {"modules"},
+}
 _ENVIRONMENT = {"environ", "getenv"}
 _IMMUTABLE_TYPE = 1 << 8
 _CODE = ("code", "consts", "names", "varnames", "freevars", "cellvars", "exceptiontable")
@@ -52,10 +65,18 @@ class Fingerprint:
         ] = {}  # the value is held so that its id stays its own
         try:
             self.hash = self._hash(kind)
+            self._look_for_code_loaders()
             if variables := self._variables():
                 self.hash = self._hash([self.hash, variables])
         except Exception as error:  # looking at an object can run any code
             self.hash, self.doubt = "", f"a value that cannot be examined ({error!r:.80})"
+
+    def _look_for_code_loaders(self) -> None:
+        """Give up on a class that mentions both a library and one of its ways of loading code."""
+        libraries = {word.partition(".")[0] for word in self._words}
+        for library, loaders in _CODE_LOADERS.items():
+            if library in libraries and (used := loaders & self._words):
+                self._doubt(f"`{min(used)}` from {library}")
 
     def _variables(self) -> list[tuple[str, str]]:
         """The environment variables that the class names, if it reads any as it runs."""
@@ -82,8 +103,10 @@ class Fingerprint:
 
     def _parts(self, value: Any) -> list[Any]:
         kind = type(value)
-        if kind in (tuple, list, set, frozenset):
+        if kind in (tuple, list):
             return list(value)
+        if kind in (set, frozenset):
+            return self._in_stable_order(value)
         if kind in (dict, MappingProxyType):
             return list(value.items())
         if kind is CodeType:
@@ -106,7 +129,28 @@ class Fingerprint:
             return [value.__wrapped__, getattr(value, "targetoptions", None)]
         return self._object(value)
 
+    def _in_stable_order(self, members: Iterable[Any]) -> list[Any]:
+        """Order a set's members in the same way in every process.
+
+        Members that refer to each other, as those of an enum do, get hashes that depend on which
+        of them is met first.
+        """
+
+        def hash_if_met_first(member: Any) -> str:
+            known = len(self._seen)
+            found = self._hash(member)
+            while len(self._seen) > known:
+                self._seen.popitem()
+            return found
+
+        classes = {type(member) for member in members if not _is_written_in_c(type(member))}
+        for kind in sorted(classes, key=hash_if_met_first):
+            self._hash(kind)  # once, and not again for each member
+        return sorted(members, key=hash_if_met_first)
+
     def _module(self, module: ModuleType) -> list[Any]:
+        if module is builtins:
+            self._doubt("the module builtins")
         if _is_installed(module.__name__):
             return [module.__name__]
         self.modules.add(module.__name__)
@@ -115,7 +159,7 @@ class Fingerprint:
         return [item for item in vars(module).items() if not item[0].startswith("__")]
 
     def _class(self, kind: type) -> list[Any]:
-        if kind.__flags__ & _IMMUTABLE_TYPE:  # written in C
+        if _is_written_in_c(kind):
             return [kind.__qualname__, isinstance(kind.__module__, str) and kind.__module__]
         if kind is not self._kind and _is_installed(kind.__module__) and _is_importable(kind):
             return [kind.__module__, kind.__qualname__]
@@ -136,7 +180,7 @@ class Fingerprint:
         used: dict[str, Any] = {}
         for operation, name, attributes in _names(function.__code__):
             if operation == "IMPORT_NAME":
-                used |= self._imported(name)
+                used |= self._imported(resolve_name(name, function.__globals__.get("__package__")))
             elif name in function.__globals__:
                 used |= self._reached(name, function.__globals__[name], attributes)
             elif name in _OPAQUE or (name == "open" and not _is_on_disk(sys.modules.get(home))):
@@ -167,6 +211,8 @@ class Fingerprint:
             parts = reduce(value) if reduce else value.__reduce_ex__(4)
             if isinstance(parts, str):  # a name in a module, as of a built-in function
                 home = getattr(value, "__module__", None)
+                if home == "builtins" and parts in _OPAQUE:  # under another name
+                    self._doubt(f"`{parts}`")
                 return [type(value), home, parts, getattr(value, "__wrapped__", None)]
             return [list(part) if isinstance(part, Iterator) else part for part in parts]
         except Exception:  # pickling runs the object's own code
@@ -190,9 +236,12 @@ def _ambient() -> dict[str, Any]:
 
 def _names(code: CodeType) -> Iterator[tuple[str, str, list[str]]]:
     """The modules that code imports, and the global names that it reads, with their attributes."""
-    steps = list(dis.get_instructions(code))
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for after, step in enumerate(steps, 1):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME"):
+        if step.opname == "IMPORT_NAME":
+            leading_dots = steps[after - 3].argval  # it is loaded before the list of names
+            yield step.opname, "." * leading_dots + step.argval, []
+        elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
             dots = takewhile(lambda one: one.opname in ("LOAD_ATTR", "LOAD_METHOD"), steps[after:])
             yield step.opname, step.argval, [one.argval for one in dots]
     for inner in code.co_consts:
@@ -205,6 +254,10 @@ def _content(cell: CellType) -> Any:
         return cell.cell_contents
     except ValueError:  # not yet filled
         return ...
+
+
+def _is_written_in_c(kind: type) -> bool:
+    return bool(kind.__flags__ & _IMMUTABLE_TYPE)
 
 
 def _is_on_disk(module: ModuleType | None) -> bool:

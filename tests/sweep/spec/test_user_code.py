@@ -129,10 +129,18 @@ def test_a_cell_that_runs_after_the_class_counts(monkeypatch):
         ("next(STREAM)", "type generator"),
         ("__main__.LIMIT", "the whole module __main__"),
         ("0; import not_installed", "`import not_installed`"),
+        ("importlib.import_module('helper')", "`import_module` from importlib"),
+        ("load('helper')", "`import_module` from importlib"),
+        ("0; from importlib import import_module as late", "`import_module` from importlib"),
+        ("importlib.util.find_spec('helper').loader.exec_module(0)", "`exec_module`"),
+        ("0; import runpy; runpy.run_path('helper.py')", "`run_path` from runpy"),
+        ("sys.modules['helper']", "`modules` from sys"),
+        ("evaluate('LIMIT')", "`eval`"),
     ],
 )
 def test_what_cannot_be_identified_is_run_again(body, named, monkeypatch):
     cells = "import __main__\nSTREAM = (one for one in [1])\n"
+    cells += "import importlib.util, sys\nload, evaluate = importlib.import_module, eval\n"
     kind = typed(cells + CELLS.replace("return 60", f"return_ = {body}"), monkeypatch)
     with pytest.warns(RuntimeWarning, match=f"Mine is run again.*{named}"):
         assert digest(kind) != digest(kind)
@@ -294,3 +302,48 @@ def test_a_file_that_is_imported_only_in_a_method_is_not_taken_as_unchanged(file
     kind = importlib.import_module("mine").Mine
     with pytest.warns(RuntimeWarning, match="`import limits` inside a function"):
         assert digest(kind) != digest(kind)
+
+
+@pytest.mark.filterwarnings("ignore:.*was edited")
+def test_a_late_relative_import_is_not_taken_for_the_standard_library(tmp_path, monkeypatch):
+    package = tmp_path / "my_package"
+    package.mkdir()
+    (package / "policy.py").write_text(CELLS.replace("import math", "from .statistics import K"))
+    (package / "statistics.py").write_text("K = 1\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    try:
+        kind = importlib.import_module("my_package.policy").Mine
+        with pytest.warns(RuntimeWarning, match="`import my_package.statistics` inside a function"):
+            assert digest(kind) != digest(kind)
+        helper = importlib.import_module("my_package.statistics")
+        first = digest(kind)
+        assert digest(kind) == first
+        helper.K = 2
+        assert digest(kind) != first
+    finally:
+        for name in ("my_package", "my_package.policy", "my_package.statistics"):
+            sys.modules.pop(name, None)
+
+
+def test_a_set_of_values_that_refer_to_each_other_is_the_same_in_every_process():
+    code = """
+import enum
+from adsel.sweep.spec.user_code import digest
+
+Mode = enum.Enum("Mode", "FAST SLOW CAREFUL BOLD")
+CHOSEN = frozenset([Mode.FAST, Mode.SLOW, Mode.BOLD])
+
+class Mine:
+    def choose(self):
+        return CHOSEN
+
+first = digest(Mine)
+CHOSEN -= {Mode.BOLD}
+print(first, digest(Mine))
+"""
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]
+    [printed] = {
+        subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "123"
+    }
+    assert len(set(printed.split())) == 2
