@@ -45,7 +45,9 @@ class Pacer(HTTPAdapter):
         """Each 401 and 403 so far."""
         self._lock, self._queue = threading.Lock(), threading.Lock()
         self._gap = self._next_turn = self._slowed = 0.0
-        self._troubled: dict[bool, float] = {}
+        self._last_noted: dict[str, float] = {}
+        self._slowing = f"Slowing down for {location}"
+        self._waiting = f"Waiting for {location}, which is away"
 
     def serves(self, url: str) -> bool:
         if self._location.uri.startswith("databricks"):  # its host is in a profile
@@ -63,14 +65,19 @@ class Pacer(HTTPAdapter):
             except (requests.ConnectionError, requests.Timeout) as error:
                 if not self._is_an_outage(request, options):
                     raise
-                self._note(cause(error))
+                self._note(self._waiting, cause(error))
             else:
                 pause = self._heed(response, sent)
                 limited = response.status_code == HTTPStatus.TOO_MANY_REQUESTS
+                if pause > _LONGEST_PAUSE:  # said first, since even the probe must sit it out
+                    self._note(
+                        f"Waiting for {self._location}",
+                        f"{_described(response)} It asks for a pause of {pause:,.0f} s.",
+                    )
                 away = response.status_code in _AWAY and self._is_an_outage(request, options)
                 if not (limited or away) or self._giving_up.is_set():
                     break
-                self._note(_described(response), limited, pause)
+                self._note(self._slowing if limited else self._waiting, _described(response))
                 response.close()
             self._giving_up.wait(min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE))
             if hasattr(request.body, "seek"):
@@ -114,8 +121,6 @@ class Pacer(HTTPAdapter):
         """
         if not self.patient or self._giving_up.is_set():
             return False
-        if self._next_turn - time.monotonic() > _WIDEST_GAP:  # it has asked for a pause
-            return True
         headers = {k: v for k, v in failed.headers.items() if not k.lower().startswith("content-")}
         probe = requests.Request("GET", urljoin(str(failed.url), "adsel-ping"), headers).prepare()
         self._take_turn()
@@ -125,15 +130,13 @@ class Pacer(HTTPAdapter):
         except (requests.ConnectionError, requests.Timeout):
             return True
 
-    def _note(self, why: str, limited: bool = False, pause: float = 0.0) -> None:
+    def _note(self, trouble: str, why: str) -> None:
+        """Tell the user of a trouble, once for each spell of it."""
         with self._lock:
-            last, self._troubled[limited] = self._troubled.get(limited), time.monotonic()
+            last = self._last_noted.get(trouble)
+            self._last_noted[trouble] = time.monotonic()
         if last is None or time.monotonic() - last > _QUIET_SECONDS:
-            asked = f" It asks for a pause of {pause:,.0f} s." if pause > _LONGEST_PAUSE else ""
-            if limited:
-                self._say(f"Slowing down for {self._location}: {why}{asked}")
-            else:
-                self._say(f"Waiting for {self._location}, which is away: {why}{asked}")
+            self._say(f"{trouble}: {why}")
 
 
 def _described(response: requests.Response) -> str:

@@ -243,6 +243,22 @@ def test_one_request_that_always_fails_is_not_an_outage(
     assert "away" not in capsys.readouterr().err
 
 
+def test_an_upload_that_always_fails_is_given_up_even_if_it_asks_for_pauses(
+    remote, proxy, monkeypatch, capsys
+):
+    monkeypatch.setattr("adsel.tracking.store._REMOTE_ATTEMPTS", 2)
+    for name in ("_WIDEST_GAP", "_LONGEST_PAUSE"):  # so that one second counts as a long pause
+        monkeypatch.setattr(f"adsel.tracking.pacing.{name}", 0.5)
+    proxy.rule = at_most(
+        3, lambda request: "spec.yaml" in request.path and (504, {"Retry-After": 1})
+    )
+    with pytest.raises(adsel.InputError, match="fails: 504"):
+        remote(1)
+    first, second = proxy.stopped
+    assert second.time >= first.time + 1
+    assert capsys.readouterr().err.count("It asks for a pause of 1 s.") == 1
+
+
 @pytest.mark.parametrize("method", ["PUT", "GET"])
 def test_an_outage_of_the_artifacts_alone_is_waited_out(remote, proxy, monkeypatch, capsys, method):
     remote(1)
