@@ -16,7 +16,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import TIE, Floats, Ints
 from adsel.basics.compiling import each, vectorised
 
 _CONTENDERS = 24  # the most ads that can be explored in a placement on one day
@@ -47,9 +47,8 @@ def best_split(
     mean, hope = np.empty(len(gain)), np.empty(len(gain))
     for i in each(0, len(gain)):
         mean[i], hope[i] = gain[i] - loss[i], gain[i] * np.exp(np.sqrt(var[i])) - loss[i]
-    leader = mean.argmax()
-    hope[leader] = np.inf
-    ads = _highest(hope, min(len(gain), _CONTENDERS))
+    leader = _first_best(mean)
+    ads = _contenders(leader, hope, min(len(gain), _CONTENDERS))
     shares, later = np.zeros(len(gain)), np.empty((len(ads), _SAMPLES))
     shares[leader] = 1.0
 
@@ -79,7 +78,7 @@ def best_split(
             for s in each(0, _SAMPLES):
                 leading[s] = np.maximum(np.maximum(leading[s], trying[s]), others[s])
             q = lump * (mean[ad] - mean[leader]) + tail * leading.sum() / _SAMPLES
-            if q > best_q + 1e-10 * abs(q):
+            if q > best_q + TIE * abs(q):
                 best, best_q = lump, q
                 for s in each(0, _SAMPLES):
                     later[rank, s] = trying[s]
@@ -94,21 +93,32 @@ def best_split(
 
 
 @vectorised
-def _highest(values: Floats, count: int) -> Ints:
-    """A stable `argsort(-values)[:count]`, which would be slow to compile. It spoils `values`."""
+def _first_best(values: Floats) -> int:
+    """Return the index of the first value that ties with the largest, as `first_best` does."""
+    best, is_tied = values.max(), np.empty(len(values))
+    for i in each(0, len(values)):
+        is_tied[i] = values[i] >= best - TIE * abs(best)
+    return int(is_tied.argmax())
+
+
+@vectorised
+def _contenders(leader: int, hope: Floats, count: int) -> Ints:
+    """Return `count` ads: the leader, then the others by falling `hope`, which is overwritten."""
     found = np.empty(count, np.int64)
-    for rank in range(count):
-        found[rank] = values.argmax()
-        values[found[rank]] = -np.inf
+    found[0] = leader
+    for rank in range(1, count):
+        hope[found[rank - 1]] = -np.inf
+        found[rank] = _first_best(hope)
     return found
 
 
 @vectorised
 def _level(shares: Floats, mean: Floats, var: Floats, ad: int) -> None:
-    """Give the same share to all ads with the mean and the variance of `ad`."""
+    """Give the same share to all ads whose mean and variance tie with those of `ad`."""
     alike, held = np.empty(len(shares)), np.empty(len(shares))
     for i in each(0, len(shares)):
-        alike[i] = (mean[i] == mean[ad]) & (var[i] == var[ad])
+        has_its_mean = np.abs(mean[i] - mean[ad]) <= TIE * abs(mean[ad])
+        alike[i] = has_its_mean & (np.abs(var[i] - var[ad]) <= TIE * var[ad])
         held[i] = alike[i] * shares[i]
     even = held.sum() / alike.sum()
     for i in each(0, len(shares)):

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from adsel.basics.arrays import Floats, is_whole
+from adsel.basics.arrays import TIE, Floats, is_whole
 from adsel.histories.chunks import Environment
 from adsel.histories.events import event_counts
 from adsel.histories.history import History
 
 _CAUTION = 2.0  # times its logged exposure
+_CHANCE_STEP = 2.0**-30  # to which the chance of keeping an event is rounded
 _THINNING = 2**31  # in place of a day's number, so that no policy draws the same random numbers
 
 
@@ -61,12 +62,16 @@ class Log:
     def shown(self, day: int, given: Floats) -> tuple[Floats, Floats, Floats | None]:
         """The payoffs, exposures and events that come of giving each ad that much exposure."""
         (traffic, elasticity), logged = self._world, self._divisor[day]
-        exposures = np.rint(given) if self._is_count else given
+        # An even split often gives exactly half an impression, which must round one way.
+        exposures = np.rint(given * (1 + TIE)) if self._is_count else given
         if elasticity == 1:
             exposures = np.minimum(exposures, self._test.exposures[day])
             part = exposures / logged
         else:
             part = traffic * (exposures / traffic / logged) ** elasticity
-        events = self._rng.binomial(self._events[day], np.minimum(part, 1)) * np.maximum(part, 1)
+        # NumPy draws in another way on each side of 0, of ½ and of some other round chances. So
+        # a chance that is off by its last bit must become the round one again.
+        chance = np.rint(np.minimum(part, 1) / _CHANCE_STEP) * _CHANCE_STEP
+        events = self._rng.binomial(self._events[day], chance) * np.maximum(part, 1)
         payoffs = events * self._per_event[day] + part * self._eventless[day]
         return payoffs, exposures, None if self._test.events is None else events

@@ -20,8 +20,11 @@ from adsel.policies.split_policy import UNLIMITED
 if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
     from adsel.histories.datasets import Dataset, TrafficDataset
 
-ALGORITHM = 1
+ALGORITHM = 2
 """Raise it when a change to code that policies share (prior, planner, replay) changes picks."""
+_SAME_ON_DAILY_TOTALS = {2: 1}
+"""The algorithms that changed only the replay of exposures, each with the earlier one whose runs on
+daily totals are therefore still finished work."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +91,10 @@ class Sweep:
         runs = []
         copies: Counter[str] = Counter()
         for dataset in self.datasets:
-            work = json.dumps([self.algorithm, dataset.digest, dataset.chunks, self.seeds])
+            algorithm = self.algorithm
+            if not dataset.has_exposures:
+                algorithm = _SAME_ON_DAILY_TOTALS.get(algorithm, algorithm)
+            work = json.dumps([algorithm, dataset.digest, dataset.chunks, self.seeds])
             copies[work] += 1  # one table under two names is two datasets, each with its own runs
             for setting in self.settings:
                 if setting.policy == LOGGED and not dataset.has_exposures:

@@ -207,6 +207,7 @@ def test_a_store_of_each_released_format_opens_whole(version, tmp_path, shared_r
     adsel.run_sweep(tmp_path / "small.yaml", out)
     assert run_ids(out) >= recorded
     redone = [run for run in keyed_runs(out) if run.info.run_id not in recorded]
-    changed_since = {1: ["vi-cor-drift"], 2: ["even"] * 2 + ["vi-cor-split"] * 4}
-    assert sorted(run.data.params["policy"] for run in redone) == changed_since.get(version, [])
+    on_exposures = ["logged", "myopic", "vi-cor-split", "vi-cor-split"]  # all of them, twice each
+    changed_since = {1: ["vi-cor-drift"], 2: ["even", *on_exposures] * 2, 3: on_exposures * 2}
+    assert sorted(run.data.params["policy"] for run in redone) == sorted(changed_since[version])
     assert client(out).get_experiment_by_name("small").tags["adsel.format"] == str(FORMAT)
