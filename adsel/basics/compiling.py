@@ -1,9 +1,10 @@
 """Numba compilation, cached on disk wherever there is a place to write."""
 
-import getpass
+import os
+import stat
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache, wraps
 from pathlib import Path
@@ -121,10 +122,30 @@ def _jit(function: Function, **options: bool) -> Function:
     return cast(Function, numba.njit(**(_OPTIONS | options))(function))
 
 
+def has_file_owners() -> bool:
+    """Return whether this system tells who owns a file. Windows does not."""
+    return hasattr(os, "getuid")
+
+
 def private_folder() -> Path:
-    """A lasting folder if it is ours alone: Numba runs whatever it finds in its cache."""
-    folder = Path(tempfile.gettempdir(), f"adsel-numba-{getpass.getuser()}")
-    folder.mkdir(mode=0o700, exist_ok=True)
-    if folder.is_symlink() or folder.owner() != getpass.getuser() or folder.stat().st_mode & 0o22:
-        return Path(tempfile.mkdtemp(prefix="adsel-numba-"))
-    return folder
+    """Return a folder that no other user can write to, since Numba runs what is in its cache.
+
+    It is the same folder every time if that one is known to be this user's, and otherwise new.
+    """
+    if has_file_owners():
+        # The user's number, since in many containers the user has no name.
+        folder = Path(tempfile.gettempdir(), f"adsel-numba-{os.getuid()}")
+        with suppress(FileExistsError):
+            folder.mkdir(mode=0o700)
+        found = folder.lstat()
+        others_may_write = found.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not others_may_write:
+            return folder
+    return Path(tempfile.mkdtemp(prefix="adsel-numba-"))
+
+
+def lock_folder() -> Path:
+    """Return the folder in which this user's processes agree on who compiles what."""
+    if has_file_owners():
+        return private_folder()
+    return Path(tempfile.gettempdir(), "adsel-locks")  # on Windows, each user has their own

@@ -63,7 +63,8 @@ class Location:
         """A file that every process on this machine finds for the same store and name."""
         if self.database:
             return self.database.with_name(".locks") / f"{_hash(name)}.lock"
-        return Path(tempfile.gettempdir(), f"adsel-{_hash(f'{Path.home()} {self} {name}')}.lock")
+        user = os.path.expanduser("~")  # noqa: PTH111  # `Path.home` raises for a user with none
+        return Path(tempfile.gettempdir(), f"adsel-{_hash(f'{user} {self} {name}')}.lock")
 
     def ui_command(self) -> str:
         return self.command("ui")

@@ -9,14 +9,25 @@ import ray
 from threadpoolctl import threadpool_limits
 
 from adsel import planner
+from adsel.basics.compiling import has_file_owners
 from adsel.histories.chunks import Played
 from adsel.policies import AnyPolicy
 from adsel.sweep.engine import warming
 from adsel.sweep.engine.branches import RemoteSearch
-from adsel.sweep.engine.clock import Clock
+from adsel.sweep.engine.clock import HAS_ALARM, Clock
 from adsel.sweep.engine.printed import Transcript
 from adsel.sweep.engine.shipping import build
 from adsel.sweep.pieces import Episode, Piece, play_piece
+
+
+class Introduction(NamedTuple):
+    """What a new actor tells the pool about its node."""
+
+    build: str
+    """The version of adsel that it runs, as `shipping.build` gives it."""
+    address: str
+    has_alarm: bool
+    has_file_owners: bool
 
 
 class Answer(NamedTuple):
@@ -34,9 +45,8 @@ class PolicyActor:
         threadpool_limits(1)  # an actor has one CPU, and sums in one order on every machine
         self._transcript = Transcript()
 
-    def introduce(self) -> tuple[str, str]:
-        """Its build of adsel, and its node's address."""
-        return build(), ray.util.get_node_ip_address()
+    def introduce(self) -> Introduction:
+        return Introduction(build(), ray.util.get_node_ip_address(), HAS_ALARM, has_file_owners())
 
     def is_warm(self, warm_ups: list[warming.WarmUp]) -> bool:
         return warming.load(warm_ups)

@@ -10,7 +10,8 @@ from typing import Any
 GRACE = 3.0
 """Seconds past the limit, at which an actor that has not stopped ends its process."""
 _LONGEST = 1e8  # seconds that a system's timer can hold
-_HAS_ALARM = hasattr(signal, "SIGALRM")
+HAS_ALARM = hasattr(signal, "SIGALRM")
+"""Whether this system can interrupt a policy at a set time. Windows cannot."""
 
 
 class TimeIsUp(KeyboardInterrupt):
@@ -32,7 +33,7 @@ class Clock:
         from numba.core import event
 
         event.Listener.register(Clock)
-        if _HAS_ALARM:
+        if HAS_ALARM:
             signal.signal(signal.SIGALRM, self._ring)
         with event.install_listener("numba:compiler_lock", self):
             self._resume(self._limit)
@@ -54,13 +55,13 @@ class Clock:
             self._since, left = time.monotonic(), min(max(limit - self.seconds, 1e-3), _LONGEST)
             # Compiled code hears no alarm, but this watchdog runs outside the interpreter.
             faulthandler.dump_traceback_later(left + GRACE, exit=True, file=2)
-            if _HAS_ALARM:
+            if HAS_ALARM:
                 signal.setitimer(signal.ITIMER_REAL, left)
 
     def _pause(self) -> None:
         self._pauses += 1
         if self._pauses == 1:
-            if _HAS_ALARM:
+            if HAS_ALARM:
                 signal.setitimer(signal.ITIMER_REAL, 0)
             faulthandler.cancel_dump_traceback_later()
             self.seconds += time.monotonic() - self._since

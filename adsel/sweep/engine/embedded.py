@@ -51,6 +51,7 @@ def quiet_settings(home: Path) -> dict[str, str]:
     (home / "ray_bootstrap_config.yaml").write_text("provider:\n  type: local\n")
     return {
         "HOME": str(home),
+        "USERPROFILE": str(home),  # which is the home folder on Windows
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
@@ -87,7 +88,9 @@ class Head:
                 stdout=log,
                 stderr=log,
                 env=settings,
-                process_group=0,  # out of the reach of Ctrl-C, which is the driver's to handle
+                # Out of the reach of Ctrl-C, which is the driver's to handle. Windows takes a flag.
+                process_group=0,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
     def address(self) -> str:

@@ -14,7 +14,7 @@ from ray.exceptions import ActorDiedError, RayError, RayTaskError, RuntimeEnvSet
 from adsel.basics.errors import InputError
 from adsel.sweep.backlog import ATTEMPTS, Backlog, Job
 from adsel.sweep.engine import warming
-from adsel.sweep.engine.actor import Answer, PolicyActor
+from adsel.sweep.engine.actor import Answer, Introduction, PolicyActor
 from adsel.sweep.engine.clock import GRACE
 from adsel.sweep.engine.printed import Echo
 from adsel.sweep.engine.shipping import build, packed
@@ -52,11 +52,12 @@ class Pool:
         self, prepared: Prepared, backlog: Backlog, most: int | None, say: Callable[[str], None]
     ) -> None:
         self._backlog, self._most, self._say = backlog, most or math.inf, say
-        self._branches = prepared.spec.branches
+        self._branches, self._timeout = prepared.spec.branches, prepared.spec.timeout
         self._classes = {name: packed(kind) for name, kind in prepared.classes.items()}
         self._warm_ups = warming.needed(backlog.runs, prepared.classes)
-        self._loading: list[Any] = []  # answers to whether an actor found its kernels compiled
-        self._said_compiling = False
+        # By the answer to whether the actor found its kernels compiled.
+        self._loading: dict[Any, Introduction] = {}
+        self._said: set[str] = set()
         self._tables: dict[str, Any] = {}
         self._starting: dict[Any, Any] = {}  # its introduction → actor
         self._idle: list[Any] = []
@@ -159,7 +160,7 @@ class Pool:
         actor = self._starting[introduction]
         advice = "Install the same adsel on every node; `ray up` does."
         try:
-            workers_build, node = ray.get(introduction)
+            node: Introduction = ray.get(introduction)
         except RayError as error:
             del self._starting[introduction]
             self._failed_starts += 1
@@ -172,23 +173,38 @@ class Pool:
                     f"a worker cannot run adsel {build()}: {cause}. {advice}"
                 ) from None
             return
-        if workers_build != build():
+        if node.build != build():
             raise InputError(
-                f"the worker at {node} has adsel {workers_build}, but the driver has {build()}. "
-                + advice
+                f"the worker at {node.address} has adsel {node.build}, but the driver has "
+                f"{build()}. {advice}"
             )
-        self._failed_starts, self._nodes[actor], self._stall = 0, node, None
+        if self._timeout is not None and not node.has_alarm:
+            self._say_once(
+                "This system has no SIGALRM, so a run that passes the timeout is stopped up to "
+                f"{GRACE:g} s late, and MLflow does not get the line that it had reached."
+            )
+        self._failed_starts, self._nodes[actor], self._stall = 0, node.address, None
         self._idle.append(self._starting.pop(introduction))
         # An actor takes its calls in order, so no run is charged with loading or compiling.
-        self._loading.append(actor.is_warm.remote(self._warm_ups))
+        self._loading[actor.is_warm.remote(self._warm_ups)] = node
         actor.warm_up.remote(self._warm_ups)
 
     def _note_compiling(self, is_warm: Any) -> None:
-        self._loading.remove(is_warm)
+        node = self._loading.pop(is_warm)
+        note = "Compiling the policies for this machine. Later sweeps skip this."
+        if not node.has_file_owners:
+            note += (
+                " This system has no file owners, so that needs the right to write to adsel's "
+                "folder, your home folder or NUMBA_CACHE_DIR."
+            )
         with suppress(RayError):  # the actor's first piece will meet the same fault, and report it
-            if not (self._said_compiling or ray.get(is_warm)):
-                self._said_compiling = True
-                self._say("Compiling the policies for this machine. Later sweeps skip this.")
+            if not ray.get(is_warm):
+                self._say_once(note)
+
+    def _say_once(self, note: str) -> None:
+        if note not in self._said:
+            self._said.add(note)
+            self._say(note)
 
     def _dispatch(self) -> None:
         job, actor = self._backlog.take(self._cpus), self._idle.pop()

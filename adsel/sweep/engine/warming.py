@@ -12,7 +12,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from adsel import planner
-from adsel.basics.compiling import private_folder
+from adsel.basics.compiling import lock_folder
 from adsel.beliefs import drift
 from adsel.beliefs.rates import rate_belief
 from adsel.histories.history import History
@@ -70,7 +70,7 @@ def share_out(warm_ups: list[WarmUp]) -> None:
 def _take_turn(warm_up: WarmUp, is_overdue: bool) -> bool:
     """Only compiling takes the lock, so any number of processes can load at once."""
     name = f"{warm_up.__module__}.{warm_up.__name__}.lock"
-    lock = cache(lambda: FileLock(private_folder() / name))  # or loading would make the folder
+    lock = cache(lambda: FileLock(lock_folder() / name))  # or loading would make the folder
 
     def may_compile() -> bool:
         try:

@@ -17,7 +17,7 @@ def compile_something():
 @pytest.fixture
 def taken(tmp_path, monkeypatch):
     """The lock of a warm-up called `first`, as if another process were compiling it."""
-    monkeypatch.setattr(warming, "private_folder", lambda: tmp_path)
+    monkeypatch.setattr(warming, "lock_folder", lambda: tmp_path)
     with FileLock(tmp_path / f"{__name__}.first.lock") as lock:
         yield lock
 
