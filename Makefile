@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint test-ui test-jobs test-cluster test-server test-oldest bench bench-revenue bench-pymc pins
+.PHONY: install demo test lint test-ui test-jobs test-cluster test-slurm test-server test-oldest bench bench-revenue bench-pymc pins
 
 install: $(VENV)/.dev
 
@@ -50,7 +50,7 @@ $(OLDEST)/.installed: pyproject.toml | $(BIN)/uv
 	@touch $@
 
 test-oldest: $(OLDEST)/.installed
-	$(OLDEST)/bin/pytest -m 'not ui and not cluster and not server' $(TESTS)
+	$(OLDEST)/bin/pytest -m 'not ui and not cluster and not slurm and not server' $(TESTS)
 
 # The test hosts have no way out, so their wheels are fetched first. Needs root, for namespaces.
 test-cluster: install
@@ -62,6 +62,14 @@ test-cluster: install
 		&& rm $(VENV)/wheelhouse/adsel-*.whl \
 		&& cat pyproject.toml constraints.txt >$(VENV)/wheelhouse/pins; }
 	$(BIN)/pytest -m cluster
+
+# Needs root, for namespaces. SLURM runs only inside them, on a configuration that the test writes.
+test-slurm: export PATH := $(PATH):/usr/sbin
+test-slurm: install
+	@which slurmctld slurmd sbatch munged ip unshare nsenter setpriv >/dev/null \
+		|| { apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install --yes \
+			--no-install-recommends slurmctld slurmd slurm-client munge iproute2 util-linux; }
+	$(BIN)/pytest -m slurm
 
 # Without a HAProxy, Debian's and the libraries that it lacks are only unpacked, so that no service starts.
 HAPROXY := $(abspath $(VENV))/haproxy
