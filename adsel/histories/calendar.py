@@ -1,22 +1,36 @@
 """Rows and dates: a file may skip days, or have a row for each week or month."""
 
-from typing import Literal
+from contextlib import suppress
+from datetime import datetime
+from typing import Any, Literal
 
 import numpy as np
 
 from adsel.basics.arrays import Bools, Dates, Floats, Ints
+from adsel.basics.errors import InputError
 
 Period = Literal["day", "week", "month"]
 PERIOD_DAYS: dict[Period, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
 RECENT: dict[Period, int] = {"day": 7, "week": 2, "month": 2}
 """The periods over which the usual traffic, an ad's recent share and its idleness are judged."""
 PROVEN: dict[Period, int] = {"day": 28, "week": 4, "month": 4}
-"""Those over which an ad has shown what it can carry, and what it pays."""
+"""The periods over which an ad has shown what it can carry, and what it pays."""
 _LONGEST_GAP = 364  # periods. A belief has forgotten all by then, and it is whole weeks.
 
 
+def as_date(value: Any) -> np.datetime64:
+    """Return a user's date, month or year. It may be ISO text, a date or a timestamp."""
+    if isinstance(value, datetime):
+        value = value.date()
+    with suppress(TypeError, ValueError):
+        if not np.isnat(date := np.datetime64(value)):
+            is_coarse = np.datetime_data(date.dtype)[0] in ("Y", "M")
+            return date if is_coarse else np.datetime64(date, "D")
+    raise InputError(f"{value!r} is not a date. Write it as 2025-03-31.")
+
+
 def period_of(dates: Dates | None) -> Period:
-    """The time that a row stands for."""
+    """Return the time that a row stands for."""
     if dates is None or len(dates) < 2:
         return "day"
     steps = _days_between(dates)
@@ -30,21 +44,21 @@ def period_of(dates: Dates | None) -> Period:
 
 
 def calendar_rows(dates: Dates) -> Ints:
-    """Each row's position in a table that also has a row for each skipped period."""
+    """Return each row's position in a table that also has a row for each skipped period."""
     steps = np.rint(_days_between(dates) / PERIOD_DAYS[period_of(dates)]).clip(1).astype(np.int64)
     steps = np.where(steps > _LONGEST_GAP, _LONGEST_GAP + steps % 7, steps)
     return np.append(0, steps.cumsum())[: len(dates)]
 
 
 def recent_rows(dates: Dates | None, active: Bools, span: dict[Period, int] = RECENT) -> Bools:
-    """Which rows are recent, counting back from the last `active` one."""
+    """Return which rows are recent, counting back from the last `active` one."""
     rows = np.arange(len(active)) if dates is None else calendar_rows(dates)
     last = rows[active].max(initial=0)
     return np.asarray((rows > last - span[period_of(dates)]) & (rows <= last))
 
 
 def next_date(dates: Dates) -> np.datetime64:
-    """The first day of the period after the last. Weekdays that weeks of data lack are skipped."""
+    """Return the first day of the next period, skipping weekdays that the report never has."""
     dates = dates.astype("datetime64[D]")
     last, period = dates[-1], period_of(dates)
     if period == "month":
@@ -64,7 +78,7 @@ def period_from(date: np.datetime64, period: Period) -> str:
 
 
 def with_gaps(table: Floats, rows: Ints, length: int, fill: float) -> Floats:
-    """`table` spread out to the given `rows` of a table of `length` rows."""
+    """Return `table` spread out to the given `rows` of a table of `length` rows."""
     spread = np.full((length, table.shape[1]), fill)
     spread[rows] = table
     return spread

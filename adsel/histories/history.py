@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,7 @@ from adsel.histories.calendar import (
     PERIOD_DAYS,
     RECENT,
     Period,
+    as_date,
     calendar_rows,
     period_of,
     recent_rows,
@@ -24,6 +26,11 @@ from adsel.histories.calendar import (
 )
 from adsel.histories.measure import Measure
 from adsel.histories.metadata import AdMetadata
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EXPOSURES = {"spend": "cost"} | {name: name for name in ("cost", "impressions", "requests", "day")}
 
 
 @dataclass(frozen=True)
@@ -38,10 +45,25 @@ class ReaderFindings:
 
 @dataclass(frozen=True, eq=False, init=False)
 class History:
-    """Payoffs, exposures and, if known, events: each days × ads, and 0 where an ad did not run.
+    """The log of a report: what each ad paid on each day, and on how much exposure.
 
-    With placements, a column is one ad in one placement. DataFrames give the dates as their index,
-    and the ads, or pairs of placement and ad, as their columns. `history[:30]` takes days.
+    Each table is days × ads, with 0 where an ad did not run. DataFrames give the dates as their
+    index, and the ads, or pairs of placement and ad, as their columns. `history[:30]` takes days
+    by position, and `history["2025-01-01":"2025-01-07"]` by date, with both ends included.
+
+    Args:
+        payoffs: What each ad paid, such as revenue or conversions.
+        exposures: What each ad was given, such as impressions or spend.
+        events: The clicks or conversions that the payoffs came from, if they are known.
+        per: What the exposures are: `impressions`, `requests`, `cost` for money, or another name.
+
+    Example:
+        >>> import adsel, pandas as pd
+        >>> days = pd.date_range("2025-01-01", periods=14)
+        >>> spend = pd.DataFrame({"Shoes": 100.0, "Hats": 50.0}, days)
+        >>> history = adsel.History(3 * spend, spend, per="cost")
+        >>> history["2025-01-08":]
+        <History of 7 days × 2 ads: payoff per unit spent>
     """
 
     payoffs: Floats
@@ -59,11 +81,18 @@ class History:
     """The days that the last row covers, if its own dates cut its week or month short."""
 
     def __init__(
-        self, payoffs: ArrayLike, exposures: ArrayLike, events: ArrayLike | None = None
+        self,
+        payoffs: ArrayLike,
+        exposures: ArrayLike,
+        events: ArrayLike | None = None,
+        per: str = "impressions",
     ) -> None:
+        if not isinstance(per, str) or not per.strip():
+            raise InputError(f"per must name the exposure, such as cost, not {per!r}")
+        per = _EXPOSURES.get(per.strip().lower(), per)
         given = {"payoffs": payoffs, "exposures": exposures}
         given |= {} if events is None else {"events": events}
-        tables = {name: np.nan_to_num(days_by_ads(name, one)) for name, one in given.items()}
+        tables = {name: np.nan_to_num(days_by_ads(name, table)) for name, table in given.items()}
         _check(tables)
         idle = tables["exposures"] == 0
         if lost := int(np.count_nonzero(tables["payoffs"][idle])):
@@ -72,12 +101,12 @@ class History:
         for table in tables.values():
             table[idle] = 0.0
         labels = _labels(list(given.values()), idle.shape[1])
-        measure = Measure().judged_by(tables["payoffs"], tables.get("events"))
+        measure = Measure(per=per).judged_by(tables["payoffs"], tables.get("events"))
         self._set(**{"events": None, **tables}, **labels, measure=measure)
 
     @classmethod
     def of(cls, **fields: Any) -> Self:
-        """A history from all of its fields, which are taken on trust."""
+        """Make a history from all of its fields, which are taken on trust."""
         return object.__new__(cls)._set(**fields)
 
     def _set(self, **fields: Any) -> Self:
@@ -93,20 +122,52 @@ class History:
         return len(self.payoffs)
 
     def __getitem__(self, days: slice) -> Self:
-        """A copy of some days, from which the others cannot be reached."""
+        """Return a copy of some days, from which the others cannot be reached."""
         if not isinstance(days, slice) or (days.step or 1) < 0:
             raise InputError(f"take a History's days with a slice, as in [:30], not {days!r}")
+        days = slice(self._row(days.start, "left"), self._row(days.stop, "right"), days.step)
         dates = None if self.dates is None else self.dates[days].copy()
         tables = {name: table[days].copy() for name, table in self.tables.items()}
         keeps_last_row = len(self) - 1 in range(len(self))[days]
         last_row_days = self.last_row_days if keeps_last_row else None
         return self.replace(**tables, dates=dates, last_row_days=last_row_days)
 
+    def _row(self, end: Any, side: Literal["left", "right"]) -> int | None:
+        """Return one end of a slice as a row. It may be given as a date, or as a month."""
+        if end is None or isinstance(end, Integral):
+            return None if end is None else int(end)
+        if self.dates is None:
+            raise InputError(f"this History has no dates, so take its days by number, not {end!r}")
+        date = as_date(end)
+        if side == "right":  # a month or a year ends with its last day
+            date = (date + 1).astype("datetime64[D]") - 1
+        return int(self.dates.searchsorted(date.astype("datetime64[D]"), side))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a long table that `read_history` reads back: a row for each day that an ad ran.
+
+        Its columns are `date`, `ad`, any `placement`, the exposure under its own name, `payoff`
+        and any `events`. A history without dates has the day's number under `day`.
+        """
+        import pandas as pd
+
+        day, column = self.ran.nonzero()
+        rows: dict[str, Any] = {"day": day + 1} if self.dates is None else {"date": self.dates[day]}
+        rows["ad"] = np.take(self.ads, column)
+        if self.placements:
+            rows["placement"] = np.take(self.placements, column)
+        if self.measure.per != "day":
+            rows[self.measure.per] = self.exposures[day, column]
+        rows["payoff"] = self.payoffs[day, column]
+        if self.events is not None:
+            rows["events"] = self.events[day, column]
+        return pd.DataFrame(rows)
+
     def __repr__(self) -> str:
         return f"<History of {self.size}: {self.measure.rate}>"
 
     def select(self, columns: Ints) -> Self:
-        """Some columns, on all days."""
+        """Return some columns, on all days."""
         return self.replace(
             **{name: table.take(columns, axis=1) for name, table in self.tables.items()},
             ads=[self.ads[column] for column in columns],
@@ -114,7 +175,7 @@ class History:
         )
 
     def with_columns(self, pairs: list[tuple[str, str]]) -> Self:
-        """With an empty column at the end for each of those placements and ads that it lacks."""
+        """Return the history with an empty column for each pair of placement and ad it lacks."""
         own = dict.fromkeys(zip(self.placements or [""] * len(self.ads), self.ads, strict=True))
         placements, ads = zip(*own | dict.fromkeys(pairs), strict=True)
         more = (0, 0), (0, len(ads) - len(own))
@@ -177,7 +238,7 @@ class History:
 
     @property
     def size(self) -> str:
-        """As in `120 days × 43 ads in 25 placements`."""
+        """The size in words, as in `120 days × 43 ads in 25 placements`."""
         where = f" in {counted(len(self.placement_names), 'placement')}" if self.placements else ""
         return f"{counted(len(self), 'day')} × {counted(len(set(self.ads)), 'ad')}{where}"
 
@@ -197,7 +258,7 @@ class History:
 
     @cached_property
     def placement_names(self) -> list[str]:
-        """In order of first appearance. A history without placements has one, with no name."""
+        """The placements as they first appear. A history without any has one, with no name."""
         return list(dict.fromkeys(self.placements or [""]))
 
     @cached_property
@@ -216,12 +277,12 @@ class History:
         return np.split(order, np.cumsum(np.bincount(self.placement_of))[:-1])
 
     def by_placement(self, values: NDArray[Any], combine: np.ufunc = np.add) -> NDArray[Any]:
-        """… × columns, summed or otherwise combined into … × placements."""
+        """Sum or otherwise combine the last axis of `values`, from columns into placements."""
         parts = [combine.reduce(values[..., columns], -1) for columns in self.columns_by_placement]
         return np.stack(parts, axis=-1)
 
     def placement_totals(self, values: Floats | Bools) -> Floats:
-        """… × columns: for each column, the sum over its placement."""
+        """Return, for each column on the last axis, the sum over its placement."""
         place = self.placement_of
         if values.ndim == 1:
             return np.asarray(np.bincount(place, values)[place], float)
@@ -230,13 +291,13 @@ class History:
         return np.asarray(np.bincount(cells.ravel(), values.ravel())[cells], float)
 
     def shares_of(self, values: Floats | Bools) -> Floats:
-        """… × columns: each column's part of its placement's sum, or 0 if that is 0."""
+        """Return each column's part of its placement's sum, or 0 if that sum is 0."""
         totals = self.placement_totals(values)
         return np.asarray(values / np.where(totals > 0, totals, 1.0))
 
 
 def daily_totals(payoffs: Floats, dates: Dates | None) -> History:
-    """A table in which NaN is not seen, as a history with an exposure of 1 in the other cells."""
+    """Make a history from a table in which NaN is not seen. Other cells get an exposure of 1."""
     return History(payoffs, ~np.isnan(payoffs)).replace(dates=dates)
 
 
@@ -253,12 +314,12 @@ def _check(tables: dict[str, Floats]) -> None:
 
 
 def _labels(tables: list[Any], width: int) -> dict[str, Any]:
-    """The ads, placements and dates that DataFrames give. Arrays number their ads."""
+    """Return the ads, placements and dates that DataFrames give. Arrays number their ads."""
     frames = [table for table in tables if hasattr(table, "columns")]
     if not frames:
         return {"ads": [str(ad) for ad in range(width)], "placements": None, "dates": None}
     index, columns = frames[0].index, frames[0].columns
-    if not all(one.index.equals(index) and one.columns.equals(columns) for one in frames):
+    if not all(frame.index.equals(index) and frame.columns.equals(columns) for frame in frames):
         raise InputError("payoffs, exposures and events must have the same index and columns")
     if columns.nlevels > 2 or not columns.is_unique:
         raise InputError("the columns must be different ads, or pairs of placement and ad")
@@ -272,7 +333,7 @@ def _labels(tables: list[Any], width: int) -> dict[str, Any]:
 
 
 def index_dates(index: Any) -> Dates | None:
-    """An index of timestamps, dates, periods or ISO dates. Any other only counts the rows."""
+    """Return the dates of an index of timestamps, periods or ISO dates, and else None."""
     if hasattr(index, "to_timestamp"):
         index = index.to_timestamp()
     if index.dtype.kind == "M":

@@ -85,3 +85,33 @@ def test_dates_and_blanks_come_in_any_of_pandas_forms(index):
         list(DATES.date),
         [1, 0, 3],
     )
+
+
+def fortnight(**options):
+    spend = pd.DataFrame({"a": 100.0, "b": 50.0}, pd.date_range("2025-01-25", periods=14))
+    return adsel.History(3.1 * spend, spend, **options)
+
+
+def test_a_history_made_by_hand_can_hold_spend():
+    assert fortnight(per="cost").measure.is_spend
+    assert fortnight(per="Spend").measure.is_spend
+    assert not fortnight().measure.is_spend
+
+
+@pytest.mark.parametrize(
+    ("days", "first", "count"),
+    [
+        (slice("2025-01-27", "2025-01-29"), "2025-01-27", 3),
+        (slice(pd.Timestamp("2025-02-05 13:00"), None), "2025-02-05", 3),
+        (slice(None, "2025-01"), "2025-01-25", 7),
+        (slice(np.datetime64("2025-02-01"), -1), "2025-02-01", 6),
+    ],
+)
+def test_days_are_taken_by_date_with_both_ends(days, first, count):
+    taken = fortnight()[days]
+    assert (str(taken.dates[0]), len(taken)) == (first, count)
+
+
+def test_a_slice_that_is_no_date_is_refused():
+    with pytest.raises(adsel.InputError, match="'March' is not a date"):
+        fortnight()["March":]
