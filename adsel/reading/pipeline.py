@@ -21,8 +21,8 @@ from adsel.reading.cells.periods import (
     short_last_period,
 )
 from adsel.reading.downloads import Download, open_downloads
+from adsel.reading.errors import ExposureError, NoDaysError, TooLargeError
 from adsel.reading.files.grid import Column, Grid, Mask, quoted
-from adsel.reading.files.limits import TooLargeError
 from adsel.reading.joining import joined
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.result import Reading
@@ -34,12 +34,13 @@ from adsel.reading.tables.levels import budget_level
 from adsel.reading.tables.measures import Measures
 from adsel.reading.tables.metrics import metric_of
 from adsel.reading.tables.outline import names_repeated
+from adsel.reading.tables.own_layout import with_own_columns
 from adsel.reading.tables.pivot import categories, count_repeats, pivot
 from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
 from adsel.reading.tables.totals import mark_nameless, pivot_without_totals
 from adsel.reading.tables.traffic import Pairs, build_history
 from adsel.reading.tables.undated import classify_undated
-from adsel.reading.tables.warnings import value_warning
+from adsel.reading.tables.warnings import token_value_warning, value_warning
 
 
 class _Report(NamedTuple):
@@ -55,16 +56,39 @@ def read(source: object, options: ReadOptions) -> Reading:
     notes: list[str] = []
     downloads = open_downloads(source, options, notes)
     report = _read_dates(downloads, options, notes)
+    options = with_own_columns(report.grid, options, isinstance(source, pd.DataFrame))
     try:
         return _read_rows(report, options, notes)
+    except (TooLargeError, NoDaysError):
+        raise
     except InputError as error:
-        if options.is_daily or isinstance(error, TooLargeError) or "--per day" in str(error):
-            raise
-        try:
-            _read_rows(report, options.model_copy(update={"per": "day"}), [])
-        except InputError:
-            raise error from None
-        raise InputError(f"{error} To go by daily totals instead, pass --per day.") from None
+        raise _most_useful(error, report, options) from None
+
+
+def _most_useful(error: InputError, report: _Report, options: ReadOptions) -> InputError:
+    """Return the refusal to show, having tried whether another choice of columns would help.
+
+    A user who is asked to choose a column must not learn only afterwards that there are no days.
+    """
+    daily = options.model_copy(update={"per": "day"})
+    refusal = error if options.is_daily else _refusal(report, daily)
+    if refusal is None:
+        if isinstance(error, ExposureError):
+            return error
+        return InputError(f"{error} To go by daily totals instead, pass --per day.")
+    metrics = [column.name for column in report.grid.columns if names.is_metric(column.name)]
+    if metrics and not isinstance(refusal, NoDaysError):
+        refusal = _refusal(report, daily.model_copy(update={"payoff": metrics[0]}))
+    return refusal if isinstance(refusal, NoDaysError) else error
+
+
+def _refusal(report: _Report, options: ReadOptions) -> InputError | None:
+    """Return the error with which the report is refused under these options, if any."""
+    try:
+        _read_rows(report, options, [])
+    except InputError as error:
+        return error
+    return None
 
 
 def _read_dates(downloads: list[Download], options: ReadOptions, notes: list[str]) -> _Report:
@@ -109,7 +133,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         table = table.div(by_ad)
 
     history, measures = None, layout.measures
-    warning = measures.warning if measures else None
+    warning, token_warning = measures.warning if measures else None, None
     measure = _measure(measures, currency)
     if measures and (traffic := figures.traffic(kept, units)):
         pairs = Pairs.of(rows, kept)
@@ -117,7 +141,8 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         history = build_history(grid.source, pairs, traffic, measure, notes)
         history = history.replace(measure=measure.judged_by(history.payoffs, history.events))
         if options.payoff is None:
-            warning = warning or value_warning(history, measures.events)
+            token_warning = token_value_warning(history, measures.events)
+            warning = warning or value_warning(history, measures.events) or token_warning
     else:
         summed = count_repeats(rows, kept, rows.cells[kept], notes)
         if layout.ad and options.missing == "absent":
@@ -155,6 +180,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         skipped=_skipped(report, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=warning,
+        has_token_values=token_warning is not None,
         metadata=metadata,
         findings=findings,
         measure=measure if history is None else history.measure,
@@ -174,7 +200,7 @@ def _measure(measures: Measures | None, currency: str | None) -> Measure:
         currency=None if is_count else currency,
         is_count=is_count,
         spend_currency=currency if measures.per == "cost" else None,
-        metric=metric_of(measures.name),
+        metric=None if measures.is_misnamed_money else metric_of(measures.name),
         attribution_days=names.attribution_days(measures.payoff.name),
     )
 
@@ -218,7 +244,8 @@ def _refuse_start_dates(rows: Rows, periods: Periods, table: pd.DataFrame) -> No
     if rows.layout.ad and is_vague and not is_daily and table.count().max() == 1:
         raise rows.grid.error(
             f"there is no day column: {quoted(date.name)} has one date for each ad. {BY_DAY}, "
-            f"or {passing('date', quoted(date.name))}."
+            f"or {passing('date', quoted(date.name))}.",
+            kind=NoDaysError,
         )
 
 

@@ -185,7 +185,13 @@ def is_rate(name: str) -> bool:
 
 def is_aside(name: str) -> bool:
     """Whether the column is a plan, an id, or a figure of another period."""
-    return mentions(name, words.ASIDE_WORDS)
+    return mentions(name, words.ASIDE_WORDS) and not counts_goals(name)
+
+
+def counts_goals(name: str) -> bool:
+    """Return whether a column counts a goal of web analytics, as `Goal 1 Completions` does."""
+    bare, numbers = re.subn(r" \d\d?\b", "", plain(name))
+    return is_measure(bare, words.GOALS) or (numbers == 1 and is_one_of(bare, words.GOAL))
 
 
 def mentions(name: str, entries: str) -> bool:

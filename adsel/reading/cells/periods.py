@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from adsel.basics.errors import InputError
 from adsel.reading.cells.dates import ORDERS, TIME, Period, counted_date, in_full, readings
+from adsel.reading.errors import NoDaysError
 from adsel.reading.files.grid import Column, Days, Grid, Indices, distinct, quoted
 from adsel.reading.options import passing
 
@@ -30,9 +31,7 @@ def read_periods(
     """`end`, if there is one, closes each period, and shares the order of `column`."""
     both = [column, end] if end else [column]
     texts, codes = _without_times(pa.concat_arrays([each.cells for each in both]))
-    cells = [readings(in_full(text, column.name)) for text in texts]
-    if sum(map(bool, cells)) < len(cells) / 2 or column.stored.any():
-        cells = [found or counted_date(text) for found, text in zip(cells, texts, strict=True)]
+    cells = _readings(texts, column)
     dated = {code: found for code, found in enumerate(cells) if found}
     chosen = order or _best_order(dated)
 
@@ -62,6 +61,23 @@ def read_periods(
     return Periods(bounds[:, 0][codes[: len(grid)]], bounds[:, 1][codes[-len(grid) :]])
 
 
+def likely_days(column: Column) -> Days:
+    """Return each row's first day in the order that fits best, without refusing an ambiguity."""
+    texts, codes = _without_times(column.cells)
+    cells = _readings(texts, column)
+    order = _best_order({code: found for code, found in enumerate(cells) if found})
+    starts = [found[order].start if order in found else None for found in cells]
+    return np.array(starts, "datetime64[D]")[codes]
+
+
+def _readings(texts: list[str], column: Column) -> list[dict[str, Period]]:
+    """Return the periods that each text may mean. Counts of days serve where most are no dates."""
+    cells = [readings(in_full(text, column.name)) for text in texts]
+    if sum(map(bool, cells)) < len(cells) / 2 or column.stored.any():
+        return [found or counted_date(text) for found, text in zip(cells, texts, strict=True)]
+    return cells
+
+
 def short_last_period(periods: Periods, rows: Indices, period: str) -> int | None:
     """Return the days that the last rows cover, if their dates cut a week or a month short."""
     starts, ends = periods.starts[rows], periods.ends[rows]
@@ -85,7 +101,8 @@ def refuse_overlaps(grid: Grid, column: Column, periods: Periods, rows: Indices)
     starts, ends = starts[order], ends[order]
     if starts[0] == starts[-1] and (ends == ends[0]).all():
         raise grid.error(
-            f"there is no day column: every row covers {starts[0]} to {ends[0]}. {BY_DAY}."
+            f"there is no day column: every row covers {starts[0]} to {ends[0]}. {BY_DAY}.",
+            kind=NoDaysError,
         )
     same_start = starts[1:] == starts[:-1]
     overlaps = np.where(same_start, ends[1:] != ends[:-1], starts[1:] < ends[:-1])
@@ -96,6 +113,7 @@ def refuse_overlaps(grid: Grid, column: Column, periods: Periods, rows: Indices)
             f"{ends[i + 1]} in {grid.place(rows[order[i + 1]])}. {BY_DAY}.",
             rows[order[i]],
             column,
+            NoDaysError,
         )
 
 

@@ -324,6 +324,11 @@ RESULTS = """results, result, ergebnisse, résultats, resultados, risultati, res
     wyniki, výsledky, sonuçlar, результаты, результат, 結果, 成效, 成果, 결과, hasil, kết quả"""
 LEADS = """leads, lead, lead grouped, installs, app installs, app install, mobile app install,
     mobile app installs, signups, sign ups, registrations, complete registration, downloads"""
+# Web analytics count conversions as goals, often by number: "Goal 1". A bare "Goal" is a target.
+GOAL = "goal, ziel, zielvorhaben, objectif, objetivo, цель, 目標"
+GOALS = """goals, goal completions, goal conversions, goals completed, key events,
+    abschlüsse für zielvorhaben, schlüsselereignisse, objectifs réalisés, objetivos cumplidos,
+    достижения целей, достижения цели, достигнутые цели, 目標の完了数"""
 # The column in which Meta says what each row's results are.
 RESULT_TYPE = """result type, result indicator, results indicator, ergebnistyp, ergebnisindikator,
     type de résultat, indicateur de résultats, tipo de resultado, indicador de resultado,

@@ -21,6 +21,7 @@ Floats = NDArray[np.float64]
 Days = NDArray[np.datetime64]
 
 TEXT = pa.large_string()
+_SAMPLE_ROWS = 500
 _SPACE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 
 
@@ -107,6 +108,15 @@ class Grid:
         """Each row's position in `spans`."""
         return np.repeat(np.arange(len(self.spans)), [len(file) for file in self.files or [self]])
 
+    @cached_property
+    def sample(self) -> "Grid":
+        """Some rows from all over the grid, by which its columns can be compared quickly."""
+        rows = np.linspace(0, len(self) - 1, min(len(self), _SAMPLE_ROWS)).astype(np.intp)
+        columns = [column.take(rows) for column in self.columns]
+        return replace(
+            self, columns=columns, lines=self.lines[rows], widths=self.widths[rows], files=()
+        )
+
     def row(self, row: int | np.integer) -> list[str]:
         return [column[row] for column in self.columns]
 
@@ -123,15 +133,19 @@ class Grid:
         return f"{file.unit} {self.lines[row]} of {file.source}"
 
     def error(
-        self, message: str, row: int | np.integer | None = None, column: Column | None = None
+        self,
+        message: str,
+        row: int | np.integer | None = None,
+        column: Column | None = None,
+        kind: type[InputError] = InputError,
     ) -> InputError:
         if self.files and row is not None:
             file = int(self.file_of[row])
-            return self.files[file].error(message, row - self.spans[file].start, column)
+            return self.files[file].error(message, row - self.spans[file].start, column, kind)
         places = [] if row is None else [self.place(row)]
         if column is not None and column.name:
             places.append(f"column {quoted(column.name)}")
-        return InputError(": ".join(filter(None, [self.source, ", ".join(places), message])))
+        return kind(": ".join(filter(None, [self.source, ", ".join(places), message])))
 
 
 def distinct(cells: pa.Array) -> tuple[list[str], Indices]:

@@ -1,6 +1,6 @@
 """How much the reader takes. Each limit is checked before the memory it guards is spent."""
 
-from adsel.basics.errors import InputError
+from adsel.reading.errors import TooLargeError
 
 MAX_BYTES = 1_000_000_000
 MAX_LINE_BYTES = 4_000_000
@@ -9,10 +9,6 @@ MAX_WORKBOOK_CELLS = 10_000_000  # each passes through a Python object
 MAX_COLUMNS = 20_000
 MAX_UNEVEN_ROWS = 1_000_000  # these two kinds of row are handled one at a time
 MAX_UNDATED_ROWS = 100_000
-
-
-class TooLargeError(InputError):
-    """The file is past a limit."""
 
 
 def check(source: str, found: int, limit: int, what: str, way_out: str = "") -> None:

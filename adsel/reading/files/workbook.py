@@ -61,7 +61,10 @@ def _grid(source: str, form: str, sheet: CalamineSheet, ids: _LongIds) -> Grid:
         if top < len(rows) and left < len(rows[top]) and rows[top][left] == rounded:
             rows[top][left] = digits
     # A date or a name merged downwards stands for each of its rows. An amount counts once.
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+    merged = sheet.merged_cell_ranges or []
+    copies = sum(max(min(bottom, len(rows)) - top, 0) for (top, _), (bottom, _) in merged)
+    limits.check(source, copies, limits.MAX_WORKBOOK_CELLS, "cells in a workbook")
+    for (top, left), (bottom, _) in merged:
         if top < len(rows) and left < len(rows[top]) and not isinstance(rows[top][left], float):
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = rows[top][left]

@@ -13,6 +13,7 @@ from adsel.reading.cells import names, vocabulary
 from adsel.reading.cells.content import Kind, sample
 from adsel.reading.files.grid import TEXT, Column, Grid, Mask, combined, listed, quoted
 from adsel.reading.options import passing
+from adsel.reading.tables.calendar_columns import is_determined_by_date
 from adsel.reading.tables.hierarchy import is_slot
 from adsel.reading.tables.lookup import best_ranked, single_column
 from adsel.reading.tables.metrics import has_cost
@@ -21,10 +22,12 @@ NO_NAME = ("", "-", "--", "–", "—")
 _UNIT_LEVEL = re.compile(r"ad unit (?:level )?\d")  # Ad Manager gives each level of a path a column
 
 
-def ad_column(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
+def ad_column(
+    grid: Grid, free: dict[Column, Kind], date: Column, dated: Mask, is_long: bool
+) -> Column | None:
     """The finest level that the file names. A wide table has none."""
     by_name = _by_name(grid, free, dated, is_long, vocabulary.AD_LEVELS, "ad")
-    return by_name or _by_content(grid, free, dated, is_long)
+    return by_name or _by_content(grid, free, date, dated, is_long)
 
 
 def competing_column(
@@ -119,7 +122,9 @@ def _apart(placements: Column, ids: Column) -> Column:
     return replace(placements, cells=pc.if_else(is_shared, marked, placements.cells))
 
 
-def _by_content(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool) -> Column | None:
+def _by_content(
+    grid: Grid, free: dict[Column, Kind], date: Column, dated: Mask, is_long: bool
+) -> Column | None:
     candidates = [
         column
         for column, holds in free.items()
@@ -127,6 +132,7 @@ def _by_content(grid: Grid, free: dict[Column, Kind], dated: Mask, is_long: bool
         and column.filled()[dated].mean() > 0.5
         and not names.is_metric(column.name)
         and not names.is_detail(column.name)
+        and (is_slot(column.name) or not is_determined_by_date(column, date, dated))
     ]
     counts = {column: len(column.cells.filter(dated).unique()) for column in candidates}
     if not is_long and sum(holds == "numbers" for holds in free.values()) > 1:

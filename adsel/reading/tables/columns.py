@@ -136,7 +136,7 @@ def choose_layout(
     is_by_level = ad is not None and options.ad is None
     if ad is None and (options.placement or has_exposure(grid, free, options)):
         ad = competing_column(grid, free, dated, placement)
-    ad = ad or ad_column(grid, free, dated, is_long)
+    ad = ad or ad_column(grid, free, date, dated, is_long)
     if ad is None:
         if options.payoff:
             required_column(grid, options.payoff, "payoff")

@@ -6,6 +6,7 @@ from adsel.basics.errors import InputError
 from adsel.reading.cells import names
 from adsel.reading.cells import vocabulary as words
 from adsel.reading.cells.content import kind
+from adsel.reading.errors import ExposureError
 from adsel.reading.files.grid import Column, listed, quoted
 from adsel.reading.options import passing
 from adsel.reading.tables import metrics
@@ -48,12 +49,12 @@ def exposure_column(columns: Candidates, payoff: Column, rate: Rate | None) -> C
 
 
 def events_column(
-    columns: Candidates, payoff: Column, name: str, exposure: Column
+    columns: Candidates, payoff: Column, name: str, exposure: Column, is_count: bool
 ) -> Column | None:
     """The column that counts what the payoff comes from. A count is its own."""
     if (wanted := columns.options.events) is not None:
         return None if wanted.lower() == "none" else _given_events(columns, wanted, payoff, name)
-    if metrics.is_count(name):
+    if is_count:
         return payoff
     lists = [words.PURCHASES, words.CONVERSIONS]
     if all(names.mentions(one, words.PURCHASES) for one in columns.result_types()):
@@ -98,7 +99,8 @@ def _given_exposure(columns: Candidates, wanted: str, payoff: Column, rate: Rate
         return exposure
     raise columns.grid.error(
         f"{quoted(exposure.name)} cannot be the exposure: it {fault}. "
-        f"To choose another, {passing('per', 'COLUMN', 'day')}."
+        f"To choose another, {passing('per', 'COLUMN', 'day')}.",
+        kind=ExposureError,
     )
 
 

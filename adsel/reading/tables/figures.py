@@ -107,7 +107,8 @@ class Figures:
     def currency(self, kept: Mask) -> str | None:
         """That of the payoffs and of the cost, which must be one."""
         measures = self.layout.measures
-        roles = [] if measures and measures.exposure and is_count(measures.name) else ["payoff"]
+        is_counted = measures and measures.exposure and measures.is_count
+        roles = [] if is_counted and measures and is_count(measures.name) else ["payoff"]
         roles += ["per"] if measures and measures.per == "cost" else []
         found: list[str] = []
         for cells in (self._cells[role] for role in roles):

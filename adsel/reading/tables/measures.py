@@ -6,15 +6,27 @@ from functools import cached_property
 
 from adsel.basics.errors import InputError
 from adsel.reading.cells.content import Kind
-from adsel.reading.files.grid import Column, Grid
+from adsel.reading.files.grid import Column, Grid, quoted
 from adsel.reading.options import ReadOptions
 from adsel.reading.tables import metrics
+from adsel.reading.tables.evidence import holds_money, without_unit_amounts
 from adsel.reading.tables.exposures import events_column, exposure_column, note_lookalikes
-from adsel.reading.tables.metrics import METRICS, Candidates, Rate, find, metric_of, rate_of
+from adsel.reading.tables.metrics import (
+    EXPOSURES,
+    METRICS,
+    Candidates,
+    Rate,
+    find,
+    metric_of,
+    rate_of,
+)
 from adsel.reading.tables.payoffs import daily_payoff, traffic_payoff
-from adsel.reading.tables.warnings import is_own_cost, payoff_warning, totals_warning
-
-_EXPOSURES = ("impressions", "requests", "cost")
+from adsel.reading.tables.warnings import (
+    clicks_warning,
+    is_own_cost,
+    payoff_warning,
+    totals_warning,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +37,7 @@ class Measures:
     rate: Rate | None = None  # what the payoff column holds, if it is to be multiplied
     warning: str | None = None
     is_own_cost: bool = False  # the payoff is a cost, and the user did not ask for that
+    is_misnamed_money: bool = False  # the payoff is named as conversions, and holds their value
 
     @property
     def name(self) -> str:
@@ -36,7 +49,7 @@ class Measures:
         if self.exposure is None:
             return "day"
         metric = metric_of(self.exposure.name)
-        if metric and metric in _EXPOSURES:
+        if metric and metric in EXPOSURES:
             return metric
         return "cost" if metrics.is_money(self.exposure) else self.exposure.name
 
@@ -44,7 +57,7 @@ class Measures:
     def is_count(self) -> bool:
         if self.rate or rate_of(self.name):
             return metrics.is_count(self.name)
-        return not metrics.is_money(self.payoff)
+        return not (self.is_misnamed_money or metrics.is_money(self.payoff))
 
 
 def choose_measures(
@@ -74,6 +87,7 @@ def is_per_cost(grid: Grid, free: dict[Column, Kind], options: ReadOptions) -> b
 
 
 def _per_day(columns: Candidates) -> Measures:
+    columns = without_unit_amounts(columns)
     payoff = daily_payoff(columns)
     if not columns.options.is_daily:
         note_lookalikes(columns, payoff, "impressions")
@@ -85,14 +99,27 @@ def _per_day(columns: Candidates) -> Measures:
 
 def _per_exposure(columns: Candidates) -> Measures | None:
     """None if the file has no exposure to go with its payoff."""
-    lists = [one for metric in (*_EXPOSURES, "page views") for one in METRICS[metric]]
+    lists = [one for metric in (*EXPOSURES, "page views") for one in METRICS[metric]]
     if columns.options.per is None and not find(columns.free, lists):
         return None
+    columns = without_unit_amounts(columns)
     payoff = traffic_payoff(columns)
     rate = rate_of(payoff.name)
     if (exposure := exposure_column(columns, payoff, rate)) is None:
         return None
     name = rate.payoff if rate else payoff.name
-    events = events_column(columns, payoff, name, exposure)
-    warning = payoff_warning(columns, payoff, name)
-    return Measures(payoff, exposure, events, rate, warning, is_own_cost(columns, payoff, name))
+    if is_misnamed := holds_money(columns, payoff, exposure):
+        columns.notes.append(
+            f"{quoted(name)} taken as money, by its figures; if it is a count, pass --events "
+            f"{quoted(name)}"
+        )
+    is_count = metrics.is_count(name) and not is_misnamed
+    return Measures(
+        payoff,
+        exposure,
+        events_column(columns, payoff, name, exposure, is_count),
+        rate,
+        warning=payoff_warning(columns, payoff, name) or clicks_warning(columns, payoff, exposure),
+        is_own_cost=is_own_cost(columns, payoff, name),
+        is_misnamed_money=is_misnamed,
+    )

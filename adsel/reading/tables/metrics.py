@@ -25,9 +25,11 @@ METRICS = {
     "requests": [words.REQUESTS, words.MATCHED_REQUESTS],
     "page views": [words.PAGE_VIEWS],
     "clicks": [words.LINK_CLICKS, words.CLICKS],
-    "conversions": [words.CONVERSIONS, words.RESULTS, words.PURCHASES, words.LEADS],
+    "conversions": [words.CONVERSIONS, words.RESULTS, words.PURCHASES, words.LEADS, words.GOALS],
     "cost": [words.COST, words.FEES],
 }
+EXPOSURES = ("impressions", "requests", "cost")
+"""The kinds of metric that are taken as the exposure without being asked for."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,8 @@ def find(columns: Iterable[Column], lists: list[str], payoff: Column | None = No
 
 
 def _is_in(name: str, entries: str) -> bool:
+    if entries is words.GOALS:
+        return names.counts_goals(name)
     is_cost = entries is words.COST and names.payoff_rank(name) == (names.COST, False)
     return is_cost or names.is_measure(name, entries)
 

@@ -22,7 +22,8 @@ def renamed(entries: Entries) -> Indices:
     parts = [part for _, part in table.groupby(entries.rank)]
     for old, new in reversed(list(pairwise(parts))):
         first, last = max(old["day"].min(), new["day"].min()), old["day"].max()
-        if last < new["day"].max():
+        # Files that end on one day and share no ad are reports on different ads.
+        if last < new["day"].max() or old["ad"].isin(new["ad"]).any():
             before, after = _prints(old, new, first, last), _prints(new, old, first, last)
             for days in before.keys() & after.keys():
                 now[before[days]] = now[after[days]]

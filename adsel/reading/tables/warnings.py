@@ -1,13 +1,15 @@
 """Signs that the payoff or the exposure that adsel chose is not the user's aim."""
 
 from adsel.histories.history import History
-from adsel.reading.cells import names
-from adsel.reading.files.grid import Column, quoted
+from adsel.reading.cells import names, vocabulary
+from adsel.reading.files.grid import Column, listed, quoted
 from adsel.reading.options import passing
-from adsel.reading.tables.metrics import METRICS, Candidates, find, metric_of
+from adsel.reading.tables.evidence import possible_conversions
+from adsel.reading.tables.metrics import METRICS, Candidates, find, is_money, metric_of
 from adsel.reading.tables.payoffs import is_commission
 
 _MANY = 0.2  # of the conversions
+_TOKEN_ROAS = 0.25  # few accounts that know their values go on spending at less
 
 
 def is_own_cost(columns: Candidates, payoff: Column, name: str) -> bool:
@@ -44,6 +46,38 @@ def totals_warning(columns: Candidates, payoff: Column) -> str | None:
     return (
         "daily totals favour the ad that got the most clicks. If the ads can take each other's "
         f"clicks, pass --per {quoted(clicks[0].name)}."
+    )
+
+
+def clicks_warning(columns: Candidates, payoff: Column, exposure: Column) -> str | None:
+    """Warn that an advertiser's clicks are maximised beside what may be conversions."""
+    is_fallback = columns.options.payoff is None and metric_of(payoff.name) == "clicks"
+    if not (is_fallback and is_money(exposure)):
+        return None
+    if not (found := possible_conversions(columns, payoff)):
+        return None
+    return (
+        f"cheap clicks need not convert, and {listed(found)} may count conversions. If so, pass "
+        f"--payoff {quoted(found[0].name)}."
+    )
+
+
+def token_value_warning(history: History, events: Column | None) -> str | None:
+    """Warn that conversions seem to have token values, such as 5 for a lead that costs 50.
+
+    Every campaign would then seem to lose money. Purchases and orders have real values.
+    """
+    measure = history.measure
+    if history.events is None or events is None or not (measure.is_spend and measure.is_money):
+        return None
+    if metric_of(events.name) != "conversions" or names.mentions(events.name, vocabulary.PURCHASES):
+        return None
+    value, cost, count = history.payoffs.sum(), history.exposures.sum(), history.events.sum()
+    if not (count and 0 < value < _TOKEN_ROAS * cost):
+        return None
+    return (
+        f"a conversion is valued at {value / count:,.2f} and costs {cost / count:,.2f}. If these "
+        f"are token values, as leads often have, pass --payoff {quoted(events.name)}."
     )
 
 
