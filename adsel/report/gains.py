@@ -9,7 +9,7 @@ from scipy import special
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.histories.datasets import TrafficDataset
-from adsel.playing.delivery import delivered
+from adsel.playing.delivery import Delivery
 from adsel.playing.traffic import earnings, logged_shares
 from adsel.report import amounts, statistics
 from adsel.report.comparison import DEFAULT_FOR_SPLITS, Comparison, Standing
@@ -33,13 +33,13 @@ class Gain:
     exposures: Floats
     baseline: Floats
     earned: Floats
-    swing: Floats
-    """What one standard deviation of a fitted elasticity adds to `earned`."""
+    swings: Floats
+    """Days × placements × fitted values: what one standard error of each adds to `earned`."""
 
     def within(self, placement: int | None) -> Self:
         if placement is None:
             return self
-        names = "exposures", "baseline", "earned", "swing"
+        names = "exposures", "baseline", "earned", "swings"
         return replace(self, **{name: getattr(self, name)[:, [placement]] for name in names})
 
     @cached_property
@@ -48,8 +48,8 @@ class Gain:
         gains = self.earned - self.baseline
         gains[np.abs(gains) <= _ROUNDING * np.abs(self.baseline)] = 0.0
         gain, margin = statistics.total(gains.sum(axis=1), self.exposures.sum(axis=1))
-        doubt = special.ndtri(1 - LEVEL / 2) * self.swing.sum()
-        return Estimate(gain, None if margin is None else float(np.hypot(margin, doubt)))
+        from_fits = special.ndtri(1 - LEVEL / 2) * np.linalg.norm(self.swings.sum(axis=(0, 1)))
+        return Estimate(gain, None if margin is None else float(np.hypot(margin, from_fits)))
 
     @property
     def change(self) -> str:
@@ -98,12 +98,12 @@ class Gains:
         self.throughout = gain_over_log(comparison, standing, dataset)
         """From the replay, in which each day's shares build on those before."""
         self._chosen = standing.chosen[comparison.within(dataset)].tolist()
-        self._steps: dict[int, Floats] = {}
+        self._steps: dict[int, Delivery] = {}
         for index in set(self._chosen):
             outcome = comparison.outcome(standing.settings[index], dataset)
             assert isinstance(outcome, SplitOutcome)
             if (advised := outcome.first_steps(dataset)) is not None:
-                self._steps[index] = delivered(dataset.played, advised)
+                self._steps[index] = Delivery(dataset.played, advised)
         self.has_first_step = len(self._steps) == len(set(self._chosen))
         self.headline = self._first_step() if self.has_first_step else self.throughout
         self._advised = partial(comparison.outcome, standing.advised, dataset)
@@ -140,19 +140,19 @@ class Gains:
         return self.has_first_step and self.overreach is not None
 
     def _first_step(self) -> Gain:
+        """Return the one-day-ahead gain, whose interval allows for the two fitted values in it."""
         elasticity, sd = self.dataset.elasticity, self.dataset.elasticity_sd
-        gain = replace(self.throughout, earned=self._earned(elasticity))
-        if not sd:
-            return gain
-        above, below = self._earned(elasticity + sd), self._earned(elasticity - sd)
-        return replace(gain, swing=(above - below) / 2)
+        by_curve = self._earned(elasticity + sd) - self._earned(elasticity - sd)
+        by_following = self._earned(elasticity, errors=1) - self._earned(elasticity, errors=-1)
+        swings = np.stack([by_curve, by_following], axis=-1) / 2
+        return replace(self.throughout, earned=self._earned(elasticity), swings=swings)
 
-    def _earned(self, elasticity: float) -> Floats:
-        """By first steps, each case with its chosen setting."""
-        days, rows = self.dataset.history[self.dataset.span], self._rows - self.dataset.span.start
+    def _earned(self, elasticity: float, errors: float = 0.0) -> Floats:
+        """Return what the first steps earn on each day, with each case's chosen setting."""
+        rows = self._rows - self.dataset.span.start
         earned = {
-            index: days.by_placement(earnings(days, shares, self.dataset.traffic, elasticity))
-            for index, shares in self._steps.items()
+            index: delivery.earnings(self.dataset.traffic, elasticity, errors)
+            for index, delivery in self._steps.items()
         }
         cases = [earned[index][own] for index, own in zip(self._chosen, rows, strict=True)]
         return each_day_once(rows, np.array(cases))
@@ -171,7 +171,7 @@ def gain_over_log(comparison: Comparison, standing: Standing, dataset: TrafficDa
         for table in (history.exposures, history.payoffs)
     )
     earned = each_day_once(rows, standing.earned[dataset])
-    return Gain(dataset, days, exposures, logged, earned, np.zeros(earned.shape))
+    return Gain(dataset, days, exposures, logged, earned, np.zeros((*earned.shape, 0)))
 
 
 def gain_from_sharing(

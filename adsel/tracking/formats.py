@@ -15,9 +15,8 @@ from adsel.histories.chunks import Chunk
 from adsel.histories.datasets import Dataset, Origin, TrafficDataset
 from adsel.histories.history import History
 from adsel.histories.measure import Measure
-from adsel.playing.delivery import delivered
+from adsel.playing.delivery import Delivery
 from adsel.playing.replay import NO_AD
-from adsel.playing.traffic import earnings
 from adsel.sweep.runs import (
     AnyOutcome,
     Finished,
@@ -73,14 +72,11 @@ def _first_step_gain(dataset: Dataset, outcome: SplitOutcome) -> dict[str, float
     """In per cent of what the replayed days really earned."""
     if not isinstance(dataset, TrafficDataset) or (shares := outcome.first_steps(dataset)) is None:
         return {}
-    days, rows = dataset.history[dataset.span], np.unique(dataset.replayed) - dataset.span.start
-    earned = earnings(days, delivered(dataset.played, shares), 1.0, dataset.elasticity)[rows].sum()
-    logged = days.payoffs[rows].sum()
-    return (
-        {"first_step_gain": 100 * (earned / logged - 1)}
-        if logged > 0 and not dataset.origin.slots
-        else {}
-    )
+    rows = np.unique(dataset.replayed)
+    if (logged := dataset.history.payoffs[rows].sum()) <= 0 or dataset.origin.slots:
+        return {}
+    earned = Delivery(dataset.played, shares).earnings(1.0, dataset.elasticity)
+    return {"first_step_gain": 100 * (earned[rows - dataset.span.start].sum() / logged - 1)}
 
 
 def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:

@@ -2,80 +2,89 @@
 
     python -m benchmarks.revenue.headline [MARKETS]
 
-The truth is what the same advice is expected to earn over the log, on the market's own curve and
-with the market's own noise in delivery. "Exact" scores the advised shares as they are, in place of
-`delivered`, and gives a fitted elasticity no doubt.
+The truth is what the same advice is expected to earn over the log, had it been entered as that
+day's budgets. It comes from the market's own curve and noise, of which the report shows neither.
+"Exact" scores the advised shares as they are, in place of `Delivery`, and takes a fitted
+elasticity as certain.
 """
 
 import sys
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from adsel.basics.arrays import Floats
 from adsel.beliefs.rates.curve import ResponseCurve
+from adsel.histories.chunks import Protocol
 from adsel.histories.history import History
 from adsel.histories.market import Market
-from adsel.playing.traffic import earnings, logged_shares
+from adsel.playing.traffic import earnings
 from adsel.report.comparison import Comparison
 from adsel.report.gains import Gain, Gains
+from benchmarks.support import accounts
 from benchmarks.support.measuring import show
 from tests.report.made_up import played, setting, traffic
 
-SPEND = {"spend": 1000, "level": 3}
-ALIKE = {"spread": 0, "noise": 0.1, "correlation": 0}
-Environment = tuple[History, Callable[[Floats], Floats]]
-"""A log, and what any exposures on its days are expected to earn."""
+World = tuple[History, Callable[[slice, Floats], float]]
+"""A log, and the true gain of entering some shares on some of its days."""
 
 
-def market(seed: int, **keys: Any) -> Environment:
-    made = Market(**{"ads": 8, "days": 90, "skew": 2, "spread": 0.3, "seed": seed} | keys)
-    return made.history(), made.true_payoffs
+def impressions(seed: int, **keys: Any) -> World:
+    """An ad server, which delivers shares exactly."""
+    usual = {"ads": 8, "days": 90, "skew": 2, "spread": 0.3, "impressions": 50_000}
+    market = Market(**usual | keys, seed=seed)
+    log = market.history()
+
+    def true_gain(days: slice, advised: Floats) -> float:
+        given = log.exposures.copy()
+        given[days] = advised * given[days].sum(axis=1, keepdims=True)
+        return float((market.true_payoffs(given) - market.true_payoffs(log.exposures)).sum())
+
+    return log, true_gain
 
 
-def typical(seed: int, **keys: Any) -> Environment:
-    """Spend, with an elasticity from the prior, which is what the interval supposes."""
-    elasticity = np.random.default_rng([seed, 2]).normal(0.7, 0.12)
-    return market(seed, **SPEND, elasticity=float(np.clip(elasticity, 0.3, 1)), **keys)
+def spend(seed: int, owner: str = "never", **keys: Any) -> World:
+    """By default the elasticity is drawn from the prior, which is what the interval supposes."""
+    drawn = np.clip(np.random.default_rng([seed, 2]).normal(0.7, 0.12), 0.3, 1)
+    account = accounts.Account(seed, **{"elasticity": float(drawn)} | keys)
+    [chunk] = Protocol(chunks=1, chunk_days=account.days).cut(account.days)
+    owners = {
+        "never": accounts.never_changes,
+        "random": accounts.changes_at_random(account.rng),
+        "roas": accounts.chases_roas,
+        "adsel weekly": accounts.follows_adsel(chunk.split, every=7),
+        "adsel daily": accounts.follows_adsel(chunk.split, every=1),
+    }
+    log = account.report(owners[owner])
+    return log, partial(account.true_gain, log)
 
 
-def identical(seed: int, days: int = 90, sales: float = 500, jitter: float = 0.5) -> Environment:
-    """Campaigns of very unequal size, each with the same return on its usual spend.
+identical = partial(spend, spread=0, elasticity=0.7, sales=500, jitter=0.5)
+"""Each campaign has the same ROAS on its budget, so there is nothing to gain."""
+changing = partial(spend, days=40, spread=0.6, drift=0.05, sales=500)
+"""The returns differ widely and drift, so that an owner has reason to keep moving budgets."""
 
-    Those are the ones between which there is nothing to gain. Of two with the same curve, the
-    smaller has the higher marginal return, and money should move to it.
-    """
-    rng = np.random.default_rng(seed)
-    usual = rng.lognormal(0, 2, 8)
-    usual *= 1000 / usual.sum()
-    spend, price = usual * rng.lognormal(0, jitter, (days, 8)), 3000 / sales
-
-    def expected(exposures: Floats) -> Floats:
-        return 3 * usual * (exposures / usual) ** 0.7
-
-    events = rng.poisson(expected(spend) / price).astype(float)
-    measure = Market(**SPEND, days=3).history().measure
-    return History(events * price, spend, events).replace(measure=measure), expected
-
-
-WORLDS: dict[str, Callable[[int], Environment]] = {
-    "Impressions": lambda seed: market(seed, impressions=50_000),
-    "Impressions, 30 days": lambda seed: market(seed, impressions=50_000, days=30),
-    "Spend, e = 0.7 ± 0.12": typical,
-    "The same, 5 sales a day": lambda seed: typical(seed, sales=5),
-    "The same, 2,000 sales a day": lambda seed: typical(seed, sales=2000),
-    "Spend, e = 0.5": lambda seed: market(seed, **SPEND, elasticity=0.5),
-    "Spend, e = 0.9": lambda seed: market(seed, **SPEND, elasticity=0.9),
-    "Identical ads, impressions": lambda seed: market(seed, **ALIKE, impressions=50_000),
-    "Identical returns, spend": identical,
-    "Identical returns, 10 sales a day": lambda seed: identical(seed, sales=10),
+WORLDS: dict[str, Callable[[int], World]] = {
+    "Impressions": impressions,
+    "Identical ads, impressions": partial(impressions, spread=0, noise=0.1, correlation=0),
+    "Spend, e = 0.7 ± 0.12": spend,
+    "5 sales a day": partial(spend, sales=5),
+    "e = 0.5": partial(spend, elasticity=0.5),
+    "e = 0.9": partial(spend, elasticity=0.9),
+    "A curve with a ceiling": partial(spend, saturates=True),
+    "Identical returns": identical,
+    "Budgets change at random": partial(changing, owner="random"),
+    "Budgets chase ROAS weekly": partial(changing, owner="roas"),
+    "Budgets follow adsel weekly": partial(changing, owner="adsel weekly"),
+    "Budgets follow adsel daily": partial(changing, owner="adsel daily"),
 }
 
 
 class Trial(NamedTuple):
-    """In parts of the logged payoff."""
+    """The true gain, the headline and its margin, in parts of the logged payoff."""
 
     truth: float
     gain: float
@@ -86,38 +95,30 @@ class Trial(NamedTuple):
         return cls(*np.array([truth, *gain.estimate]) / gain.baseline.sum())
 
 
-def trials(world: Environment) -> tuple[Trial, Trial]:
-    """The headline of the default policy, and that of exact shares."""
-    history, expected = world
+def trials(world: World) -> tuple[Trial, Trial]:
+    """Return the headline of the default policy, and that of exact shares."""
+    history, true_gain = world
     fitted = ResponseCurve.of(history).elasticity
     data = traffic(history, elasticity=fitted, chunks=1, chunk_days=len(history))
     default = setting("vi-cor-split", max_growth="auto")
     comparison = Comparison(played([data], [default]))
     gain = Gains(comparison, comparison.standings[0], data).headline
 
-    advised, shares = comparison.outcome(default, data).first_steps(data), logged_shares(history)
-    shares[data.span] = history.shares_of(advised * _noise_in_delivery(history)[data.span])
-    given = shares * history.placement_totals(history.exposures)
-    truth = (expected(given) - expected(history.exposures)).sum()
+    advised = comparison.outcome(default, data).first_steps(data)
+    truth = true_gain(data.span, advised)
     earned = earnings(history[data.span], advised, *data.environment).sum(axis=1, keepdims=True)
-    exact = replace(gain, earned=earned, swing=0 * earned)
+    exact = replace(gain, earned=earned, swings=0 * gain.swings)
     return Trial.of(truth, gain), Trial.of(truth, exact)
 
 
-def _noise_in_delivery(history: History) -> Floats:
-    """These markets never change their budgets, so it is all of an ad's change from day to day."""
-    if not history.measure.is_spend:
-        return np.ones(history.exposures.shape)
-    return history.exposures / np.maximum(history.exposures.mean(axis=0), 1e-300)
-
-
 def covered(found: list[Trial]) -> float:
-    return float(np.mean([abs(one.gain - one.truth) <= one.margin for one in found]))
+    """Return how often the interval holds the truth."""
+    return float(np.mean([abs(trial.gain - trial.truth) <= trial.margin for trial in found]))
 
 
 def claimed(found: list[Trial]) -> float:
-    """How often there is a gain beyond chance."""
-    return float(np.mean([one.gain > one.margin for one in found]))
+    """Return how often there is a gain beyond chance."""
+    return float(np.mean([trial.gain > trial.margin for trial in found]))
 
 
 def _row(name: str, markets: int) -> list[str]:
@@ -125,14 +126,15 @@ def _row(name: str, markets: int) -> list[str]:
     found, exact = map(list, zip(*pairs, strict=True))
     truth, gain, margin = 100 * np.array(found).T
     bias = f"{np.mean(gain - truth):+.2f} ± {np.std(gain - truth) / markets**0.5:.2f}"
-    rates = [f"{rate(one):.0%}" for one in (found, exact) for rate in (covered, claimed)]
-    return [name, f"{truth.mean():+.1f}", bias, f"{np.median(margin):.1f}", *rates]
+    error = f"{np.sqrt(np.mean((gain - truth) ** 2)):.2f}"
+    rates = [f"{rate(kind):.0%}" for kind in (found, exact) for rate in (covered, claimed)]
+    return [name, f"{truth.mean():+.1f}", bias, error, f"{np.median(margin):.1f}", *rates]
 
 
 def main() -> None:
     markets = int(sys.argv[1]) if sys.argv[1:] else 100
-    header = ["Market", "True gain, %", "Bias ± s.e.", "Margin", "Covers", "Claims a gain"]
-    header += ["Exact: covers", "Exact: claims"]
+    header = ["Market", "True gain, %", "Bias ± s.e.", "RMS error", "Margin", "Covers"]
+    header += ["Claims a gain", "Exact: covers", "Exact: claims"]
     show(f"{markets} synthetic markets each", header, (_row(name, markets) for name in WORLDS))
 
 

@@ -6,6 +6,7 @@ import pytest
 from scipy import signal
 
 from adsel import SplitPolicy
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.history import History
 from adsel.histories.market import Market
 from adsel.histories.measure import Measure
@@ -251,7 +252,7 @@ def test_the_replay_is_unbiased_and_its_interval_covers_the_truth():
 
 def test_the_headline_covers_the_truth_and_finds_nothing_between_equal_returns():
     """benchmarks/revenue/headline.py has more markets, and of more kinds."""
-    worlds = (headline.typical(seed, days=25, sales=500) for seed in range(30))
+    worlds = (headline.spend(seed, days=25, sales=500, spread=0.6) for seed in range(30))
     found, exact = zip(*map(headline.trials, worlds), strict=True)
     assert headline.covered(found) >= 0.85 > 0.75 > headline.covered(exact)
     assert headline.claimed(found) >= 0.7
@@ -259,6 +260,23 @@ def test_the_headline_covers_the_truth_and_finds_nothing_between_equal_returns()
     found, exact = zip(*map(headline.trials, worlds), strict=True)
     assert headline.claimed(found) == 0
     assert headline.claimed(exact) >= 0.7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_log_that_is_the_advice_gains_nothing(seed):
+    history, _ = headline.changing(seed, owner="adsel daily", jitter=0)
+    fitted = ResponseCurve.of(history).elasticity
+    data = traffic(history, elasticity=fitted, chunks=1, chunk_days=len(history))
+    results = played([data], [setting("vi-cor-split")])
+    [run] = results.sweep.runs
+    metrics = run_metrics(run, results.recorded.outcome(run.key))
+    assert ("first_step_gain", pytest.approx(0, abs=1e-4), 0) in metrics
+
+
+def test_a_move_that_the_owner_made_in_part_counts_once():
+    worlds = (headline.changing(seed, owner="adsel weekly") for seed in range(8))
+    errors = [found.gain - found.truth for found, _ in map(headline.trials, worlds)]
+    assert np.sqrt(np.mean(np.square(errors))) < 0.01
 
 
 @pytest.mark.parametrize(("days", "persistence"), [(8, 0), (8, 0.5), (27, 0.5), (200, 0.8)])
