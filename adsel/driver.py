@@ -22,7 +22,7 @@ from adsel.report.publishing import Published, publish, writable_folder
 from adsel.report.results import Results
 from adsel.sweep import engine
 from adsel.sweep.backlog import Backlog
-from adsel.sweep.engine.jobs import check_lasting, lasting
+from adsel.sweep.engine.jobs import check_persistent, persistent_out
 from adsel.sweep.runs import Failed, Run
 from adsel.sweep.spec.preparing import Prepared, prepare
 from adsel.tracking.location import DEFAULT_OUT, Location
@@ -39,11 +39,43 @@ def run_sweep(
     address: str | None = None,
     tracking_uri: str | None = None,
 ) -> pd.DataFrame:
-    """Run what is not yet recorded of a spec (a path or a dict), and return results.csv.
+    """Backtest a grid of policies and settings on Ray, and record each run in MLflow.
 
-    It uses the caller's Ray if one is running. Failed runs are left out, with a RuntimeWarning.
+    Runs that the store already has are skipped, so the same call again resumes a sweep. The
+    caller's Ray is used if one is running. Otherwise a private one is started, and stopped.
+
+    Args:
+        spec: The path of a YAML spec, or a mapping with the same keys (see docs/spec.md).
+        out: The folder of the default MLflow store. `results.csv` and `report.html` go into a
+            folder inside it that has the sweep's name.
+        cpus: The most CPUs to use. By default, all of them.
+        address: A running Ray cluster: "auto", "HOST:PORT" or "ray://HOST:PORT". By default,
+            `RAY_ADDRESS` if that is set.
+        tracking_uri: An MLflow server or database, in place of the store in `out`. By default,
+            `MLFLOW_TRACKING_URI` if that is set.
+
+    Returns:
+        The rows of `results.csv`, one for each run, chunk and seed. Its columns include `dataset`,
+        `policy`, `params` and `score`. Failed runs are left out, with a `RuntimeWarning`.
+
+    Raises:
+        InputError: The spec or its data is not valid, or Ray or the store is out of reach.
+
+    Example:
+        >>> import adsel
+        >>> spec = {
+        ...     "datasets": [{"synthetic": {"ads": 3, "days": 60}}],
+        ...     "protocol": {"chunks": 2, "chunk_days": 20},
+        ...     "policies": ["random", {"name": "ucb1", "width": [1, 10]}],
+        ... }
+        >>> results = adsel.run_sweep(spec, out="adsel-out", cpus=1)
+        >>> results.groupby("policy").size().to_dict()  # settings × chunks
+        {'random': 2, 'ucb1': 4}
     """
-    prepared, location = prepare(spec, say), Location.of(lasting(Path(out), say), tracking_uri)
+    prepared, location = (
+        prepare(spec, say),
+        Location.of(persistent_out(Path(out), say), tracking_uri),
+    )
     with sigterm_as_ctrl_c():
         published, failed = execute_sweep(prepared, location, cpus, address)
     if failed:
@@ -54,15 +86,15 @@ def run_sweep(
 def execute_sweep(
     prepared: Prepared, location: Location, cpus: int | None, address: str | None
 ) -> tuple[Published, int]:
-    """The sweep's output, and how many of its runs failed."""
+    """Run a prepared sweep. Return its output, and how many of its runs failed."""
     if cpus is not None:
         check_whole("cpus", cpus, 1)
     sweep, address = prepared.sweep, address or os.environ.get("RAY_ADDRESS") or None
     engine.check_address(address)
     if location.database:
-        check_lasting(location.database)
+        check_persistent(location.database)
     folder = writable_folder(location.out, sweep.name)
-    with engine.Cluster(address, cpus, say) as cluster, _begun(prepared, location) as record:
+    with engine.Cluster(address, cpus, say) as cluster, _open_record(prepared, location) as record:
         to_do = [run for run in sweep.runs if run.key not in record.finished]
         say(
             f"{sweep.name}: {counted(len(sweep.runs), 'run')}, "
@@ -83,7 +115,7 @@ def execute_sweep(
 
 
 def rebuild(location: Location, name: str | None) -> Published:
-    """The output of the named sweep, or the latest, from the store alone."""
+    """Write the output of the named sweep, or of the latest, from the store alone."""
     from adsel.tracking.record import Record
     from adsel.tracking.store import opened
 
@@ -96,8 +128,8 @@ def rebuild(location: Location, name: str | None) -> Published:
 
 
 @contextmanager
-def _begun(prepared: Prepared, location: Location) -> Iterator[Record]:
-    """The sweep's record, with its finished runs found."""
+def _open_record(prepared: Prepared, location: Location) -> Iterator[Record]:
+    """Open the sweep's MLflow experiment, find its finished runs, and store its spec."""
     name = prepared.sweep.name
     with ExitStack() as stack:
         with step("Opening the MLflow store"):
@@ -105,7 +137,7 @@ def _begun(prepared: Prepared, location: Location) -> Iterator[Record]:
             from adsel.tracking.store import opened
 
             store = stack.enter_context(opened(location, say, create=True))
-            stack.enter_context(_alone(location, name))
+            stack.enter_context(_sweep_lock(location, name))
             experiment = store.with_retries(lambda: store.experiment_for(name))
             record = Record(store, experiment.experiment_id)
             record.scan(tidy=True)
@@ -114,6 +146,7 @@ def _begun(prepared: Prepared, location: Location) -> Iterator[Record]:
 
 
 def _compute(prepared: Prepared, runs: list[Run], record: Record, cluster: engine.Cluster) -> None:
+    """Play the runs on Ray's actors, and record each as it ends."""
     from adsel.tracking.writer import Writer
 
     def idle() -> None:
@@ -134,13 +167,16 @@ def _compute(prepared: Prepared, runs: list[Run], record: Record, cluster: engin
             cluster.keep_logs = pool.lost_a_run
         writer.flush()
     if cluster.address:
-        nodes = sorted(pool.pieces_by_node.items())
-        say("Actors ran on " + ", ".join(f"{at} ({counted(n, 'piece')})" for at, n in nodes) + ".")
+        nodes = [
+            f"{address} ({counted(pieces, 'piece')})"
+            for address, pieces in sorted(pool.pieces_by_node.items())
+        ]
+        say(f"Actors ran on {', '.join(nodes)}.")
 
 
 @contextmanager
-def _alone(location: Location, name: str) -> Iterator[None]:
-    """A second copy of a sweep waits for the first, and then finds its runs recorded."""
+def _sweep_lock(location: Location, name: str) -> Iterator[None]:
+    """Make a second copy of a sweep wait for the first, and then find its runs recorded."""
     lock = FileLock(location.lock_file(name))
     try:
         lock.acquire(blocking=False)

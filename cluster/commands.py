@@ -106,7 +106,7 @@ def run(command: str, config: Config = _CONFIG) -> None:
 
 
 def _folder(name: str) -> str:
-    """From the head's home folder, in characters that no shell reads."""
+    """Return a sweep's folder under the head's home, in characters that no shell reads."""
     return f"adsel-node/sweeps/{quote(for_path(name), safe='')}"
 
 

@@ -18,12 +18,14 @@ from adsel.basics.errors import InputError
 
 @dataclass(frozen=True)
 class Head:
+    """The SSH login of a cluster's head, and the command that reaches it."""
+
     login: str
     ssh: list[str]
 
     @classmethod
     def of(cls, path: Path) -> Self:
-        """The head of the cluster that a `ray up` config describes."""
+        """Return the head of the cluster that a `ray up` config describes."""
         try:
             config = yaml.safe_load(path.read_text())
             provider, auth = config["provider"], config["auth"]
@@ -62,7 +64,7 @@ class Head:
 
 
 def _ask_ray(path: Path) -> str:
-    """A cloud's head has no address until it is launched."""
+    """Return the address of a cloud's head, which has none until it is launched."""
     ray = Path(sys.executable).with_name("ray")
     answer = subprocess.run([ray, "get-head-ip", path], stdout=subprocess.PIPE, text=True)
     if answer.returncode:
@@ -71,7 +73,7 @@ def _ask_ray(path: Path) -> str:
 
 
 def _call(command: list[str]) -> None:
-    """Exit as the command did if it fails, since it has said why."""
+    """Run a command, and exit as it did if it fails, since it has said why."""
     try:
         status = subprocess.call(command)
     except FileNotFoundError:

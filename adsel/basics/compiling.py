@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # Counting references to array arguments (`_nrt`) would take longer than the arithmetic, so these
-# functions cannot allocate. There is no `fastmath`, so every machine computes the same bits.
+# functions cannot allocate. There is no `fastmath`, which would let each CPU reorder sums.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
@@ -58,9 +58,10 @@ def as_numpy() -> Iterator[None]:
 
 
 def vectorised(function: Function) -> Function:
-    """NumPy array code that is compiled on its first call outside `as_numpy`, and may allocate.
+    """Compile NumPy array code on its first call outside `as_numpy`. It may allocate.
 
-    It can call only its like. The last bits can differ, as NumPy has its own `exp` and sums.
+    Such a function can call only others with this decorator. Its last bits can differ between the
+    two modes, as NumPy has its own `exp` and sums.
     """
 
     @cache
@@ -82,15 +83,16 @@ def vectorised(function: Function) -> Function:
 
 
 def each(first: int, stop: int) -> Iterable[Any]:
-    """`range` in compiled code, and one slice in NumPy: a loop of scalars becomes array code.
+    """Iterate as `range` does in compiled code, and give one slice in NumPy.
 
-    Such loops compile far faster than array expressions do.
+    A loop of scalars thus becomes array code when it is not compiled. Such loops compile far faster
+    than array expressions do.
     """
     return [slice(first, stop)]
 
 
 def sum_by(groups: Ints, values: Floats, size: int) -> Floats:
-    """`np.bincount`, which takes Numba seconds to compile."""
+    """Sum the values in each group, as `np.bincount` does, which is slow to compile."""
     return cast(Floats, np.bincount(groups, values, size))
 
 

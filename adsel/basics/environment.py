@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def environment(values: Mapping[str, str]) -> Iterator[None]:
+    """Set environment variables inside a `with` block, and then put the old values back."""
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     try:

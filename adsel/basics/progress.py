@@ -17,11 +17,12 @@ _FRAMES_A_SECOND = 4
 
 
 def say(message: str) -> None:
+    """Print a note on standard error, with its control characters made harmless."""
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
 class Bar:
-    """A bar on a terminal or in a notebook; in a log, a line for every tenth of the runs."""
+    """A sweep's progress: a bar at a terminal or in a notebook, and a line a tenth in a log."""
 
     def __init__(self, runs: int) -> None:
         self._runs, self._recorded, self._failed = runs, 0, 0
@@ -39,10 +40,12 @@ class Bar:
         self._drawn, self._drawing = 0.0, threading.Lock()
 
     def advance(self, runs: float) -> None:
+        """Move the bar on by a number of computed runs, which may be a fraction."""
         self._bar.advance(self._task, runs)
         self._draw_in_notebook()
 
     def recorded(self) -> None:
+        """Count one more run as written to MLflow."""
         self._recorded += 1
         self._bar.update(self._task, description=self._count())
         self._draw_in_notebook()
@@ -52,6 +55,7 @@ class Bar:
             say(self._count())
 
     def failed(self, run: str, traceback: str) -> None:
+        """Report a failed run with the last line of its traceback, unless many have failed."""
         self._failed += 1
         if self._failed <= _MOST_FAILURES_TOLD:
             say(f"Failed: {run}: {traceback.strip().splitlines()[-1]}")

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 
 class Terminated(SystemExit):
+    """The exit after SIGTERM, with the status that a shell would give."""
+
     def __init__(self) -> None:
         super().__init__(128 + signal.SIGTERM)
 
@@ -38,7 +40,7 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def sigterm_kept() -> Iterator[None]:
-    """Put the handler back afterwards. Ray replaces it in `init` and in `shutdown`."""
+    """Restore the SIGTERM handler after the block. Ray replaces it in `init` and `shutdown`."""
     handler = signal.getsignal(signal.SIGTERM)
     try:
         yield

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def step(doing: str) -> Iterator[None]:
-    """A spinner that leaves no trace. A log gets nothing."""
+    """Show a spinner at a terminal while the block runs. A log gets nothing."""
     if not sys.stderr.isatty():
         yield
         return

@@ -19,7 +19,7 @@ def report(
     """Rebuild results.csv and the report from what MLflow has recorded."""
     from adsel.basics.progress import say
     from adsel.driver import rebuild
-    from adsel.sweep.engine.jobs import lasting
+    from adsel.sweep.engine.jobs import persistent_out
 
-    location = Location.of(lasting(out, say), tracking_uri)
+    location = Location.of(persistent_out(out, say), tracking_uri)
     print_published(rebuild(location, name), location)

@@ -74,9 +74,9 @@ def sweep(
                 _list_runs(prepared)
                 return
             from adsel.driver import execute_sweep
-            from adsel.sweep.engine.jobs import lasting
+            from adsel.sweep.engine.jobs import persistent_out
 
-            location = Location.of(lasting(out, say), tracking_uri)
+            location = Location.of(persistent_out(out, say), tracking_uri)
             published, failed = execute_sweep(prepared, location, cpus, address)
     except (KeyboardInterrupt, Terminated) as stop:
         say("Interrupted: run the same command again to resume.")
@@ -92,13 +92,14 @@ def sweep(
 
 
 def _list_runs(prepared: Prepared) -> None:
+    """Print the runs of a sweep and their estimated times, for `--dry-run`."""
     runs = prepared.sweep.runs
     rows = (
         [
             run.dataset.name,
             run.setting.label,
             f"{len(run.dataset.ads):,}",
-            _time(prepared.seconds(run)),
+            _format_duration(prepared.seconds(run)),
         ]
         for run in runs[:_MOST_LISTED]
     )
@@ -106,14 +107,16 @@ def _list_runs(prepared: Prepared) -> None:
     if len(runs) > _MOST_LISTED:
         print(f"… and {len(runs) - _MOST_LISTED:,} more")
     seeds = len(prepared.sweep.seeds)
+    computing = _format_duration(sum(map(prepared.seconds, runs)))
+    recording = _format_duration(len(runs) * _RECORDING_SECONDS)
     print(
-        f"\n{counted(len(runs), 'run')}: an estimated {_time(sum(map(prepared.seconds, runs)))} of "
-        f"one CPU, and {_time(len(runs) * _RECORDING_SECONDS)} to record them meanwhile."
+        f"\n{counted(len(runs), 'run')}: an estimated {computing} of one CPU, and {recording} to "
+        "record them meanwhile."
         + (f" A policy that draws random numbers takes {seeds} times that." if seeds > 1 else "")
     )
 
 
-def _time(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.2g} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"

@@ -14,18 +14,26 @@ if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
     from adsel.sweep.spec.preparing import Prepared
 
 ATTEMPTS = 4
-"""How often a piece is tried while its actor keeps dying."""
-_WORTH_SPLITTING = 0.2  # seconds: a hundred times the cost of a call to an actor
+"""The most times that a piece is tried while its actor keeps dying."""
+_WORTH_SPLITTING = 0.1
+"""The seconds of a run, for each of the cluster's CPUs, above which its chunks go out one by one.
+
+Small pieces keep the actors evenly loaded, but each costs the one driver about 2 ms. On a large
+cluster, the pieces of short runs would take the time that the driver needs for recording.
+"""
 
 
 @dataclass(eq=False)
-class _Started:
+class _RunInProgress:
+    """A run that has been cut into pieces, with the episodes that have come back so far."""
+
     run: Run
     split: bool
+    """Whether each chunk and seed is a piece of its own."""
     open_jobs: int = 0
     failed: bool = False
     seconds: float = 0.0
-    """What its finished pieces took, added up."""
+    """The time that the run's finished pieces took, added up."""
     episodes: dict[tuple[int, int], Episode] = field(default_factory=dict)
 
 
@@ -33,7 +41,7 @@ class _Started:
 class Job:
     """A piece on its way through the pool."""
 
-    owner: _Started
+    owner: _RunInProgress
     piece: Piece
     deaths: int = 0
 
@@ -43,11 +51,16 @@ class Job:
 
     @property
     def abandoned(self) -> bool:
+        """Whether the job's run has already failed, so that its result is of no use."""
         return self.owner.failed
 
 
 class Backlog:
-    """Each chunk is played with the first seed, and with the others only if it proved random."""
+    """The queue of a sweep's pieces.
+
+    Each chunk is played with the first seed, and with the others only if that drew a random number.
+    `advance` is told what fraction of a run each piece completes.
+    """
 
     def __init__(
         self, prepared: Prepared, runs: list[Run], advance: Callable[[float], None]
@@ -59,29 +72,33 @@ class Backlog:
         self._unstarted_chunks = sum(len(run.dataset.chunks) for run in runs)
 
     def __len__(self) -> int:
-        """How many actors could be given work now."""
+        """Return how many actors could be given work now."""
         return len(self._jobs) + self._unstarted_chunks
 
     def take(self, cpus: int) -> Job:
+        """Return the next job, for a cluster with that many CPUs."""
         if not self._jobs:
             run = self._runs.popleft()
             self._unstarted_chunks -= len(run.dataset.chunks)
-            split = len(self._runs) < cpus or self._prepared.seconds(run) > _WORTH_SPLITTING
-            self._queue(_Started(run, split), list(range(len(run.dataset.chunks))), self._seeds[:1])
+            is_long = self._prepared.seconds(run) > _WORTH_SPLITTING * cpus
+            split = is_long or len(self._runs) < cpus
+            self._queue(
+                _RunInProgress(run, split), list(range(len(run.dataset.chunks))), self._seeds[:1]
+            )
         return self._jobs.popleft()
 
     def estimate(self, job: Job) -> float:
-        """The seconds that a job should take."""
+        """Return the seconds that a job should take."""
         share = len(job.piece.chunks) * len(job.piece.seeds) / len(job.run.dataset.chunks)
         return share * self._prepared.seconds(job.run)
 
     def seconds_left(self, job: Job) -> float | None:
-        """Of its run's timeout, if the spec has one."""
+        """Return what is left of the timeout of a job's run, or None if there is no timeout."""
         timeout = self._prepared.spec.timeout
         return None if timeout is None else timeout - job.owner.seconds
 
     def done(self, job: Job, episodes: list[Episode], seconds: float) -> Finished | Failed | None:
-        """The run, if this was its last piece or the one that took it past its timeout."""
+        """Accept a job's episodes. Return its run if that is now complete or has timed out."""
         started = job.owner
         if started.failed:
             return None
@@ -98,7 +115,7 @@ class Backlog:
         return None if started.open_jobs else self._assemble(started)
 
     def fail(self, job: Job, traceback: str) -> Failed | None:
-        """The run, unless another of its pieces has failed it already."""
+        """Fail a job's run and return it, unless another of its pieces has done so already."""
         if job.owner.failed:
             return None
         job.owner.failed = True
@@ -108,6 +125,7 @@ class Backlog:
         return Failed(job.run, traceback)
 
     def time_out(self, job: Job, traceback: str = "") -> Failed | None:
+        """Fail a job's run for passing the spec's timeout."""
         return self.fail(
             job, f"{traceback}It ran past the timeout of {self._prepared.spec.timeout:g} s."
         )
@@ -121,17 +139,21 @@ class Backlog:
             self._jobs.appendleft(job)
         return None
 
-    def _queue(self, started: _Started, chunks: list[int], seeds: list[int]) -> None:
+    def _queue(self, started: _RunInProgress, chunks: list[int], seeds: list[int]) -> None:
         run = started.run
         traced = len(run.dataset.chunks) - 1 if seeds[0] == self._seeds[0] else None
-        parts = [([c], [s]) for c in chunks for s in seeds] if started.split else [(chunks, seeds)]
+        if started.split:
+            parts = [([chunk], [seed]) for chunk in chunks for seed in seeds]
+        else:
+            parts = [(chunks, seeds)]
         for numbers, own_seeds in parts:
             own_chunks = {number: run.dataset.chunks[number] for number in numbers}
             piece = Piece(run.setting.params, own_chunks, own_seeds, traced)
             self._jobs.append(Job(started, piece))
         started.open_jobs += len(parts)
 
-    def _assemble(self, started: _Started) -> Finished:
+    def _assemble(self, started: _RunInProgress) -> Finished:
+        """Join a run's episodes. A chunk that drew no random number stands for every seed."""
         played, first = started.episodes, self._seeds[0]
         grid = [
             [played.get((chunk, seed), played[chunk, first]) for seed in self._seeds]

@@ -28,7 +28,7 @@ _SERVED = "mlflow-artifacts"
 
 
 class LocalArtifacts:
-    """A folder. MLflow's repository for one spends longer on checking paths than on writing."""
+    """A run's files in a folder. MLflow's own class spends longer checking paths than writing."""
 
     def __init__(self, store: Store, folder: Path) -> None:
         self._store, self.folder = store, folder
@@ -38,7 +38,7 @@ class LocalArtifacts:
             self._store.with_retries(partial(write_whole, self.folder / name, content))
 
     def read(self, name: str) -> bytes | None:
-        """None if there is no such file."""
+        """Return a file's content, or None if there is no such file."""
 
         def read() -> bytes | None:
             with suppress(FileNotFoundError):
@@ -53,7 +53,7 @@ class LocalArtifacts:
 
 
 class RemoteArtifacts:
-    """Behind a server, or in a bucket."""
+    """A run's files behind a tracking server, or in a bucket."""
 
     def __init__(self, store: Store, repository: ArtifactRepository) -> None:
         self._store, self._repository = store, repository
@@ -67,10 +67,10 @@ class RemoteArtifacts:
             for name, content in files.items():
                 inner, _, leaf = name.rpartition("/")
                 (file := Path(folder, leaf)).write_bytes(content)
-                self._ask(partial(self._repository.log_artifact, str(file), inner or None))
+                self._with_retries(partial(self._repository.log_artifact, str(file), inner or None))
 
     def read(self, name: str) -> bytes | None:
-        """None only if a listing confirms that there is no such file."""
+        """Return a file's content, or None if a listing confirms that there is no such file."""
 
         def download() -> bytes | None:
             with tempfile.TemporaryDirectory() as folder:
@@ -81,20 +81,20 @@ class RemoteArtifacts:
                         raise
                     return None
 
-        return self._ask(download)
+        return self._with_retries(download)
 
     def remove(self, names: Collection[str]) -> None:
         def delete(name: str) -> None:
             with suppress(Exception):  # a server may let us write but not delete
                 self._repository.delete_artifacts(name)
 
-        for name in self._ask(self._names) & set(names):
-            self._ask(partial(delete, name))
+        for name in self._with_retries(self._names) & set(names):
+            self._with_retries(partial(delete, name))
 
     def _names(self, folder: str = "") -> set[str]:
         return {found.path for found in self._repository.list_artifacts(folder or None)}
 
-    def _ask(self, action: Callable[[], Value]) -> Value:
+    def _with_retries(self, action: Callable[[], Value]) -> Value:
         def ask() -> Value:
             try:
                 return action()
@@ -107,6 +107,7 @@ class RemoteArtifacts:
 
 
 def artifacts_at(store: Store, uri: str) -> LocalArtifacts | RemoteArtifacts:
+    """Return the files at a run's artifact URI."""
     parts = urlsplit(uri)
     if parts.scheme == "file":
         return LocalArtifacts(store, Path(url2pathname(parts.path)))
@@ -121,7 +122,7 @@ def artifacts_at(store: Store, uri: str) -> LocalArtifacts | RemoteArtifacts:
 
 
 def served_folder(location: Location, experiment_id: str) -> Path | None:
-    """Where a server kept an experiment's artifacts, if they lie beside its database."""
+    """Return where a server kept an experiment's artifacts, if they lie beside its database."""
     beside = location.artifacts.parent
     for folder in (location.artifacts, beside / "mlartifacts", *sorted(beside.glob("*/"))):
         if (folder / experiment_id).is_dir():
@@ -140,8 +141,9 @@ def _served_from(location: Location, experiment_id: str) -> Path:
 
 
 def _repository(uri: str, location: Location) -> ArtifactRepository:
-    """Older versions of MLflow take no server here, and would ask the global one."""
+    """Return MLflow's repository for a URI. Older versions would ask the global server."""
     if urlsplit(uri).scheme == _SERVED:
         uri = MlflowArtifactsRepository.resolve_uri(uri, location.uri)
-    takes_server = "tracking_uri" in inspect.signature(get_artifact_repository).parameters
-    return get_artifact_repository(uri, *[location.uri] * takes_server)
+    if "tracking_uri" in inspect.signature(get_artifact_repository).parameters:
+        return get_artifact_repository(uri, location.uri)
+    return get_artifact_repository(uri)

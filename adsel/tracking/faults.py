@@ -12,7 +12,7 @@ from adsel.basics.errors import InputError
 FAULTS = (MlflowException, OSError, SQLAlchemyError, sqlite3.Error)
 
 _REFUSALS = {"UNAUTHENTICATED", "CUSTOMER_UNAUTHORIZED", "PERMISSION_DENIED"}
-_LASTING = {"INVALID_PARAMETER_VALUE", "INVALID_STATE", "RESOURCE_DOES_NOT_EXIST"}
+_PERMANENT = {"INVALID_PARAMETER_VALUE", "INVALID_STATE", "RESOURCE_DOES_NOT_EXIST"}
 _DATABASE_REFUSAL = re.compile("authentication failed|access denied|login failed", re.IGNORECASE)
 
 
@@ -21,16 +21,18 @@ class RefusedError(InputError):
 
 
 def is_refusal(error: BaseException) -> bool:
+    """Return whether a fault is one of credentials or rights."""
     code = getattr(error, "error_code", None)
     return code in _REFUSALS or bool(_DATABASE_REFUSAL.search(cause(error)))
 
 
-def is_lasting(error: BaseException) -> bool:
-    return getattr(error, "error_code", None) in _LASTING
+def is_permanent(error: BaseException) -> bool:
+    """Return whether trying again would meet the same fault."""
+    return getattr(error, "error_code", None) in _PERMANENT
 
 
 def cause(error: BaseException) -> str:
-    """The first fault in a chain, which is the one that a person can act on, without passwords."""
+    """Describe the first fault in a chain, which a person can act on, without passwords."""
     while (earlier := error.__cause__ or error.__context__) is not None:
         if isinstance(earlier, TypeError):  # urllib3 1.x provokes one on purpose in each request
             break

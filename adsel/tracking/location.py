@@ -18,11 +18,14 @@ VIEW = "adsel"
 
 @dataclass(frozen=True)
 class Location:
+    """A sweep's output folder, and the tracking URI that the user gave, if any."""
+
     out: Path
     given_uri: str | None
 
     @classmethod
     def of(cls, out: str | os.PathLike[str], uri: str | None) -> "Location":
+        """Check a URI, which defaults to MLFLOW_TRACKING_URI, and return the location."""
         location = cls(Path(out), uri or os.environ.get("MLFLOW_TRACKING_URI") or None)
         given = location.given_uri
         if given and given != "databricks" and ("://" not in given or given.startswith("file:")):
@@ -51,16 +54,16 @@ class Location:
 
     @property
     def artifacts(self) -> Path:
-        """Where artifacts go unless a server takes them."""
+        """The folder of the artifacts, unless a server takes them."""
         return (self.database.parent if self.database else self.out.resolve()) / "artifacts"
 
     def __str__(self) -> str:
-        """The URI without its password."""
+        """Return the URI without its password."""
         password = urlsplit(self.uri).password
         return self.uri.replace(f":{password}@", "@") if password else self.uri
 
     def lock_file(self, name: str) -> Path:
-        """A file that every process on this machine finds for the same store and name."""
+        """Return the lock file that this machine's processes share for a store and a name."""
         if self.database:
             return self.database.with_name(".locks") / f"{_hash(name)}.lock"
         user = os.path.expanduser("~")  # noqa: PTH111  # `Path.home` raises for a user with none
@@ -70,19 +73,20 @@ class Location:
         return self.command("ui")
 
     def command(self, *words: str) -> str:
-        """An adsel command on this store."""
+        """Return an adsel command on this store, for the user to type."""
         options = [] if self.out == Path(DEFAULT_OUT) else ["--out", str(self.out)]
         options += ["--tracking-uri", str(self)] if self.given_uri else []
         return shlex.join(["adsel", *words, *options])
 
     def link(self, experiment_id: str, port: int = DEFAULT_PORT) -> str:
-        """The experiment's table of runs, best first."""
+        """Return the URL of an experiment's table of runs, best first."""
         host = str(self).rstrip("/") if self.is_server else f"http://127.0.0.1:{port}"
         query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
         return f"{host}/#/experiments/{experiment_id}/runs?{query}"
 
 
 def sqlite_uri(database: Path) -> str:
+    """Return SQLAlchemy's URI for a database file, whose path may hold % or ?."""
     path = database.as_posix()
     if "%" not in path and "?" not in path:
         return f"sqlite:///{path}"

@@ -33,7 +33,10 @@ _QUIET_SECONDS = 60  # before the same note is repeated
 
 
 class Pacer(HTTPAdapter):
-    """One pace for all threads. Unless it is `patient`, it waits only for a rate limit."""
+    """A client-side rate limiter with backoff, which all threads share.
+
+    It always waits for a rate limit. It waits out an outage only while it is `patient`.
+    """
 
     def __init__(
         self, location: Location, say: Callable[[str], None], giving_up: threading.Event
@@ -42,7 +45,7 @@ class Pacer(HTTPAdapter):
         self._location, self._say, self._giving_up = location, say, giving_up
         self.patient, self.timeout = False, FIRST_TIMEOUT
         self.refusals: list[str] = []
-        """Each 401 and 403 so far."""
+        """A description of each 401 and 403 response so far."""
         self._lock, self._queue = threading.Lock(), threading.Lock()
         self._gap = self._next_turn = self._slowed = 0.0
         self._last_noted: dict[str, float] = {}
@@ -50,6 +53,7 @@ class Pacer(HTTPAdapter):
         self._waiting = f"Waiting for {location}, which is away"
 
     def serves(self, url: str) -> bool:
+        """Return whether a URL is the tracking server's."""
         if self._location.uri.startswith("databricks"):  # its host is in a profile
             return "/api/2.0/mlflow/" in url
         ours, theirs = urlsplit(self._location.uri), urlsplit(url)
@@ -67,7 +71,7 @@ class Pacer(HTTPAdapter):
                     raise
                 self._note(self._waiting, cause(error))
             else:
-                pause = self._heed(response, sent)
+                pause = self._adapt_pace(response, sent)
                 limited = response.status_code == HTTPStatus.TOO_MANY_REQUESTS
                 if pause > _LONGEST_PAUSE:  # said first, since even the probe must sit it out
                     self._note(
@@ -85,6 +89,7 @@ class Pacer(HTTPAdapter):
         return response
 
     def _take_turn(self) -> float:
+        """Wait until a request may be sent, and return that time."""
         with self._queue:
             while (early := self._next_turn - time.monotonic()) > 0:
                 if self._giving_up.wait(min(early, _LONGEST_PAUSE)):
@@ -94,8 +99,8 @@ class Pacer(HTTPAdapter):
                 self._next_turn = max(self._next_turn, now + self._gap)
         return now
 
-    def _heed(self, response: requests.Response, sent: float) -> float:
-        """Set the pace by a response. This gives the seconds of the pause that it asks for."""
+    def _adapt_pace(self, response: requests.Response, sent: float) -> float:
+        """Set the pace by a response, and return the seconds of the pause that it asks for."""
         status = response.status_code
         limited = status == HTTPStatus.TOO_MANY_REQUESTS
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
@@ -115,13 +120,18 @@ class Pacer(HTTPAdapter):
         return pause
 
     def _is_an_outage(self, failed: requests.PreparedRequest, options: dict[str, Any]) -> bool:
-        """Whether to wait. A server that can say that a page is not there has only failed once.
+        """Return whether the server is away, as opposed to failing one request.
 
-        That page lies beside the request's, since a proxy may send artifacts to another server.
+        A server that can say that a page is not there is up. That page lies beside the request's,
+        since a proxy may send artifacts to another server.
         """
         if not self.patient or self._giving_up.is_set():
             return False
-        headers = {k: v for k, v in failed.headers.items() if not k.lower().startswith("content-")}
+        headers = {
+            name: value
+            for name, value in failed.headers.items()
+            if not name.lower().startswith("content-")
+        }
         probe = requests.Request("GET", urljoin(str(failed.url), "adsel-ping"), headers).prepare()
         self._take_turn()
         try:
@@ -151,10 +161,10 @@ current: ContextVar[Pacer | None] = ContextVar("pacer", default=None)
 """The pacer of the call that this thread is making to a store, if it is making one."""
 
 
-class _Detour:
-    """MLflow makes its sessions out of reach, so no adapter can be mounted on them.
+class _SessionPatch:
+    """While any thread is inside this, every session asks for its thread's pacer first.
 
-    So while any thread is inside this, every session asks for its thread's pacer first.
+    MLflow makes its sessions out of reach, so no adapter can be mounted on them.
     """
 
     def __init__(self) -> None:
@@ -179,7 +189,7 @@ class _Detour:
                 requests.Session.get_adapter = self._usual  # type: ignore[method-assign]
 
 
-_detour = _Detour()
+_session_patch = _SessionPatch()
 
 
 @contextmanager
@@ -187,7 +197,7 @@ def pacing(pacer: Pacer) -> Iterator[None]:
     """Send this thread's requests for the pacer's server through it, and no others."""
     token = current.set(pacer)
     try:
-        with _detour:
+        with _session_patch:
             yield
     finally:
         current.reset(token)

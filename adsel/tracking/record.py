@@ -28,13 +28,16 @@ KEY_TAG = "adsel.key"
 SUMMARY_TAG = "adsel.summary"
 _VIEW_TAG = f"mlflow.sharedViewState.{VIEW}"
 SERVER_THREADS = 8
-"""Threads that wait on a server at once. With a database, the cost is this process's own CPU."""
+"""The threads that call a server at once. A database gets one, since it costs the driver's CPU."""
 _LOST = f"{formats.OUTCOME} is missing or damaged"
-_MOST_KEPT = 50_000_000  # bytes of compressed outcomes
+_MOST_CACHED = 50_000_000  # bytes of compressed outcomes
 
 
 class Record:
-    """A run counts once it is FINISHED, which is the last thing written."""
+    """The MLflow experiment of one sweep.
+
+    A run counts once it is FINISHED, which is the last thing written.
+    """
 
     def __init__(self, store: Store, experiment_id: str) -> None:
         self.store, self.experiment_id = store, experiment_id
@@ -42,9 +45,9 @@ class Record:
         self._summary: RunInfo | None = None
         self.finished: dict[str, RunInfo] = {}
         """The finished run of each key, as of the last `scan`."""
-        self._kept: dict[str, bytes] = {}
+        self._cached: dict[str, bytes] = {}
         """Outcomes by run id, so that the report need not fetch what has passed through here."""
-        self._kept_bytes = 0
+        self._cached_bytes = 0
 
     def scan(self, tidy: bool = False) -> None:
         """Find the finished runs. `tidy` deletes the half-written ones and any second copies."""
@@ -83,6 +86,7 @@ class Record:
         self._retried(partial(self._client.set_terminated, self._summary.run_id))
 
     def write(self, ended: Finished | Failed, seeds: list[int]) -> None:
+        """Record a finished or failed run, with its parameters, metrics and artifacts."""
         run, status = ended.run, "FINISHED" if isinstance(ended, Finished) else "FAILED"
         if isinstance(ended, Finished):
             values, files = formats.run_metrics(run, ended.outcome), formats.run_files(ended, seeds)
@@ -107,11 +111,11 @@ class Record:
                 if isinstance(error, RefusedError) or not self._is_deleted(info):
                     raise
         if formats.OUTCOME in files:
-            self._keep(info, files[formats.OUTCOME])
+            self._cache(info, files[formats.OUTCOME])
 
     def attach(self, files: Mapping[str, bytes], stale: Collection[str]) -> None:
         """Add files to the summary run, and remove those of an earlier report."""
-        artifacts = self._files(self._begun())
+        artifacts = self._files(self._summary_run())
         try:
             artifacts.write(files)
             artifacts.remove(stale)
@@ -121,13 +125,13 @@ class Record:
             self.store.say(f"The report is not copied: {error}")
 
     def sweep(self) -> Sweep:
-        """The sweep that was last begun here. Its runs that have lost their outcome are dropped."""
-        artifacts = self._files(self._begun())
+        """Return the sweep that was last begun here, and drop runs that have lost their outcome."""
+        artifacts = self._files(self._summary_run())
 
         def read(name: str) -> bytes:
             if not (content := artifacts.read(name)):
                 raise InputError(
-                    f"the sweep's {name} is not in {self._begun().artifact_uri}. Put the "
+                    f"the sweep's {name} is not in {self._summary_run().artifact_uri}. Put the "
                     "artifacts back there, or run the sweep again."
                 )
             return content
@@ -138,8 +142,8 @@ class Record:
             raise
         except ValueError as error:
             raise InputError(
-                f"a file of the sweep in {self._begun().artifact_uri} is damaged: {cause(error)} "
-                "Run the sweep again to restore it."
+                f"a file of the sweep in {self._summary_run().artifact_uri} is damaged: "
+                f"{cause(error)} Run the sweep again to restore it."
             ) from None
         if lost := self._drop_lost(sweep):
             self.store.say(
@@ -148,22 +152,25 @@ class Record:
         return sweep
 
     def outcome(self, key: str) -> AnyOutcome:
+        """Return the outcome of the finished run with that key."""
         run = self.finished[key]
-        if run.run_id in self._kept:
-            return formats.outcome_from(zlib.decompress(self._kept[run.run_id]))
+        if run.run_id in self._cached:
+            return formats.outcome_from(zlib.decompress(self._cached[run.run_id]))
         if (content := self._json(run, formats.OUTCOME)) is None:
             raise InputError(f"{run.run_name}: {_LOST}. Run the sweep again to restore it.")
         return formats.outcome_from(content)
 
     def belief(self, key: str) -> dict[str, Any]:
-        """Empty if its file is lost, which costs one figure and no result."""
+        """Return a run's stored belief, or {} if it is lost, which costs only a figure."""
         return dict(json.loads(self._json(self.finished[key], formats.BELIEF) or b"{}"))
 
     def _drop_lost(self, sweep: Sweep) -> list[RunInfo]:
+        """Stop counting as finished the runs whose outcome cannot be read, and return them."""
+
         def is_lost(key: str) -> bool:
             run = self.finished[key]
             if content := self._json(run, formats.OUTCOME):
-                self._keep(run, content)
+                self._cache(run, content)
             return content is None
 
         keys = [run.key for run in sweep.runs if run.key in self.finished]
@@ -177,13 +184,13 @@ class Record:
         return [self.finished.pop(key) for key in lost]
 
     def _check_in_reach(self) -> None:
-        """Files on a colleague's disk are not lost, and their runs must stay."""
+        """Refuse a sweep whose artifacts are on another machine's disk: they are not lost."""
         if not (self._summary and self.finished) or self.store.location.database:
             return
         artifacts = self._files(self._summary)
         every = map(self._files, [self._summary, *self.finished.values()])
         if isinstance(artifacts, LocalArtifacts) and not any(
-            isinstance(one, RemoteArtifacts) or one.folder.exists() for one in every
+            isinstance(files, RemoteArtifacts) or files.folder.exists() for files in every
         ):
             raise InputError(
                 f"this sweep keeps its artifacts in {artifacts.folder.parents[1]}, which this "
@@ -191,7 +198,7 @@ class Record:
             )
 
     def _json(self, run: RunInfo, name: str) -> bytes | None:
-        """None if the file is gone, or was cut short as by a power cut."""
+        """Return a JSON artifact, or None if it is gone or was cut short, as by a power cut."""
         content = self._files(run).read(name)
         try:
             json.loads(content or b"")
@@ -199,12 +206,12 @@ class Record:
             return None
         return content
 
-    def _keep(self, run: RunInfo, outcome: bytes) -> None:
-        if self._kept_bytes < _MOST_KEPT:
-            self._kept[run.run_id] = packed = zlib.compress(outcome, 1)
-            self._kept_bytes += len(packed)
+    def _cache(self, run: RunInfo, outcome: bytes) -> None:
+        if self._cached_bytes < _MOST_CACHED:
+            self._cached[run.run_id] = packed = zlib.compress(outcome, 1)
+            self._cached_bytes += len(packed)
 
-    def _begun(self) -> RunInfo:
+    def _summary_run(self) -> RunInfo:
         if self._summary is None:
             raise InputError(
                 "the run 'spec and report' is gone. Run the sweep again to restore it."

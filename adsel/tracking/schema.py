@@ -16,6 +16,7 @@ from adsel.tracking.location import Location
 
 
 def check(location: Location, may_be_empty: bool) -> None:
+    """Refuse a database of another MLflow version, or an empty one unless it `may_be_empty`."""
     found = _revision(location.uri)
     if found is None:
         if may_be_empty:
@@ -24,7 +25,7 @@ def check(location: Location, may_be_empty: bool) -> None:
     migrations = ScriptDirectory(str(Path(mlflow.__file__).parent / "store" / "db_migrations"))
     if found in migrations.get_heads():
         return
-    if found and found not in {one.revision for one in migrations.walk_revisions()}:
+    if found and found not in {script.revision for script in migrations.walk_revisions()}:
         raise InputError(
             f"{location} was made by a newer MLflow than this one, {mlflow.__version__}. It is "
             "unchanged. Upgrade MLflow, or use a server in front of it."
@@ -39,7 +40,10 @@ def check(location: Location, may_be_empty: bool) -> None:
 
 
 def _revision(uri: str) -> str | None:
-    """None if MLflow has made no tables there, and empty if it has but left no revision."""
+    """Return a database's Alembic revision.
+
+    That is None if MLflow has made no tables there, and empty if it has but left no revision.
+    """
     engine = sqlalchemy.create_engine(uri)
     try:
         with engine.connect() as connection:

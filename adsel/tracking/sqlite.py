@@ -12,11 +12,14 @@ from sqlalchemy import Engine, event
 from adsel.tracking.location import sqlite_uri
 
 ROOT_TAG = "adsel.artifact_root"
-"""On an experiment: the folder, beside the database, that its artifact paths start with."""
+"""An experiment's tag for the folder, beside the database, that its artifact paths start with."""
 
 
 def create(database: Path, artifacts: Path) -> None:
-    """MLflow builds its tables in many steps and cannot go on from half-way, so build aside."""
+    """Make a new store under another name, and then rename it.
+
+    MLflow builds its tables in many steps, and cannot go on from half-way.
+    """
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
     for leftover in database.parent.glob(f"{database.name}.draft*"):
@@ -25,7 +28,7 @@ def create(database: Path, artifacts: Path) -> None:
     uri = sqlite_uri(draft)
 
     def hurry(connection: sqlite3.Connection, _: object) -> None:
-        """A draft need not reach the disk at each of its hundreds of steps."""
+        """Turn off syncing, since a draft need not reach the disk at each of its many steps."""
         if connection.execute("PRAGMA database_list").fetchone()[2] == str(draft):
             connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
 
@@ -43,7 +46,10 @@ def create(database: Path, artifacts: Path) -> None:
 
 
 def relocate(database: Path, artifacts: Path) -> None:
-    """MLflow stores absolute paths, and has no call to change them. Point ours at `artifacts`."""
+    """Point adsel's experiments at `artifacts`, after their folder has moved.
+
+    MLflow stores absolute paths, and has no call to change them.
+    """
     new = artifacts.as_uri()
     with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
         if not connection.execute("PRAGMA table_info(experiment_tags)").fetchall():

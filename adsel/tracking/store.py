@@ -18,14 +18,14 @@ from mlflow.store.entities import PagedList
 
 from adsel.basics.errors import InputError, suggestion
 from adsel.tracking import sqlite
-from adsel.tracking.faults import FAULTS, RefusedError, cause, is_lasting, is_refusal
+from adsel.tracking.faults import FAULTS, RefusedError, cause, is_permanent, is_refusal
 from adsel.tracking.location import Location
 from adsel.tracking.pacing import FIRST_TIMEOUT, LATER_TIMEOUT, TIMEOUT_VARIABLE, Pacer, pacing
 
 Value = TypeVar("Value")
 
 FORMAT = 3
-"""2 may hold datasets and outcomes of traffic splits. Every earlier format is still read."""
+"""The version of what a store holds, as docs/record.md lists them. All earlier ones are read."""
 FORMAT_TAG = "adsel.format"
 STARTED_TAG = "adsel.started"
 PAGE = 500
@@ -37,6 +37,8 @@ _DATABASE_PORTS = {"postgresql": 5432, "mysql": 3306, "mssql": 1433}
 
 
 class Store:
+    """An MLflow client, with the retries and the pacing that its location needs."""
+
     client: MlflowClient
 
     def __init__(self, location: Location, say: Callable[[str], None]) -> None:
@@ -59,7 +61,7 @@ class Store:
 
     @contextmanager
     def briefly(self) -> Iterator[None]:
-        """For what a sweep can do without: try it twice, and wait out no outage."""
+        """Try each call twice and wait out no outage, for what a sweep can do without."""
         self._brief, self.pacer.patient = True, False
         try:
             yield
@@ -76,7 +78,7 @@ class Store:
             except FAULTS as error:
                 with self._watching:
                     faults = 0 if not self._brief and self._waited_out_an_outage() else faults + 1
-                if faults == most or (faults and is_lasting(error)):
+                if faults == most or (faults and is_permanent(error)):
                     raise InputError(
                         f"the MLflow store at {self.location} fails: {cause(error)} What it has "
                         "recorded is kept; mend that and run the same command again."
@@ -85,7 +87,7 @@ class Store:
         raise InputError(f"stopped before the MLflow store at {self.location} had answered.")
 
     def paged(self, search: Callable[..., PagedList[Value]]) -> Iterator[Value]:
-        """All that one of the client's searches finds."""
+        """Yield all that one of the client's searches finds, from every page."""
         token = None
         while True:
             page = self.with_retries(partial(search, max_results=PAGE, page_token=token))
@@ -94,6 +96,7 @@ class Store:
                 return
 
     def _once(self, action: Callable[[], Value]) -> Value:
+        """Make one attempt, and turn a refusal of access into a `RefusedError`."""
         earlier = len(self.pacer.refusals)
         try:
             with pacing(self.pacer) if self.location.is_server else nullcontext():
@@ -102,19 +105,23 @@ class Store:
             refusals = self.pacer.refusals[earlier:]
             if not refusals and not is_refusal(error):
                 raise
-            names = "MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and _PASSWORD"
+            credentials = "your credentials"
+            if self.location.is_server:
+                credentials += " (MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and _PASSWORD)"
             raise RefusedError(
                 f"the MLflow store at {self.location} refuses access: "
                 f"{refusals[0] if refusals else cause(error)} What it has recorded is kept. Check "
-                f"your credentials{f' ({names})' * self.location.is_server} and your rights to "
-                "the experiment, and run the same command again."
+                f"{credentials} and your rights to the experiment, and run the same command again."
             ) from None
 
     def _ping(self) -> None:
         self.client.search_experiments(max_results=1)
 
     def _waited_out_an_outage(self) -> bool:
-        """Of a database. The pacer has already waited for a server, unless its database is away."""
+        """Wait while a remote database is away, and return whether it was.
+
+        The pacer has already waited for a server, unless it is that server's database that is away.
+        """
         away = False
         while self.location.database is None and not self.giving_up.is_set():
             try:
@@ -128,7 +135,7 @@ class Store:
         return away
 
     def experiment_for(self, name: str) -> Experiment:
-        """The experiment of that name, made if there is none."""
+        """Return the experiment of that name, making it if there is none."""
         experiment = self.client.get_experiment_by_name(name)
         if experiment and experiment.lifecycle_stage != "active":
             # A deleted experiment keeps its name. It stays deleted, under another one.
@@ -149,13 +156,15 @@ class Store:
         return self.recorded(name)
 
     def sweeps(self) -> list[Experiment]:
-        """adsel's experiments, the latest first."""
+        """Return adsel's experiments, the latest first."""
         tagged = f"tags.`{FORMAT_TAG}` LIKE '%'"
         ours = self.paged(partial(self.client.search_experiments, filter_string=tagged))
-        return sorted(ours, key=lambda one: (int(one.tags.get(STARTED_TAG, 0)), one.name))[::-1]
+        return sorted(
+            ours, key=lambda sweep: (int(sweep.tags.get(STARTED_TAG, 0)), sweep.name), reverse=True
+        )
 
     def recorded(self, name: str | None) -> Experiment:
-        """The named sweep's experiment, or the latest one's."""
+        """Return the named sweep's experiment, or the latest sweep's."""
         if name is None:
             experiment = next(iter(self.sweeps()), None)
         else:
@@ -173,7 +182,7 @@ class Store:
 
 @contextmanager
 def opened(location: Location, say: Callable[[str], None], create: bool = False) -> Iterator[Store]:
-    """The store, or an InputError within seconds. Any thread may open it, and any close it."""
+    """Open a store, or raise InputError within seconds. Any thread may open or close it."""
     with suppress(ImportError):  # older versions have no telemetry
         from mlflow.telemetry import set_telemetry_client
 
@@ -204,6 +213,7 @@ def _is_warning(record: logging.LogRecord) -> bool:
 
 
 def _get_ready(location: Location, create: bool) -> None:
+    """Check that a database answers and has this MLflow's schema. Make or relocate SQLite's."""
     address, database = urlsplit(location.uri), location.database
     default_port = _DATABASE_PORTS.get(address.scheme.partition("+")[0])
     if default_port and address.hostname:

@@ -52,6 +52,7 @@ def serve(location: Location, artifacts: Path, port: int, ready: Callable[[], No
 
 
 def answers(port: int) -> bool:
+    """Return whether an MLflow server is up on that port of loopback."""
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with suppress(OSError), direct.open(f"http://{_HOST}:{port}/health", timeout=2):
         return True

@@ -11,11 +11,13 @@ from adsel.sweep.runs import Failed, Finished
 from adsel.tracking.record import SERVER_THREADS, Record
 
 MOST_WAITING = 32
-"""Runs held in memory. Past this, `put` blocks, and so the pool stops."""
+"""The most runs that wait in memory. Past this, `put` blocks, and so the pool stops."""
 _GRACE = 5.0  # seconds to save the waiting runs after an interruption
 
 
 class Writer:
+    """A queue of ended runs, which background threads record. `written` is called after each."""
+
     def __init__(self, record: Record, seeds: list[int], written: Callable[[], None]) -> None:
         self._record, self._seeds, self._written = record, seeds, written
         threads = SERVER_THREADS if record.store.location.is_server else 1
@@ -29,12 +31,14 @@ class Writer:
             raise self._faults[0]
 
     def put(self, ended: Finished | Failed) -> None:
+        """Queue a run, and wait if the queue is full."""
         self.check()
         self._waiting.append(self._threads.submit(self._write, ended))
         while self._waiting and (self._waiting[0].done() or len(self._waiting) > MOST_WAITING):
             self._await_oldest()
 
     def flush(self) -> None:
+        """Wait until every queued run is recorded."""
         while self._waiting:
             self._await_oldest()
 

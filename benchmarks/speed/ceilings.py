@@ -91,8 +91,8 @@ def server(workers: int) -> Iterator[str]:
                 time.sleep(0.5)
             yield f"http://127.0.0.1:{port}"
         finally:
-            for one in [*process.children(recursive=True), process]:
-                one.kill()
+            for member in [*process.children(recursive=True), process]:
+                member.kill()
 
 
 def main() -> None:

@@ -70,7 +70,9 @@ def after_an_install() -> None:
     turns = []
     for _ in range(ROUNDS):
         with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as out:
-            first, second = (sweep(DEMO, Path(out, one), NUMBA_CACHE_DIR=cache)[-1] for one in "12")
+            first, second = (
+                sweep(DEMO, Path(out, turn), NUMBA_CACHE_DIR=cache)[-1] for turn in "12"
+            )
         turns.append([first, second, first / second])
     first, second, ratio = map(median, zip(*turns, strict=True))
     header, row = ["With an empty cache", "The next", "Ratio"], map(duration, (first, second))

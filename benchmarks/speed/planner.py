@@ -33,9 +33,9 @@ def speed(ads: int, horizon: int) -> list[str]:
     """Past H = 3 the plain time is that of H = 3, scaled by the number of updates."""
     beliefs = [belief(ads, seed) for seed in range(BELIEFS)]
     points = sample_points(horizon, SAMPLES, "stratified", np.random.default_rng)
-    plans = [Plan(one.outlook(horizon, None), points) for one in beliefs]
+    plans = [Plan(prior.outlook(horizon, None), points) for prior in beliefs]
     fast, deciding, slow = race(
-        lambda: [adsel.action_values(one, horizon, SAMPLES) for one in beliefs],
+        lambda: [adsel.action_values(prior, horizon, SAMPLES) for prior in beliefs],
         lambda: [plan.pruned_values() for plan in plans],
         lambda: plain(beliefs[0], 3),
         rounds=10 if (ads, horizon) == (9, 3) else 1,
@@ -48,11 +48,12 @@ def speed(ads: int, horizon: int) -> list[str]:
 
 def errors() -> Iterator[list[str]]:
     beliefs = [belief(9, seed) for seed in range(BELIEFS)]
-    exact = np.array([adsel.action_values(one, 3, EXACT_SAMPLES) for one in beliefs])
-    found = {"Algorithm 1": [plain(one, 3, seed) for seed, one in enumerate(beliefs)]}
+    exact = np.array([adsel.action_values(prior, 3, EXACT_SAMPLES) for prior in beliefs])
+    found = {"Algorithm 1": [plain(prior, 3, seed) for seed, prior in enumerate(beliefs)]}
     for sampler in ("random", "stratified"):
         found[f"adsel, {sampler}"] = [
-            adsel.action_values(one, 3, SAMPLES, sampler, seed) for seed, one in enumerate(beliefs)
+            adsel.action_values(prior, 3, SAMPLES, sampler, seed)
+            for seed, prior in enumerate(beliefs)
         ]
     rms = {name: np.sqrt(np.mean((values - exact) ** 2)) for name, values in found.items()}
     for name, error in rms.items():
@@ -70,8 +71,8 @@ def memory(one: adsel.Belief, horizon: int) -> int:
 
 def growth(few: int, many: int) -> list[list[str]]:
     beliefs = belief(few, 0), belief(many, 0)
-    time, more_time = race(*(partial(adsel.action_values, one, 2) for one in beliefs))
-    peak, more_peak = (memory(one, 2) for one in beliefs)
+    time, more_time = race(*(partial(adsel.action_values, prior, 2) for prior in beliefs))
+    peak, more_peak = (memory(prior, 2) for prior in beliefs)
     square = (many / few) ** 2
     return [
         [f"{few:,} ads", duration(time), f"{peak / 1e3:,.0f} kB"],

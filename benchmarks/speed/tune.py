@@ -31,10 +31,10 @@ def trial(config: dict[str, Any], dataset: Dataset, curve: bool) -> None:
     began = time.time()
     policy, days = adsel.make_policy("ucb1", **config), dataset.payoffs
     replays = [adsel.replay(policy, days[a:b], days[b:c]) for a, b, c in dataset.chunks]
-    totals = np.mean([one.payoffs for one in replays], axis=0).cumsum()
+    totals = np.mean([replay.payoffs for replay in replays], axis=0).cumsum()
     for total in totals[:-1] if curve else []:
         tune.report({"cumulative_payoff": total})
-    score = np.mean([one.score for one in replays])
+    score = np.mean([replay.score for replay in replays])
     tune.report({"cumulative_payoff": totals[-1], "score": score, "began": began})
 
 

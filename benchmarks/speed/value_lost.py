@@ -34,13 +34,13 @@ def planned(one: adsel.Belief, seed: int, samples: int, sampler: str) -> int:
 
 def measured(choose: Callable[[adsel.Belief, int], int], exact: np.ndarray) -> Point:
     began = time.perf_counter()
-    picks = [choose(one, seed) for seed, one in enumerate(BELIEFS)]
+    picks = [choose(prior, seed) for seed, prior in enumerate(BELIEFS)]
     seconds = (time.perf_counter() - began) / len(BELIEFS)
     return seconds, float((exact.max(axis=1) - exact[np.arange(len(picks)), picks]).mean())
 
 
 def curves() -> dict[str, dict[int, Point]]:
-    exact = np.array([adsel.action_values(one, HORIZON, 20_000) for one in BELIEFS])
+    exact = np.array([adsel.action_values(prior, HORIZON, 20_000) for prior in BELIEFS])
     found = {
         f"adsel, {sampler}": {
             samples: measured(partial(planned, samples=samples, sampler=sampler), exact)

@@ -14,44 +14,50 @@ from adsel.histories.chunks import Played
 from adsel.policies import AnyPolicy
 from adsel.sweep.engine import warming
 from adsel.sweep.engine.branches import RemoteSearch
-from adsel.sweep.engine.clock import HAS_ALARM, Clock
-from adsel.sweep.engine.printed import Transcript
+from adsel.sweep.engine.clock import HAS_ALARM, RunTimer
+from adsel.sweep.engine.printed import OutputCapture
 from adsel.sweep.engine.shipping import build
 from adsel.sweep.pieces import Episode, Piece, play_piece
 
 
-class Introduction(NamedTuple):
+class NodeInfo(NamedTuple):
     """What a new actor tells the pool about its node."""
 
     build: str
-    """The version of adsel that it runs, as `shipping.build` gives it."""
+    """The version of adsel that the node runs, as `shipping.build` gives it."""
     address: str
     has_alarm: bool
     has_file_owners: bool
 
 
-class Answer(NamedTuple):
+class PieceResult(NamedTuple):
+    """What an actor returns for one piece."""
+
     episodes: list[Episode]
     traceback: str
-    """Of what went wrong, or empty."""
+    """The traceback of what the policy raised, or an empty string."""
     timed_out: bool
     seconds: float
-    """What counts towards the run's timeout."""
+    """The time that counts towards the run's timeout."""
     printed: list[str]
 
 
 class PolicyActor:
+    """A Ray actor with one CPU, which replays pieces one after another."""
+
     def __init__(self) -> None:
         threadpool_limits(1)  # an actor has one CPU, and sums in one order on every machine
-        self._transcript = Transcript()
+        self._output = OutputCapture()
 
-    def introduce(self) -> Introduction:
-        return Introduction(build(), ray.util.get_node_ip_address(), HAS_ALARM, has_file_owners())
+    def node_info(self) -> NodeInfo:
+        return NodeInfo(build(), ray.util.get_node_ip_address(), HAS_ALARM, has_file_owners())
 
     def is_warm(self, warm_ups: list[warming.WarmUp]) -> bool:
+        """Load the cached kernels, and return whether none is left to compile."""
         return warming.load(warm_ups)
 
     def warm_up(self, warm_ups: list[warming.WarmUp]) -> None:
+        """Compile the missing kernels, sharing that with the node's other actors."""
         warming.share_out(warm_ups)
 
     def play(
@@ -62,11 +68,20 @@ class PolicyActor:
         max_tasks: int,
         always: bool,
         seconds_left: float | None,
-    ) -> Answer:
-        """0 `max_tasks`: no tasks."""
-        episodes, trace, clock = [], "", Clock(seconds_left)
+    ) -> PieceResult:
+        """Replay a piece. A fault in the policy is returned, and not raised.
+
+        Args:
+            packed_class: The policy's class, as `shipping.packed` gives it.
+            played: The dataset.
+            piece: The setting, chunks and seeds to play.
+            max_tasks: The most Ray tasks that one decision may use at once, or 0 for none.
+            always: Whether to use tasks even where they would be slower.
+            seconds_left: What is left of the run's timeout, if it has one.
+        """
+        episodes, trace, clock = [], "", RunTimer(seconds_left)
         try:
-            with self._transcript.listening():
+            with self._output.capturing():
                 kind = _unpacked(packed_class)
                 planner.search.set(
                     RemoteSearch(max_tasks, always, piece.days)
@@ -77,7 +92,7 @@ class PolicyActor:
                     episodes = play_piece(kind, played, piece)
         except (Exception, SystemExit, KeyboardInterrupt):
             trace = traceback.format_exc()
-        return Answer(episodes, trace, clock.expired, clock.seconds, self._transcript.take())
+        return PieceResult(episodes, trace, clock.expired, clock.seconds, self._output.take())
 
 
 @lru_cache(maxsize=64)

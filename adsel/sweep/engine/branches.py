@@ -22,7 +22,7 @@ _RECENT = 5  # decisions, whose mean time stands for the next one's
 
 
 def _evaluate(plan: Plan, branch: Branch, actors_build: str) -> tuple[Floats, float]:
-    """The branch's values, and the CPU seconds that they took."""
+    """Return a branch's values, and the CPU seconds that they took."""
     if build() != actors_build:
         raise RuntimeError(f"a branch ran on adsel {build()}, but its actor has {actors_build}")
     warm_up()
@@ -42,7 +42,10 @@ _warm_up_task: Any = _task(_warm_up)
 
 
 class RemoteSearch:
-    """`Plan.pruned_values` as up to `max_tasks` tasks at a time, bit for bit the same."""
+    """A search that runs as up to `max_tasks` Ray tasks, and equals `Plan.pruned_values`.
+
+    Unless `always` is set, it uses tasks only where they save time over a piece's `decisions`.
+    """
 
     def __init__(self, max_tasks: int, always: bool, decisions: int) -> None:
         self._max_tasks, self._always, self._decisions = max_tasks, always, decisions
@@ -56,14 +59,15 @@ class RemoteSearch:
     def __call__(self, plan: Plan) -> Floats:
         if len(plan.points) == 0:
             return plan.pruned_values()
-        if self._always or self._pays(plan):
-            return self._spread(plan)
+        if self._always or self._tasks_pay_off(plan):
+            return self._as_tasks(plan)
         began = time.thread_time()
         q = plan.pruned_values()
         self._work.append(time.thread_time() - began)
         return q
 
-    def _spread(self, plan: Plan) -> Floats:
+    def _as_tasks(self, plan: Plan) -> Floats:
+        """Return each ad's Q, searching the most promising ad first and then the others."""
         leader, *others = map(int, plan.ads_by_promise())
         samples, margin = plan.points.shape[1], plan.margin()
         q = np.full(len(others) + 1, -math.inf)
@@ -91,8 +95,11 @@ class RemoteSearch:
     def _send(self, plan: Plan, branch: Branch) -> Any:
         return self._task.remote(plan, branch, build())
 
-    def _pays(self, plan: Plan) -> bool:
-        """Whether tasks would be quicker. Until their processes are up, the actor goes on alone."""
+    def _tasks_pay_off(self, plan: Plan) -> bool:
+        """Return whether tasks would be quicker than searching in the actor.
+
+        Until the tasks' processes are up, the actor goes on alone.
+        """
         horizon, ads = plan.outlook.mean.shape
         if not self._work:
             return decision_seconds(ads, horizon, plan.points.shape[1]) > _WORTH_WAITING

@@ -8,18 +8,21 @@ from contextlib import contextmanager
 from typing import Any
 
 GRACE = 3.0
-"""Seconds past the limit, at which an actor that has not stopped ends its process."""
+"""The seconds past the limit at which an actor that has not stopped ends its process."""
 _LONGEST = 1e8  # seconds that a system's timer can hold
 HAS_ALARM = hasattr(signal, "SIGALRM")
 """Whether this system can interrupt a policy at a set time. Windows cannot."""
 
 
 class TimeIsUp(KeyboardInterrupt):
-    """Of this kind, so that neither `except Exception` nor Ray's waits hold it back."""
+    """A run's timeout. Neither `except Exception` nor Ray's waits hold this type back."""
 
 
-class Clock:
-    """It stands still while Numba compiles, which only a machine's first sweep would pay for."""
+class RunTimer:
+    """The time that a piece has used, which stops the piece at `limit` seconds.
+
+    It stands still while Numba compiles, which only a machine's first sweep would pay for.
+    """
 
     def __init__(self, limit: float | None) -> None:
         self._limit, self._since, self._pauses = limit, 0.0, 1
@@ -27,12 +30,13 @@ class Clock:
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        """Time a block, and raise `TimeIsUp` in it at the limit."""
         if self._limit is None:
             yield
             return
         from numba.core import event
 
-        event.Listener.register(Clock)
+        event.Listener.register(RunTimer)
         if HAS_ALARM:
             signal.signal(signal.SIGALRM, self._ring)
         with event.install_listener("numba:compiler_lock", self):
@@ -43,7 +47,7 @@ class Clock:
                 self._pause()
 
     def notify(self, event: Any) -> None:
-        """Numba calls this as it takes its compiler's lock, and as it gives it back."""
+        """Pause as Numba takes its compiler's lock, and resume as it gives that back."""
         if event.is_start:
             self._pause()
         elif self._limit is not None:

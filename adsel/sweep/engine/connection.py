@@ -25,7 +25,10 @@ logging.getLogger("ray.widgets.util").setLevel(logging.WARNING)
 
 
 class Cluster:
-    """Entering it sets an embedded Ray starting, if one is needed. Only `joined` waits for that."""
+    """The Ray that a sweep runs on.
+
+    Entering it sets an embedded Ray starting, if one is needed. Only `joined` waits for that.
+    """
 
     def __init__(self, address: str | None, cpus: int | None, say: Callable[[str], None]) -> None:
         self.address, self.cpus, self._say = address, cpus, say
@@ -34,7 +37,7 @@ class Cluster:
         """Whether the embedded Ray's folder is to outlast it."""
 
     def __enter__(self) -> Self:
-        if self.address in (None, "local") and not _callers_own():
+        if self.address in (None, "local") and not _caller_runs_ray():
             self._head = Head(self.cpus, self._say)
         return self
 
@@ -42,6 +45,7 @@ class Cluster:
         self.stop()
 
     def stop(self) -> None:
+        """End the embedded Ray, if there is one."""
         head, self._head = self._head, None
         if head:
             head.stop(self.keep_logs)
@@ -50,13 +54,14 @@ class Cluster:
 
     @contextmanager
     def joined(self) -> Iterator[None]:
+        """Wait for Ray, and stay connected to it as a driver inside the block."""
         try:
             with ExitStack() as stack:
                 if self._head:
-                    stack.enter_context(_private(self._head))
-                elif not _callers_own():
+                    stack.enter_context(_attached_to_embedded(self._head))
+                elif not _caller_runs_ray():
                     # A new node holds its first driver back until its workers are up.
-                    note = threading.Timer(PATIENCE, Stall(None, self._say).for_a_worker)
+                    note = threading.Timer(PATIENCE, Stall(None, self._say).explain_no_worker)
                     note.start()
                     try:
                         stack.enter_context(_attached(str(self.address)))
@@ -79,7 +84,7 @@ def connected(address: str | None, cpus: int | None) -> Iterator[None]:
 
 def check_address(address: str | None) -> None:
     """Refuse quickly an address at which no Ray answers."""
-    if address is None or address == "local" or _callers_own():
+    if address is None or address == "local" or _caller_runs_ray():
         return
     advice = (
         "Give the head's HOST:PORT or ray://HOST:PORT, or no --address and no RAY_ADDRESS to run "
@@ -122,16 +127,16 @@ def _ping(target: str) -> None:
             raise TimeoutError from None
 
 
-def _callers_own() -> bool:
+def _caller_runs_ray() -> bool:
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
 
 
 @contextmanager
-def _private(head: Head) -> Iterator[None]:
+def _attached_to_embedded(head: Head) -> Iterator[None]:
     with ExitStack() as stack:
         # Under `uv run`, Ray would start each worker in a new environment.
         stack.enter_context(
-            _constants(ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
+            _ray_constants(ENABLE_RAY_CLUSTER=False, RAY_ENABLE_UV_RUN_RUNTIME_ENV=False)
         )
         # Ray remembers the first token that it reads, and this one holds for this Ray alone.
         _forget_the_token()
@@ -155,7 +160,7 @@ def _attached(address: str) -> Iterator[None]:
 
     try:
         try:
-            with sigterm_kept(), _constants(RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True):
+            with sigterm_kept(), _ray_constants(RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True):
                 ray.init(address, logging_level=logging.ERROR, log_to_driver=False)
         except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
             raise InputError(f"cannot join the Ray cluster at {address}: {error}") from None
@@ -166,13 +171,15 @@ def _attached(address: str) -> Iterator[None]:
 
 
 @contextmanager
-def _constants(**values: bool) -> Iterator[None]:
-    """Ray reads these from the environment on import, which a script may have done already.
+def _ray_constants(**values: bool) -> Iterator[None]:
+    """Override constants of Ray's inside a block.
 
-    They are private, so they are set in whichever of Ray's modules has them.
+    Ray reads them from the environment on import, which a script may have done already. They are
+    private, so they are set in whichever of Ray's modules has them.
     """
     import_module("ray")
-    homes = [vars(one) for name, one in sys.modules.copy().items() if one and name[:4] == "ray."]
+    modules = sys.modules.copy().items()
+    homes = [vars(module) for name, module in modules if module and name.startswith("ray.")]
     before = [(home, name, home[name]) for home in homes for name in values if name in home]
     for home, name, _ in before:
         home[name] = values[name]

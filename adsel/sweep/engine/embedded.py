@@ -43,7 +43,7 @@ _NO_REPORTS = {  # for a dashboard that is not there
 
 
 def quiet_settings(home: Path) -> dict[str, str]:
-    """The environment of Ray's processes, with `home` made ready to be their HOME.
+    """Return the environment of Ray's processes, and make `home` ready to be their HOME.
 
     Even with usage statistics off, Ray's dashboard asks cloud metadata addresses who hosts it,
     unless it finds this file in its HOME. The user's own home is not ours to write to.
@@ -63,13 +63,15 @@ def quiet_settings(home: Path) -> dict[str, str]:
 
 
 class Head:
-    """Making one starts it, and does not wait."""
+    """The embedded Ray's head process. Constructing this starts it, and does not wait."""
 
     def __init__(self, cpus: int | None, say: Callable[[str], None]) -> None:
         self.folder = _short_folder()
-        """Its HOME, and Ray's sockets and logs."""
+        """The head's HOME, which also holds Ray's sockets and logs."""
         self._stall = Stall(self.folder / _LOGS, say)
-        settings = {k: v for k, v in os.environ.items() if k not in _OF_ANOTHER_CLUSTER}
+        settings = {
+            name: value for name, value in os.environ.items() if name not in _OF_ANOTHER_CLUSTER
+        }
         settings |= quiet_settings(self.folder) | {
             "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
             "RAY_TMPDIR": str(self.folder),  # it keeps other users out, which Ray's own does not
@@ -94,21 +96,21 @@ class Head:
             )
 
     def address(self) -> str:
-        """Waits until Ray is up, which is once its first workers are."""
+        """Wait until Ray and its first workers are up, and return its address."""
         while not (self.folder / ADDRESS_FILE).exists():
             if (code := self._process.poll()) is not None:
                 lines = (self.folder / "head.log").read_text(errors="replace").strip().splitlines()
                 cause = lines[-1] if lines else f"exit {code}"
                 raise InputError(f"Ray did not start: {cause}{overload()}")
             if (self.folder / RETRY_FILE).exists():
-                self._stall.for_another_try()
+                self._stall.explain_retry()
             if self._stall.lasted():
-                self._stall.for_a_worker()
+                self._stall.explain_no_worker()
             time.sleep(0.02)
         return (self.folder / ADDRESS_FILE).read_text()
 
     def stop(self, keep_logs: bool) -> None:
-        """Ray holds nothing worth saving, so this skips its orderly shutdown of a second or two."""
+        """Kill Ray. It holds nothing worth the second or two of an orderly shutdown."""
         if self._process.poll() is None:
             head = psutil.Process(self._process.pid)
             end_all(lambda: [head, *head.children(recursive=True)])
@@ -137,7 +139,7 @@ def end_all(find: Callable[[], list[psutil.Process]]) -> None:
 
 
 def _short_folder() -> Path:
-    """A new temporary folder, in the first place that leaves room for the paths of sockets."""
+    """Make a temporary folder, in the first place that leaves room for the paths of sockets."""
     room = _LONGEST_SOCKET_PATH - len(_SOCKET) - 1
     for place in (os.environ.get("RAY_TMPDIR"), tempfile.gettempdir(), "/tmp", "/var/tmp"):
         path = Path(place or "").absolute()
@@ -151,7 +153,7 @@ def _short_folder() -> Path:
 
 
 def _object_store_bytes() -> int:
-    """Every process maps the whole store, so it must be a small part of any `ulimit -v`."""
+    """Return the object store's size. Every process maps it all, so it must fit `ulimit -v`."""
     sizes = [_OBJECT_STORE_BYTES, psutil.virtual_memory().available // 4]
     if limit := _address_space():
         sizes.append(limit // 32)
@@ -159,7 +161,7 @@ def _object_store_bytes() -> int:
 
 
 def _address_space() -> int | None:
-    """The bytes that `ulimit -v` allows."""
+    """Return the bytes that `ulimit -v` allows, or None if there is no limit."""
     if sys.platform != "linux":
         return None
     limit, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)

@@ -27,7 +27,11 @@ _UNUSED_PORTS = ("metrics_agent_port", "metrics_export_port", "dashboard_agent_l
 
 
 def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
-    """Try quickly, then with longer deadlines, and last with none of Ray's internals touched."""
+    """Start Ray, and hold it until the driver ends.
+
+    The first try is quick, the second has longer deadlines, and the last touches none of Ray's
+    internals.
+    """
     driver_is_gone, starting = threading.Event(), threading.Lock()
     watcher = threading.Thread(
         target=_end_with_the_driver, args=(driver_is_gone, starting), daemon=True
@@ -53,6 +57,7 @@ def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
 
 
 def _hold_ray(folder: Path, cpus: int, object_store_bytes: int, patient: bool, plain: bool) -> None:
+    """Start Ray and write its address. `patient` lengthens deadlines; `plain` patches nothing."""
     if patient:
         os.environ.update(_LONGER_DEADLINES | os.environ)
     import ray
@@ -93,9 +98,10 @@ def _leave_out_services(node: Any) -> None:
 
 
 def _wait_for_no_agent(node: Any) -> None:
-    """The raylet dies if an agent has not named its port in 15 s, which no setting lengthens.
+    """Name the agent's ports in advance, so that the raylet does not wait for them.
 
-    So name them first. A minimal agent would name -1, for a service that it does not run.
+    The raylet dies if an agent has not named its port in 15 s, which no setting lengthens. A
+    minimal agent would name -1, for a service that it does not run.
     """
     from ray._raylet import persist_port  # type: ignore[attr-defined]
 
@@ -112,7 +118,7 @@ def _wait_for_no_agent(node: Any) -> None:
 
 
 def _end_with_the_driver(driver_is_gone: threading.Event, starting: threading.Lock) -> None:
-    """A driver that was killed could not clean up."""
+    """End Ray once standard input closes, since a driver that is killed cannot clean up."""
     os.read(sys.stdin.fileno(), 1)
     with starting:
         driver_is_gone.set()

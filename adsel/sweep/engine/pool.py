@@ -14,9 +14,9 @@ from ray.exceptions import ActorDiedError, RayError, RayTaskError, RuntimeEnvSet
 from adsel.basics.errors import InputError
 from adsel.sweep.backlog import ATTEMPTS, Backlog, Job
 from adsel.sweep.engine import warming
-from adsel.sweep.engine.actor import Answer, Introduction, PolicyActor
+from adsel.sweep.engine.actor import NodeInfo, PieceResult, PolicyActor
 from adsel.sweep.engine.clock import GRACE
-from adsel.sweep.engine.printed import Echo
+from adsel.sweep.engine.printed import OutputRelay
 from adsel.sweep.engine.shipping import build, packed
 from adsel.sweep.engine.stall import Stall
 from adsel.sweep.runs import Failed, Finished
@@ -33,10 +33,12 @@ _Actor: Any = ray.remote(num_cpus=1)(PolicyActor)
 
 @ray.remote(num_cpus=0)
 def _do_nothing() -> None:
-    """It needs a worker but no CPU, and so tells which of them the pool is waiting for."""
+    """Probe the cluster. This needs a worker but no CPU, so it tells which of them is lacking."""
 
 
 class _Call(NamedTuple):
+    """A job that an actor is working on."""
+
     actor: Any
     job: Job
     began: float
@@ -48,24 +50,25 @@ class _Call(NamedTuple):
 
 
 class Pool:
+    """The actors that play a backlog, on at most `max_cpus` of the cluster's CPUs."""
+
     def __init__(
-        self, prepared: Prepared, backlog: Backlog, most: int | None, say: Callable[[str], None]
+        self, prepared: Prepared, backlog: Backlog, max_cpus: int | None, say: Callable[[str], None]
     ) -> None:
-        self._backlog, self._most, self._say = backlog, most or math.inf, say
+        self._backlog, self._max_cpus, self._say = backlog, max_cpus or math.inf, say
         self._branches, self._timeout = prepared.spec.branches, prepared.spec.timeout
         self._classes = {name: packed(kind) for name, kind in prepared.classes.items()}
         self._warm_ups = warming.needed(backlog.runs, prepared.classes)
-        # By the answer to whether the actor found its kernels compiled.
-        self._loading: dict[Any, Introduction] = {}
+        self._loading: dict[Any, NodeInfo] = {}  # by the pending result of `is_warm`
         self._said: set[str] = set()
         self._tables: dict[str, Any] = {}
-        self._starting: dict[Any, Any] = {}  # its introduction → actor
+        self._starting: dict[Any, Any] = {}  # actors, by the pending result of `node_info`
         self._idle: list[Any] = []
-        self._busy: dict[Any, _Call] = {}  # by its answer
+        self._busy: dict[Any, _Call] = {}  # by the pending result of `play`
         self._nodes: dict[Any, str] = {}
         self._cpus = self._failed_starts = 0
         self._last_call = time.monotonic()
-        self._echo = Echo(say)
+        self._output = OutputRelay(say)
         self._stall: Stall | None = None
         self._probe: Any = None
         self._slow_runs: set[str] = set()
@@ -74,7 +77,7 @@ class Pool:
         """Whether a run failed because its actors died, which only Ray's logs can explain."""
 
     def results(self, idle: Callable[[], None] = lambda: None) -> Generator[Finished | Failed]:
-        """Each run as it ends. While the caller holds one, no new work goes out.
+        """Yield each run as it ends. While the caller holds one, no new work goes out.
 
         `idle` is called whenever nothing has come for a moment, and may raise to stop the pool.
         """
@@ -82,9 +85,9 @@ class Pool:
         try:
             while self._backlog or any(not call.job.abandoned for call in self._busy.values()):
                 if time.monotonic() - resized > _RESIZE_EVERY:
-                    self._look_at_calls()
+                    self._check_calls()
                     self._resize()
-                    self._look_at_stall()
+                    self._check_stall()
                     resized = time.monotonic()
                 while self._idle and self._backlog:
                     self._dispatch()
@@ -93,12 +96,12 @@ class Pool:
                     resized = -math.inf
                 if not (ready := ray.wait(awaited, timeout=0.2)[0]):
                     idle()
-                for answer in ready:
-                    if answer in self._starting:
-                        self._admit(answer)
-                    elif answer in self._loading:
-                        self._note_compiling(answer)
-                    elif ended := self._collect(answer):
+                for reference in ready:
+                    if reference in self._starting:
+                        self._admit(reference)
+                    elif reference in self._loading:
+                        self._note_compiling(reference)
+                    elif ended := self._collect(reference):
                         yield ended
         finally:
             working = [call.actor for call in self._busy.values()]
@@ -106,17 +109,18 @@ class Pool:
                 ray.kill(actor)
 
     def _resize(self) -> None:
-        """Actors that wait for a CPU are the demand that the autoscaler sees.
+        """Start or end actors, to follow the backlog and the size of the cluster.
 
-        Unlike `request_resources`, that demand ends with the driver, however it ends.
+        Actors that wait for a CPU are the demand that the autoscaler sees. Unlike
+        `request_resources`, that demand ends with the driver, however it ends.
         """
-        self._cpus = int(min(ray.cluster_resources().get("CPU", 0), self._most))
-        room = min(self._cpus + max(self._cpus, _LEAST_DEMAND), self._most)
+        self._cpus = int(min(ray.cluster_resources().get("CPU", 0), self._max_cpus))
+        room = min(self._cpus + max(self._cpus, _LEAST_DEMAND), self._max_cpus)
         wanted = int(min(len(self._backlog) + len(self._busy), room))
         missing = wanted - len(self._starting) - len(self._idle) - len(self._busy)
         for _ in range(missing):
             actor = _Actor.remote()
-            self._starting[actor.introduce.remote()] = actor
+            self._starting[actor.node_info.remote()] = actor
         quiet = time.monotonic() - self._last_call > _LINGER
         for _ in range(-missing):
             if self._starting:
@@ -124,17 +128,17 @@ class Pool:
             elif quiet and self._idle:
                 ray.kill(self._idle.pop())
 
-    def _look_at_calls(self) -> None:
+    def _check_calls(self) -> None:
         """Name a run that takes far too long, and stop the pieces of one that has failed."""
-        for answer, call in list(self._busy.items()):
+        for reference, call in list(self._busy.items()):
             run, estimate = call.job.run, self._backlog.estimate(call.job)
             if call.job.abandoned and call.age > GRACE:
-                ray.kill(self._busy.pop(answer).actor)
+                ray.kill(self._busy.pop(reference).actor)
             elif (
                 call.age > max(_SLOW_SECONDS, _SLOW_RATIO * estimate)
                 and run.key not in self._slow_runs
                 and len(self._slow_runs) < _MOST_SLOW_NAMED
-                and not ray.wait([answer], timeout=0)[0]  # it may be the driver that was held up
+                and not ray.wait([reference], timeout=0)[0]  # it may be the driver that was held up
             ):
                 self._slow_runs.add(run.key)
                 advice = " --set timeout=SECONDS limits a run." if call.seconds_left is None else ""
@@ -143,7 +147,8 @@ class Pool:
                     f"on work estimated at {estimate:.2g} s.{advice}"
                 )
 
-    def _look_at_stall(self) -> None:
+    def _check_stall(self) -> None:
+        """Tell the user why, if no actor has started for a while."""
         if self._idle or self._busy:
             self._stall = None
         elif self._stall is None:
@@ -152,17 +157,18 @@ class Pool:
             self._probe = _do_nothing.remote() if self._stall.lasted(0.5) else None
         elif self._stall.lasted():
             if not ray.wait([self._probe], timeout=0)[0]:
-                self._stall.for_a_worker()
+                self._stall.explain_no_worker()
             elif ray.available_resources().get("CPU", 0) < 1:
-                self._stall.for_a_cpu()
+                self._stall.explain_no_cpu()
 
-    def _admit(self, introduction: Any) -> None:
-        actor = self._starting[introduction]
+    def _admit(self, reference: Any) -> None:
+        """Take a new actor into the pool, if it has started and runs the driver's adsel."""
+        actor = self._starting[reference]
         advice = "Install the same adsel on every node; `ray up` does."
         try:
-            node: Introduction = ray.get(introduction)
+            node: NodeInfo = ray.get(reference)
         except RayError as error:
-            del self._starting[introduction]
+            del self._starting[reference]
             self._failed_starts += 1
             broken = isinstance(error, RayTaskError | RuntimeEnvSetupError) or (
                 isinstance(error, ActorDiedError) and error.actor_init_failed
@@ -184,7 +190,7 @@ class Pool:
                 f"{GRACE:g} s late, and MLflow does not get the line that it had reached."
             )
         self._failed_starts, self._nodes[actor], self._stall = 0, node.address, None
-        self._idle.append(self._starting.pop(introduction))
+        self._idle.append(self._starting.pop(reference))
         # An actor takes its calls in order, so no run is charged with loading or compiling.
         self._loading[actor.is_warm.remote(self._warm_ups)] = node
         actor.warm_up.remote(self._warm_ups)
@@ -207,6 +213,7 @@ class Pool:
             self._say(note)
 
     def _dispatch(self) -> None:
+        """Send the next job to an idle actor, with its share of the spare CPUs for tasks."""
         job, actor = self._backlog.take(self._cpus), self._idle.pop()
         dataset = job.run.dataset
         if dataset.digest not in self._tables:
@@ -214,7 +221,7 @@ class Pool:
         share = self._cpus // (1 + len(self._busy) + len(self._backlog))
         max_tasks = {"local": 0, "auto": share if share > 1 else 0, "remote": max(share, 1)}
         seconds_left = self._backlog.seconds_left(job)
-        answer = actor.play.remote(
+        reference = actor.play.remote(
             self._classes[job.run.setting.policy],
             self._tables[dataset.digest],
             job.piece,
@@ -223,25 +230,27 @@ class Pool:
             seconds_left,
         )
         self._last_call = time.monotonic()
-        self._busy[answer] = _Call(actor, job, self._last_call, seconds_left)
+        self._busy[reference] = _Call(actor, job, self._last_call, seconds_left)
 
     def _collect(self, reference: Any) -> Finished | Failed | None:
+        """Take an actor's result. Return the job's run, if that has now ended."""
         call = self._busy.pop(reference)
         try:
-            answer: Answer = ray.get(reference)
+            result: PieceResult = ray.get(reference)
         except RayError as error:
             return self._replace(call, str(error))
-        self._echo.show(call.job.run.setting.policy, answer.printed)
+        self._output.show(call.job.run.setting.policy, result.printed)
         self.pieces_by_node[self._nodes[call.actor]] += 1
-        if answer.timed_out:
+        if result.timed_out:
             ray.kill(call.actor)  # it was stopped at any line, and may have left branch tasks
-            return self._backlog.time_out(call.job, answer.traceback)
+            return self._backlog.time_out(call.job, result.traceback)
         self._idle.append(call.actor)
-        if answer.traceback:
-            return self._backlog.fail(call.job, answer.traceback)
-        return self._backlog.done(call.job, answer.episodes, answer.seconds)
+        if result.traceback:
+            return self._backlog.fail(call.job, result.traceback)
+        return self._backlog.done(call.job, result.episodes, result.seconds)
 
     def _replace(self, call: _Call, cause: str) -> Failed | None:
+        """Drop an actor that died, and retry its job. Return the run, if that has failed."""
         ray.kill(call.actor)  # it may only be out of reach, and still hold a CPU
         self._last_call = time.monotonic()
         if call.seconds_left is not None and call.age > call.seconds_left + GRACE:
@@ -252,7 +261,7 @@ class Pool:
 
 
 def _logs() -> Path | None:
-    """The folder of this node's logs. Ray Client has no node."""
+    """Return the folder of this node's logs, or None under Ray Client, which has no node."""
     with suppress(ImportError, AttributeError):  # a release may move these private names
         from ray._private.worker import global_worker
 

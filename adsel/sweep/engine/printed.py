@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import Any
 
 MOST_LINES = 20
-"""Shown for one policy, in one sweep."""
+"""The most lines of one policy's output that a sweep shows."""
 _LONGEST_LINE = 500
 
 
-class Transcript(io.TextIOWrapper):
-    """An actor keeps one for life, since a logging handler holds on to the stream that it found."""
+class OutputCapture(io.TextIOWrapper):
+    """A stream that collects the distinct lines that a policy prints or warns of.
+
+    An actor keeps one for life, since a logging handler holds on to the stream that it found.
+    """
 
     def __init__(self) -> None:
         # What goes past `write`, by `buffer` or `fileno`, ends in the worker's log.
@@ -33,13 +36,13 @@ class Transcript(io.TextIOWrapper):
         return len(text)
 
     @contextmanager
-    def listening(self) -> Iterator[None]:
+    def capturing(self) -> Iterator[None]:
         with redirect_stdout(self), redirect_stderr(self), warnings.catch_warnings():
             warnings.showwarning = self._warn
             yield
 
     def take(self) -> list[str]:
-        """The distinct lines since the last call: one more than can be shown, at most."""
+        """Return the lines since the last call: at most one more than can be shown."""
         self.write("\n")
         lines, self._lines, self._open_line = list(self._lines), {}, ""
         return lines
@@ -50,7 +53,9 @@ class Transcript(io.TextIOWrapper):
         self.write(f"{Path(filename).name}:{lineno}: {category.__name__}: {message}\n")
 
 
-class Echo:
+class OutputRelay:
+    """The driver's side of `OutputCapture`, which shows each line of a policy once."""
+
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
         self._heard: defaultdict[str, set[str]] = defaultdict(set)

@@ -16,7 +16,10 @@ _DECIDES_PICKS = ("histories", "beliefs", "planner", "policies", "playing")
 
 @cache
 def build() -> str:
-    """The version, with a hash of the code that decides picks: two checkouts share a version."""
+    """Return adsel's version, with a hash of the code that decides picks.
+
+    The version alone would not tell two checkouts apart.
+    """
     digest = hashlib.sha256()
     for pattern in _DECIDES_PICKS:
         for path in sorted(Path(adsel.__file__).parent.glob(pattern)):
@@ -26,7 +29,7 @@ def build() -> str:
 
 
 def packed(kind: type[AnyPolicy]) -> bytes:
-    """A policy class for the workers. A user's modules go along, since workers share no disk."""
+    """Pickle a policy class. A user's modules go along, since workers share no disk."""
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = [module for module in own_modules(kind) if module.__name__ not in registered]
     for module in modules:

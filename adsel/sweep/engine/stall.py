@@ -11,7 +11,7 @@ from adsel.basics.errors import InputError
 from adsel.basics.text import counted
 
 PATIENCE = 15.0
-"""Seconds before a wait is explained."""
+"""The seconds after which a wait is explained to the user."""
 _GAVE_UP = "have not registered within the timeout"  # the raylet's words, after its deadline
 _ERROR = re.compile(r"^(?:[\w.]*(?:Error|Exception)\b|error\b|Fatal\b|\S+: \S).*", re.MULTILINE)
 _MOST_BYTES = 50_000
@@ -19,7 +19,7 @@ _BUSY = 2  # processes that want each core
 
 
 def overload() -> str:
-    """A sentence to add to a note, if this machine is so busy that Ray starts slowly."""
+    """Return a sentence on the load if it is so high that Ray starts slowly, or else nothing."""
     load, cores = psutil.getloadavg()[0], psutil.cpu_count() or 1
     if load <= _BUSY * cores:
         return ""
@@ -27,7 +27,10 @@ def overload() -> str:
 
 
 class Stall:
-    """One spell of waiting. Until they are up, a node's workers write to raylet.err in `logs`."""
+    """One spell of waiting for Ray, and what the user has been told about it.
+
+    Until they are up, a node's workers write to raylet.err in `logs`.
+    """
 
     def __init__(self, logs: Path | None, say: Callable[[str], None]) -> None:
         self._log, self._say = logs and logs / "raylet.err", say
@@ -36,17 +39,18 @@ class Stall:
         self._said: set[tuple[str, bool]] = set()
 
     def lasted(self, share: float = 1.0) -> bool:
+        """Return whether the wait has passed that share of `PATIENCE`."""
         return time.monotonic() - self._began > share * PATIENCE
 
-    def for_a_cpu(self) -> None:
+    def explain_no_cpu(self) -> None:
         self._say_once("Waiting for a free CPU in the Ray cluster; `ray status` shows what it has.")
 
-    def for_another_try(self) -> None:
+    def explain_retry(self) -> None:
         self._say_once(
             "Ray did not start at the first try. Trying again, with more time.", overload()
         )
 
-    def for_a_worker(self) -> None:
+    def explain_no_worker(self) -> None:
         """Say what the log has, and stop once the raylet itself has given up on a worker."""
         errors = _ERROR.findall(self._read(0))
         cause = (
@@ -59,7 +63,7 @@ class Stall:
         self._say_once("Waiting for Ray to start a worker.", f"{overload()} {cause}", bool(errors))
 
     def _say_once(self, message: str, detail: str = "", has_error: bool = False) -> None:
-        """Or twice, if an error has appeared since."""
+        """Say a message once, and once more if an error has appeared since."""
         if (message, has_error) not in self._said:
             self._said.add((message, has_error))
             self._say(message + detail)

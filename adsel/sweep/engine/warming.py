@@ -24,7 +24,7 @@ from adsel.policies.vi_cor_drift import has_drift
 from adsel.sweep.runs import Run
 
 WarmUp = Callable[[], None]
-"""It calls some kernels, on arguments of the types that they will get."""
+"""A function that calls some kernels, on arguments of the types that they will get."""
 
 _PATIENCE = 120.0  # seconds, after which a process that holds a lock is taken to be stuck
 _PAUSE = 0.05  # seconds between looks at a lock
@@ -32,22 +32,25 @@ _YOUNG_OBJECTS = 200_000  # between garbage collections, which else take a tenth
 
 
 def needed(runs: list[Run], classes: Mapping[str, type[AnyPolicy]]) -> list[WarmUp]:
-    """The warm-ups for those runs, the longest first."""
+    """Return the warm-ups that those runs need, the longest first."""
     settings = {run.setting.identity: run.setting for run in runs}.values()
-    kinds = [(classes[one.policy], one.params) for one in settings]
+    kinds = [(classes[setting.policy], setting.params) for setting in settings]
     has_rates = any(issubclass(kind, RatePolicy) for kind, _ in kinds)
-    has_placements = any(one.played.history.placements for one in {run.dataset for run in runs})
+    datasets = {run.dataset for run in runs}
+    has_placements = any(dataset.played.history.placements for dataset in datasets)
     is_needed = {
         _shared_rates if has_placements else _rates: has_rates,
         planner.warm_up: any(issubclass(kind, PlanningPolicy) for kind, _ in kinds),
-        drift.warm_up: any(has_drift(kind.Settings.model_validate(one)) for kind, one in kinds),
+        drift.warm_up: any(
+            has_drift(kind.Settings.model_validate(params)) for kind, params in kinds
+        ),
         _splits: has_rates,
     }
-    return [warm_up for warm_up, is_so in is_needed.items() if is_so]
+    return [warm_up for warm_up in is_needed if is_needed[warm_up]]
 
 
 def load(warm_ups: list[WarmUp]) -> bool:
-    """Load the kernels from the cache, as far as they are there. Whether all were."""
+    """Load the kernels that are in Numba's cache, and return whether all of them were."""
     return all(_attempt(warm_up, lambda: False) for warm_up in warm_ups)
 
 
@@ -68,7 +71,10 @@ def share_out(warm_ups: list[WarmUp]) -> None:
 
 
 def _take_turn(warm_up: WarmUp, is_overdue: bool) -> bool:
-    """Only compiling takes the lock, so any number of processes can load at once."""
+    """Run a warm-up, and return False if another process is compiling it.
+
+    Only compiling takes the lock, so any number of processes can load at once.
+    """
     name = f"{warm_up.__module__}.{warm_up.__name__}.lock"
     lock = cache(lambda: FileLock(lock_folder() / name))  # or loading would make the folder
 
@@ -84,12 +90,12 @@ def _take_turn(warm_up: WarmUp, is_overdue: bool) -> bool:
 
 
 def _attempt(warm_up: WarmUp, may_compile: Callable[[], bool]) -> bool:
-    """Whether it ran to its end. Numba announces each kernel that it does not find in its cache."""
+    """Run a warm-up as far as `may_compile` allows, and return whether it reached its end."""
     from numba.core import event
 
-    event.Listener.register(_Gate)
+    event.Listener.register(_CompileListener)
     try:
-        with event.install_listener("numba:compile", _Gate(may_compile)):
+        with event.install_listener("numba:compile", _CompileListener(may_compile)):
             warm_up()
     except _NotNowError:
         return False
@@ -97,10 +103,12 @@ def _attempt(warm_up: WarmUp, may_compile: Callable[[], bool]) -> bool:
 
 
 class _NotNowError(Exception):
-    pass
+    """A warm-up needs a kernel that this process may not compile now."""
 
 
-class _Gate:
+class _CompileListener:
+    """A listener that Numba tells of each kernel that is missing from its cache."""
+
     def __init__(self, may_compile: Callable[[], bool]) -> None:
         self._may_compile = may_compile
 

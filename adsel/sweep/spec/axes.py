@@ -17,6 +17,8 @@ _SCALARS = {int, float, bool, str, type(None)}
 
 
 class _Range(BaseModel):
+    """Evenly spaced values, as in `{from: 0.1, to: 10, points: 5, log: true}`."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, strict=True)
 
     start: float = Field(alias="from")
@@ -33,39 +35,43 @@ class _Range(BaseModel):
         return self
 
     def values(self, whole: bool) -> list[float]:
-        """Rounded, so that a point has the same runs as that number in a list or a finer range."""
-        ends = (math.log10(one) if self.log else one for one in (self.start, self.to))
+        """Return the points, rounded so that each has the same runs as that number in a list."""
+        ends = (math.log10(end) if self.log else end for end in (self.start, self.to))
         first, last = (Fraction(repr(end)) for end in ends)
         steps = self.points - 1
         inner = [float(first + (last - first) * step / steps) for step in range(1, steps)]
-        inner = [10**one for one in inner] if self.log else inner
+        inner = [10**exponent for exponent in inner] if self.log else inner
         if whole:
             return list(dict.fromkeys(map(round, [self.start, *inner, self.to])))
         width = abs(self.to - self.start) / max(abs(self.start), abs(self.to))
         digits = _DIGITS + max(0, int(-math.log10(min(width, 1))))
-        return [self.start, *(float(f"{one:.{digits}g}") for one in inner), self.to]
+        return [self.start, *(float(f"{point:.{digits}g}") for point in inner), self.to]
 
 
 def axis(given: Any, annotation: Any, place: str) -> list[Any]:
-    """A mapping is a range only where the setting is a number, since others may take one."""
+    """Return the values that a spec gives one setting.
+
+    A mapping is a range only where the setting is a number, since other settings may take one.
+    """
     if given == []:
         raise InputError(f"{place} is an empty list. Give it a value, or remove it.")
     kinds, values = _kinds(annotation), []
-    for one in given if isinstance(given, list) else [given]:
-        if isinstance(one, dict) and kinds & {int, float} and kinds <= _SCALARS:
-            for key in (key for key in one if key not in RANGE_KEYS):
+    for entry in given if isinstance(given, list) else [given]:
+        if isinstance(entry, dict) and kinds & {int, float} and kinds <= _SCALARS:
+            for key in (key for key in entry if key not in RANGE_KEYS):
                 hint = suggestion(str(key), RANGE_KEYS)
                 raise InputError(f"{place}.{key} is not a key of a range. {hint}")
-            values += validated(_Range, one, place).values(whole=float not in kinds)
+            values += validated(_Range, entry, place).values(whole=float not in kinds)
         else:
-            values.append(one)
+            values.append(entry)
     return values
 
 
 def _kinds(annotation: Any) -> set[Any]:
+    """Return the types that an annotation allows."""
     origin, inner = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return _kinds(inner[0])
     if origin in (Union, UnionType):
-        return {kind for one in inner for kind in _kinds(one)}
+        return {kind for member in inner for kind in _kinds(member)}
     return set(map(type, inner)) if origin is Literal else {origin or annotation}

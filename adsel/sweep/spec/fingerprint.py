@@ -50,36 +50,37 @@ _BOOKKEEPING = (
 
 
 class Fingerprint:
+    """A hash of a class's code and of every value that the code reaches, in `hash`."""
+
     def __init__(self, kind: type) -> None:
         self.modules: set[str] = set()
         """The modules, short of installed ones, that the class reaches."""
-        self.doubt: str | None = None
+        self.unhashable: str | None = None
         """What the class uses that cannot be hashed, if anything."""
         self.functions: list[FunctionType] = []
-        """Those that it reaches, short of installed ones."""
+        """The functions, short of installed ones, that the class reaches."""
         self._kind, self._depth = kind, 0
         self._words: set[str] = set()
         self._ambient = {id(value): name for name, value in _ambient().items()}
-        self._seen: dict[
-            int, tuple[str, Any]
-        ] = {}  # the value is held so that its id stays its own
+        # Hashes by id. Each value is held too, so that its id stays its own.
+        self._seen: dict[int, tuple[str, Any]] = {}
         try:
             self.hash = self._hash(kind)
             self._look_for_code_loaders()
             if variables := self._variables():
                 self.hash = self._hash([self.hash, variables])
         except Exception as error:  # looking at an object can run any code
-            self.hash, self.doubt = "", f"a value that cannot be examined ({error!r:.80})"
+            self.hash, self.unhashable = "", f"a value that cannot be examined ({error!r:.80})"
 
     def _look_for_code_loaders(self) -> None:
         """Give up on a class that mentions both a library and one of its ways of loading code."""
         libraries = {word.partition(".")[0] for word in self._words}
         for library, loaders in _CODE_LOADERS.items():
             if library in libraries and (used := loaders & self._words):
-                self._doubt(f"`{min(used)}` from {library}")
+                self._cannot_hash(f"`{min(used)}` from {library}")
 
     def _variables(self) -> list[tuple[str, str]]:
-        """The environment variables that the class names, if it reads any as it runs."""
+        """Return the environment variables that the class names, if it reads any as it runs."""
         named = self._words & os.environ.keys() if self._words & _ENVIRONMENT else ()
         return sorted((name, os.environ[name]) for name in named)
 
@@ -102,6 +103,7 @@ class Fingerprint:
         return self._seen[id(value)][0]
 
     def _parts(self, value: Any) -> list[Any]:
+        """Return the values that together identify this one."""
         kind = type(value)
         if kind in (tuple, list):
             return list(value)
@@ -150,12 +152,12 @@ class Fingerprint:
 
     def _module(self, module: ModuleType) -> list[Any]:
         if module is builtins:
-            self._doubt("the module builtins")
+            self._cannot_hash("the module builtins")
         if _is_installed(module.__name__):
             return [module.__name__]
         self.modules.add(module.__name__)
         if not _is_on_disk(module):
-            return self._doubt(f"the whole module {module.__name__}")
+            return self._cannot_hash(f"the whole module {module.__name__}")
         return [item for item in vars(module).items() if not item[0].startswith("__")]
 
     def _class(self, kind: type) -> list[Any]:
@@ -184,11 +186,11 @@ class Fingerprint:
             elif name in function.__globals__:
                 used |= self._reached(name, function.__globals__[name], attributes)
             elif name in _OPAQUE or (name == "open" and not _is_on_disk(sys.modules.get(home))):
-                self._doubt(f"`{name}`")
+                self._cannot_hash(f"`{name}`")
         return [function.__code__, used, *given]
 
     def _reached(self, name: str, value: Any, attributes: list[str]) -> dict[str, Any]:
-        """`limits.MOST` reaches that value, and not the rest of the user's module."""
+        """Follow a dotted name, so that `limits.MOST` reaches that value and not its module."""
         is_users = isinstance(value, ModuleType) and not _is_installed(value.__name__)
         if not (is_users and _is_on_disk(value) and attributes and attributes[0] in vars(value)):
             return {name: value}
@@ -201,30 +203,30 @@ class Fingerprint:
             return {}
         module = sys.modules.get(name)
         if module is None or hasattr(module, "__path__"):  # a package may have more to load
-            self._doubt(f"`import {name}` inside a function")
+            self._cannot_hash(f"`import {name}` inside a function")
         return {f"import {name}": module}
 
     def _object(self, value: Any) -> list[Any]:
-        """What pickle would save of it."""
+        """Return what pickle would save of an object."""
         try:
             reduce = copyreg.dispatch_table.get(type(value))
             parts = reduce(value) if reduce else value.__reduce_ex__(4)
             if isinstance(parts, str):  # a name in a module, as of a built-in function
                 home = getattr(value, "__module__", None)
                 if home == "builtins" and parts in _OPAQUE:  # under another name
-                    self._doubt(f"`{parts}`")
+                    self._cannot_hash(f"`{parts}`")
                 return [type(value), home, parts, getattr(value, "__wrapped__", None)]
             return [list(part) if isinstance(part, Iterator) else part for part in parts]
         except Exception:  # pickling runs the object's own code
-            return self._doubt(f"a value of the type {type(value).__name__}")
+            return self._cannot_hash(f"a value of the type {type(value).__name__}")
 
-    def _doubt(self, what: str) -> list[Any]:
-        self.doubt = self.doubt or what
+    def _cannot_hash(self, what: str) -> list[Any]:
+        self.unhashable = self.unhashable or what
         return []
 
 
 def _ambient() -> dict[str, Any]:
-    """What differs in every process, and so counts by its name."""
+    """Return the objects that differ in every process, and so count by their names."""
     return {
         "environ": os.environ,
         "stdout": sys.stdout,
@@ -235,15 +237,17 @@ def _ambient() -> dict[str, Any]:
 
 
 def _names(code: CodeType) -> Iterator[tuple[str, str, list[str]]]:
-    """The modules that code imports, and the global names that it reads, with their attributes."""
+    """Yield the modules that code imports, and the globals that it reads with their attributes."""
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for after, step in enumerate(steps, 1):
         if step.opname == "IMPORT_NAME":
             leading_dots = steps[after - 3].argval  # it is loaded before the list of names
             yield step.opname, "." * leading_dots + step.argval, []
         elif step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            dots = takewhile(lambda one: one.opname in ("LOAD_ATTR", "LOAD_METHOD"), steps[after:])
-            yield step.opname, step.argval, [one.argval for one in dots]
+            dots = takewhile(
+                lambda later: later.opname in ("LOAD_ATTR", "LOAD_METHOD"), steps[after:]
+            )
+            yield step.opname, step.argval, [dot.argval for dot in dots]
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
             yield from _names(inner)
@@ -276,7 +280,7 @@ def _is_installed(name: object) -> bool:
 
 
 def _is_importable(value: Any) -> bool:
-    """False for what a library has made for the user, such as an enum or a wrapper."""
+    """Return whether a value is found under its own name, unlike one that a library made."""
     found: Any = sys.modules.get(value.__module__)
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)

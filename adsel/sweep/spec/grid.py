@@ -23,7 +23,10 @@ _TRIES_A_SAMPLE = 1000  # points of a grid that cannot differ count as one
 
 
 def expand(policies: list[PolicySpec], datasets: int) -> list[Setting]:
-    """Each policy's combinations of values, or a sample, but one of those that cannot differ."""
+    """Return each policy's combinations of values, or a sample of them.
+
+    Combinations that cannot play differently count once.
+    """
     grids = [_Grid(policy, f"policies[{index}]") for index, policy in enumerate(policies)]
     runs = datasets * sum(min(grid.size, grid.sample or grid.size) for grid in grids)
     if runs > MOST_RUNS:
@@ -33,7 +36,8 @@ def expand(policies: list[PolicySpec], datasets: int) -> list[Setting]:
         )
     sampled = [grid for grid in grids if grid.sample]
     if sampled and all(grid.size == 1 for grid in sampled):
-        hint = " Did you mean samples?" * ("samples" in sampled[0].kind.Settings.model_fields)
+        has_samples = "samples" in sampled[0].kind.Settings.model_fields
+        hint = " Did you mean samples?" if has_samples else ""
         raise InputError(f"{sampled[0].place}.{SAMPLE} has no list or range to draw from.{hint}")
 
     digest = cache(user_code.digest)
@@ -67,6 +71,7 @@ class _Grid:
         self.size = math.prod(map(len, self._axes.values()))
 
     def settings(self, version: list[Any]) -> Iterator[Setting]:
+        """Yield the grid's settings, or as many distinct ones as its sample asks for."""
         if self.sample is None or self.sample >= self.size:
             for values in itertools.product(*self._axes.values()):
                 yield self._setting(dict(zip(self._axes, values, strict=True)), version)
@@ -85,11 +90,12 @@ class _Grid:
         unused = checked.unused()
         params = checked.model_dump(mode="json", exclude=unused)
         changed = checked.model_dump(mode="json", exclude=unused, exclude_defaults=True)
-        params = {key: one for key, one in params.items() if one is not None or key in changed}
+        params = {
+            key: value for key, value in params.items() if value is not None or key in changed
+        }
         version = version + belief_version(checked)
-        version += [f"limits {LIMITS_VERSION}"] * (
-            isinstance(checked, Limits) and checked.has_steps
-        )
+        if isinstance(checked, Limits) and checked.has_steps:
+            version.append(f"limits {LIMITS_VERSION}")
         return Setting(
             policy=self.name,
             params=params,

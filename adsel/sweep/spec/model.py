@@ -19,6 +19,7 @@ Branches = Literal["auto", "remote", "local"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 SAMPLE_DATASET = {"name": "synthetic", "synthetic": {"drift": 0.3, "bursts": 2}}
+_TABLE_SUFFIXES = (".csv", ".tsv", ".gz", ".xls", ".xlsx", ".parquet")
 _NOISE = [0.1, 1, 10]
 WITHOUT_SHARING = {"name": "vi-cor-split", "correlated": False}
 DEFAULT_POLICIES: list[dict[str, Any]] = [
@@ -38,6 +39,8 @@ DEFAULT_POLICIES: list[dict[str, Any]] = [
 
 
 class DatasetSpec(ReadOptions):
+    """One entry of a spec's datasets: a file and how to read it, or a synthetic market."""
+
     path: str | None = None
     synthetic: Market | None = None
     name: Name | None = None
@@ -57,7 +60,10 @@ class DatasetSpec(ReadOptions):
 
 
 class PolicySpec(BaseModel):
-    """Its other keys are settings, which the policy's own model checks as the grid expands."""
+    """One entry of a spec's policies.
+
+    Its other keys are settings, which the policy's own model checks as the grid expands.
+    """
 
     model_config = ConfigDict(frozen=True, extra="allow")
 
@@ -65,6 +71,8 @@ class PolicySpec(BaseModel):
 
 
 class Spec(BaseModel):
+    """A checked sweep spec. docs/spec.md describes its keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
     name: Name
@@ -74,7 +82,7 @@ class Spec(BaseModel):
     seeds: Annotated[list[NonNegativeInt], Field(min_length=1, max_length=10_000)] = [0]
     branches: Branches = "auto"
     timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
-    """Seconds for one run."""
+    """The most seconds that one run may take."""
 
     @field_validator("name")
     @classmethod
@@ -100,7 +108,7 @@ def load_spec(
     read_options: Mapping[str, str] = {},
     assignments: Sequence[str] = (),
 ) -> Spec:
-    """The spec that a file or a mapping gives, or the default one, after the command's options."""
+    """Return the spec of a file or a mapping, or the default, after the command's options."""
     with at(place_of(source)):
         values = _values(source, data)
         if data:
@@ -116,7 +124,7 @@ def load_spec(
 
 
 def place_of(source: object, assignments: Sequence[str] = ()) -> str:
-    """What a message calls the spec."""
+    """Return the name by which an error message refers to the spec."""
     place = os.fspath(source) if isinstance(source, str | os.PathLike) else "spec"
     return f"{place} with --set" if assignments else place
 
@@ -124,20 +132,14 @@ def place_of(source: object, assignments: Sequence[str] = ()) -> str:
 def _values(
     source: str | os.PathLike[str] | Mapping[str, Any] | None, data: Sequence[Path]
 ) -> dict[str, Any]:
+    """Return the unchecked spec, with shorthands spelt out and paths taken from its folder."""
     name, folder = "sweep", Path()
     if source is None:
         name = data[0].name.lstrip(".").partition(".")[0] if data else "synthetic"
         source = {"datasets": [SAMPLE_DATASET], "policies": DEFAULT_POLICIES}
     elif isinstance(source, str | os.PathLike):
         path = Path(source)
-        if path.is_dir() or path.suffix.lower() in (
-            ".csv",
-            ".tsv",
-            ".gz",
-            ".xls",
-            ".xlsx",
-            ".parquet",
-        ):
+        if path.is_dir() or path.suffix.lower() in _TABLE_SUFFIXES:
             raise InputError(f"this is a table, not a spec. Pass it as --data {path}.")
         name, folder, source = path.stem, path.parent, read_yaml(path)
     if not isinstance(source, Mapping):
@@ -157,7 +159,7 @@ def _values(
 
 
 def _copied(value: Any) -> Any:
-    """Plain lists and dicts with no part shared, so that `--set` changes one place only."""
+    """Copy into plain lists and dicts that share no part, so that `--set` changes one place."""
     if isinstance(value, Mapping):
         return {key: _copied(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range):
@@ -167,11 +169,13 @@ def _copied(value: Any) -> Any:
 
 def _entries(values: dict[str, Any], key: str) -> list[dict[str, Any]]:
     entries = values.get(key)
-    return [one for one in entries if isinstance(one, dict)] if isinstance(entries, list) else []
+    if not isinstance(entries, list):
+        return []
+    return [entry for entry in entries if isinstance(entry, dict)]
 
 
 def _shared_options(datasets: Any) -> dict[str, Any]:
-    """What all of a spec's datasets say about reading and grouping also holds for `--data`."""
+    """Return the reading options that all of a spec's datasets share, for `--data` to inherit."""
     first, *others = _entries({"datasets": datasets}, "datasets") or [{}]
     return {
         key: first[key]

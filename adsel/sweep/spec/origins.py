@@ -6,19 +6,20 @@ from types import ModuleType
 
 
 def source_file(module: ModuleType | None) -> Path | None:
-    """None for a notebook, even one whose editor gives it a `__file__`."""
+    """Return a module's Python file. A notebook has none, even if it has a `__file__`."""
     file = Path(getattr(module, "__file__", None) or "")
     is_notebook = getattr(module, "__name__", "") == "__main__" and hasattr(module, "get_ipython")
     return file if file.suffix == ".py" and file.is_file() and not is_notebook else None
 
 
 def is_users_file(module: ModuleType) -> bool:
+    """Return whether a module comes from a file of the user's own."""
     file = source_file(module)
     return file is not None and not is_installed(module.__name__, str(file))
 
 
 def is_installed(name: str, origin: str | None) -> bool:
-    """Whether a module, loaded from `origin`, is part of Python, of a package or of adsel."""
+    """Return whether a module from `origin` is part of Python, of a package or of adsel."""
     if name.partition(".")[0] == "adsel" or origin in ("built-in", "frozen"):
         return True
     file = Path(origin or "")

@@ -14,6 +14,7 @@ _NOISE = {"noise_var": "noise_scale", "noise_scale": "noise_var"}
 
 
 def split_assignment(assignment: str) -> tuple[str, Any]:
+    """Return the key and the parsed value of `KEY=VALUE`."""
     key, equals, text = assignment.partition("=")
     if not equals or not key.strip():
         raise InputError("expected KEY=VALUE, such as horizon=3.")
@@ -23,7 +24,9 @@ def split_assignment(assignment: str) -> tuple[str, Any]:
 def override(
     spec: dict[str, Any], assignment: str, spec_keys: Collection[str], dataset_keys: Collection[str]
 ) -> None:
-    """KEY is a path (`protocol.chunks`, `policies[0].horizon`), a key for every dataset
+    """Apply one `KEY=VALUE` to a spec, in place.
+
+    KEY is a path (`protocol.chunks`, `policies[0].horizon`), a key for every dataset
     (`group_size`), or a setting for every policy that has it (`horizon`, `vi-cor.horizon`).
     """
     key, value = split_assignment(assignment)
@@ -64,6 +67,7 @@ def _listed(spec: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 
 def _put(holder: Any, path: list[str], value: Any) -> None:
+    """Set the value at a path of keys and positions, making any mappings that are missing."""
     step, *rest = path
     place: str | int = step
     if isinstance(holder, list):

@@ -1,4 +1,4 @@
-"""The points of a grid, in an order of which every beginning is well spread."""
+"""Quasi-random search: a grid's points, ordered so that any first few are well spread."""
 
 import itertools
 import math
@@ -15,7 +15,7 @@ _DRAWS_A_POINT = 8
 
 
 def spread(sizes: Mapping[str, int]) -> Iterator[dict[str, int]]:
-    """Each point once, as a position on each axis. The order depends on `sizes` alone.
+    """Yield each point once, as a position on each axis. The order depends on `sizes` alone.
 
     It is Sobol's sequence, with a digital shift that each axis's name seeds. SciPy's own scrambling
     may change between its versions, and a sweep would then lose its runs.

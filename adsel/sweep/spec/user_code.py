@@ -17,21 +17,21 @@ from adsel.sweep.spec.origins import is_users_file, source_file
 
 
 def own_modules(kind: type) -> list[ModuleType]:
-    """The user's files that the class is in or uses, and those that they import."""
+    """Return the user's modules that a class is in or uses, and those that they import."""
     return _with_imports(Fingerprint(kind).modules)
 
 
 def digest(kind: type) -> str:
-    """A hash of the class's files and of all that it reaches in memory.
+    """Return a hash of a class's files and of all that it reaches in memory.
 
     So runs of an earlier draft, or with other values, are not taken for finished work. If the
     class cannot be hashed for sure, this is new each time.
     """
     loaded, home = Fingerprint(kind), sys.modules.get(kind.__module__)
-    if loaded.doubt:
+    if loaded.unhashable:
         warnings.warn(
-            f"{kind.__name__} is run again in every sweep: it uses {loaded.doubt}, so adsel cannot "
-            "tell whether it has changed.",
+            f"{kind.__name__} is run again in every sweep: it uses {loaded.unhashable}, so adsel "
+            "cannot tell whether it has changed.",
             RuntimeWarning,
             2,
         )
@@ -49,6 +49,7 @@ def digest(kind: type) -> str:
 
 
 def _with_imports(modules: set[str]) -> list[ModuleType]:
+    """Return the user's modules among those named, and all of the user's that they import."""
     names = list(modules)
     found: dict[str, ModuleType] = {}
     while names:
@@ -60,7 +61,7 @@ def _with_imports(modules: set[str]) -> list[ModuleType]:
 
 
 def _is_behind_its_file(module: ModuleType, functions: list[FunctionType]) -> bool:
-    """Whether its file was saved while Python ran, and has other functions or constants."""
+    """Return whether a module's file has had its functions or constants edited since import."""
     file, loaded = str(module.__file__), vars(module)
     if Path(file).stat().st_mtime < psutil.Process().create_time() + 1:  # known to a second
         return False
@@ -74,7 +75,8 @@ def _is_behind_its_file(module: ModuleType, functions: list[FunctionType]) -> bo
         if isinstance(target, ast.Name)
     }
     return any(
-        one.__code__.co_filename == file and one.__code__ not in written for one in functions
+        function.__code__.co_filename == file and function.__code__ not in written
+        for function in functions
     ) or any(
         repr(loaded.get(name)) != repr(node.value)
         for name, node in stated.items()

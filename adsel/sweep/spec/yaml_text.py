@@ -13,7 +13,7 @@ MOST_VALUES = 1_000_000
 
 
 class _Loader(yaml.SafeLoader):
-    """PyYAML's own rules read the ad `0042` as 34, `no` as false and `1e-2` as text."""
+    """A loader with stricter scalars. PyYAML reads `0042` as 34, `no` as false, `1e-2` as text."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 
@@ -62,7 +62,7 @@ def parse_yaml(content: str | bytes) -> Any:
 
 
 def _expanded_size(node: yaml.Node, sizes: dict[int, int]) -> int:
-    """How many values `node` stands for. Also refuses a key given twice: one would be lost."""
+    """Count the values that a node stands for, and refuse a key that is given twice."""
     if id(node) not in sizes:
         children = node.value if isinstance(node, yaml.SequenceNode) else []
         if isinstance(node, yaml.MappingNode):

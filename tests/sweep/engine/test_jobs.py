@@ -15,7 +15,7 @@ import yaml
 
 from adsel import InputError, run_sweep
 from adsel.sweep.engine.embedded import end_all, quiet_settings
-from adsel.sweep.engine.jobs import lasting
+from adsel.sweep.engine.jobs import persistent_out
 from tests.sweeping import (
     ROOT,
     TRIAL,
@@ -197,8 +197,8 @@ def test_only_what_lies_in_a_jobs_copy_is_moved(tmp_path, monkeypatch):
     monkeypatch.chdir(copy)
     monkeypatch.setenv("HOME", str(tmp_path))
     for _ in range(2):
-        assert lasting(Path("out"), print) == tmp_path / "out"
+        assert persistent_out(Path("out"), print) == tmp_path / "out"
     assert (copy / "out").resolve() == tmp_path / "out"
-    assert lasting(tmp_path / "given", print) == tmp_path / "given"
+    assert persistent_out(tmp_path / "given", print) == tmp_path / "given"
     with pytest.raises(InputError, match="Give the store an absolute path"):
         run_sweep(spec(), tracking_uri="sqlite:///mlflow.db")

@@ -164,6 +164,13 @@ def test_the_longest_run_goes_first_and_a_lone_one_is_shared_out():
     assert [list(job.piece.chunks) for job in jobs] == [[0], [1], [2]]
 
 
+@pytest.mark.parametrize(("cpus", "chunks"), [(2, [0]), (64, [0, 1, 2])])
+def test_a_large_cluster_gets_short_runs_whole(cpus, chunks):
+    prepared = prepare(spec(policies=[{"name": "ucb1", "width": list(range(100))}]), print)
+    prepared = prepared._replace(estimates=dict.fromkeys(prepared.estimates, 2.0))
+    assert list(Backlog(prepared, prepared.sweep.runs, print).take(cpus).piece.chunks) == chunks
+
+
 def test_a_value_set_on_a_users_policy_is_played_and_never_taken_for_another(
     sweep, out, tmp_path, monkeypatch
 ):
