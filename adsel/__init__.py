@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from adsel.driver import run_sweep
     from adsel.histories.history import History
     from adsel.planner import action_values
-    from adsel.playing.replay import replay
+    from adsel.playing.replay import Replay, replay
     from adsel.policies import Day, Policy, Settings, SplitPolicy, make_policy
     from adsel.reading import read_history, read_payoffs
 
@@ -25,6 +25,7 @@ __all__ = [
     "History",
     "InputError",
     "Policy",
+    "Replay",
     "Settings",
     "SplitPolicy",
     "action_values",
@@ -42,6 +43,7 @@ _HOMES = {
     "History": "histories.history",
     "InputError": "basics.errors",
     "Policy": "policies",
+    "Replay": "playing.replay",
     "Settings": "policies",
     "SplitPolicy": "policies",
     "action_values": "planner",

@@ -30,7 +30,19 @@ class AnyBelief(Protocol):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Belief:
-    """An immutable Gaussian belief over the ads' true payoffs, which never move."""
+    """An immutable Gaussian belief over the ads' true payoffs, which never move.
+
+    Args:
+        mean: θ, each ad's expected payoff.
+        cov: Σ, the covariance of the ads' true payoffs.
+        noise_var: σ₀², the variance of a day's payoff around an ad's true payoff.
+
+    Example:
+        >>> import adsel
+        >>> belief = adsel.Belief([1.0, 1.0], [[1.0, 0.5], [0.5, 1.0]], noise_var=1.0)
+        >>> belief.update(ad=0, payoff=3.0).mean.tolist()  # the second ad is correlated
+        [2.0, 1.5]
+    """
 
     mean: Floats
     cov: Floats

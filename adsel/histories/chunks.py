@@ -11,10 +11,14 @@ from adsel.histories.history import History
 _FEWEST_DAYS = 3
 _MOST_DEFAULT_DAYS = 150
 _Traffic = Annotated[float, Field(gt=0, allow_inf_nan=False)]
-ElasticitySetting = Annotated[
-    float | Literal["fitted"],
-    BeforeValidator(lambda given: given if given == "fitted" else check_elasticity(given)),
-]
+
+
+def check_elasticity_setting(given: Any) -> float | Literal["fitted"]:
+    """Return `given` as an elasticity or as the word `fitted`, or refuse it."""
+    return "fitted" if isinstance(given, str) and given == "fitted" else check_elasticity(given)
+
+
+ElasticitySetting = Annotated[float | Literal["fitted"], BeforeValidator(check_elasticity_setting)]
 
 
 class Chunk(NamedTuple):
@@ -37,12 +41,14 @@ class Played(NamedTuple):
 
     history: History
     environment: Environment | None
-    """None for daily totals."""
+    """The replay's traffic and elasticity, or None for daily totals."""
     span: slice
-    """From the first replayed row to the last."""
+    """The rows from the first replayed one to the last."""
 
 
 class Protocol(BaseModel):
+    """How a sweep cuts each table into chunks, and in which environments it replays them."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     chunks: Annotated[int, Field(ge=1, le=10_000)] = 8
@@ -53,7 +59,7 @@ class Protocol(BaseModel):
     elasticity: Annotated[list[ElasticitySetting], Field(min_length=1, max_length=100)] | None = (
         None
     )
-    """Of the replayed environment. By default fitted on spend, and else 1."""
+    """The replay's elasticity. By default it is fitted on spend, and else 1."""
 
     @field_validator("traffic", "elasticity", mode="before")
     @classmethod
@@ -61,7 +67,7 @@ class Protocol(BaseModel):
         return values if isinstance(values, list | None) else [values]
 
     def cut(self, days: int) -> tuple[Chunk, ...]:
-        """The chunks of a table of `days` rows; fewer than asked for if some would be the same."""
+        """Return the chunks of a table of `days` rows, without any that would repeat another."""
         if days < _FEWEST_DAYS:
             raise InputError(
                 f"it has {counted(days, 'day')}; a sweep needs {_FEWEST_DAYS} or more."

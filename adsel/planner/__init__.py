@@ -30,10 +30,27 @@ def action_values(
     seed: int = 0,
     days_left: int | None = None,
 ) -> Floats:
-    """Q for each ad: the expected payoff of showing it now and choosing well for `horizon` days.
+    """Compute Q for each ad: the expected payoff of showing it now, and choosing well after that.
 
-    `samples` (M₀) and `sampler` matter from a horizon of 3, and `seed` for the random sampler.
-    With `days_left`, the horizon is cut to it and the last level counts for every remaining day.
+    This is value iteration over beliefs, Eq. 19 of Yuan and Wang (CIKM 2012).
+
+    Args:
+        belief: What is known of the ads' true payoffs.
+        horizon: H, the days to look ahead, today included.
+        samples: M₀, the sample points at each level. It matters from a horizon of 3.
+        sampler: `stratified`, or `random` as in the paper. It matters from a horizon of 3.
+        seed: The seed of the random sampler.
+        days_left: If given, the horizon is cut to it, and the last level counts for every
+            remaining day.
+
+    Returns:
+        One value for each ad. The best ad to show has the largest.
+
+    Example:
+        >>> import adsel
+        >>> belief = adsel.Belief([1.0, 0.9], [[0.01, 0.0], [0.0, 4.0]], noise_var=0.1)
+        >>> adsel.action_values(belief, horizon=2).round(2).tolist()  # exploring the second pays
+        [2.0, 2.64]
     """
     check_whole("horizon", horizon, 1)
     check_whole("samples", samples, 1)

@@ -10,6 +10,7 @@ import numpy as np
 
 from adsel.basics.arrays import TIE, Floats, is_whole
 from adsel.histories.chunks import Environment
+from adsel.histories.elasticity import Elasticity
 from adsel.histories.events import event_counts
 from adsel.histories.history import History
 
@@ -19,18 +20,22 @@ _THINNING = 2**31  # in place of a day's number, so that no policy draws the sam
 
 
 def logged_shares(history: History) -> Floats:
+    """Return the split that really ran, as days × columns."""
     return history.shares_of(history.exposures)
 
 
 def earnings(history: History, shares: Floats, traffic: float, elasticity: float = 1.0) -> Floats:
-    """Days × columns."""
+    """Return what the shares earn on the logged days: an off-policy estimate, days × columns."""
     given = shares * history.placement_totals(history.exposures)
-    factor = (given / np.where(history.ran, history.exposures, np.inf)) ** elasticity
-    return np.asarray(traffic * factor * history.payoffs)
+    ratio = given / np.where(history.ran, history.exposures, np.inf)
+    return np.asarray(traffic * Elasticity(elasticity).payoff_factor(ratio) * history.payoffs)
 
 
 def cautious_earnings(history: History, shares: Floats, traffic: float) -> Floats:
-    """At the logged rates up to twice an ad's logged exposure, and past it at the day's average."""
+    """Return earnings that trust no rate far beyond the log.
+
+    An ad earns its logged rate on up to twice its logged exposure, and the day's average past that.
+    """
     totals = history.placement_totals(history.exposures)
     given = shares * traffic * totals
     credited = np.minimum(given, _CAUTION * history.exposures)
@@ -50,7 +55,8 @@ class Log:
     ) -> None:
         self.traffic = environment.traffic * test.placement_totals(test.exposures)
         """Days × columns: the exposure that each column's placement has to divide."""
-        self._test, self._world = test, environment
+        self._test, self._scale = test, environment.traffic
+        self._curve = Elasticity(environment.elasticity)
         self._rng = np.random.default_rng([_THINNING, *seed])
         self._events = event_counts(train, test).astype(np.int64)
         self._divisor = np.where(test.ran, test.exposures, 1.0)
@@ -60,15 +66,15 @@ class Log:
         self._eventless = np.where(self._events > 0, 0.0, test.payoffs)
 
     def shown(self, day: int, given: Floats) -> tuple[Floats, Floats, Floats | None]:
-        """The payoffs, exposures and events that come of giving each ad that much exposure."""
-        (traffic, elasticity), logged = self._world, self._divisor[day]
+        """Return the payoffs, exposures and events that come of giving the ads that exposure."""
+        logged = self._divisor[day]
         # An even split often gives exactly half an impression, which must round one way.
         exposures = np.rint(given * (1 + TIE)) if self._is_count else given
-        if elasticity == 1:
+        if self._curve.value == 1:
             exposures = np.minimum(exposures, self._test.exposures[day])
             part = exposures / logged
         else:
-            part = traffic * (exposures / traffic / logged) ** elasticity
+            part = self._scale * self._curve.payoff_factor(exposures / self._scale / logged)
         # NumPy draws in another way on each side of 0, of ½ and of some other round chances. So
         # a chance that is off by its last bit must become the round one again.
         chance = np.rint(np.minimum(part, 1) / _CHANCE_STEP) * _CHANCE_STEP

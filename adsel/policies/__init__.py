@@ -53,16 +53,31 @@ POLICIES: dict[str, type[AnyPolicy]] = {
 
 
 def default_policy(has_exposures: bool) -> str:
+    """Return the name of the policy that the commands use for that kind of data."""
     return "vi-cor-split" if has_exposures else "vi-cor-drift"
 
 
 def make_policy(name: str, /, **settings: Any) -> AnyPolicy:
-    """A policy by its name, or a user's own as `module:Class`, with checked settings."""
+    """Make a policy, with checked settings.
+
+    Args:
+        name: A built-in policy, such as `vi-cor`, or your own as `module:Class`.
+        **settings: The policy's settings, which docs/policies.md lists.
+
+    Returns:
+        A `Policy` or a `SplitPolicy`, for `replay` or `next_ad`.
+
+    Example:
+        >>> import adsel
+        >>> adsel.make_policy("vi-cor", horizon=2).settings.horizon
+        2
+    """
     kind = policy_class(name)
     return kind(validated(kind.Settings, settings, role=f"a setting of {name}"))
 
 
 def policy_class(name: str) -> type[AnyPolicy]:
+    """Return the class that a policy's name stands for, importing it if it is a user's."""
     if name in POLICIES:
         return POLICIES[name]
     if name == LOGGED:

@@ -13,14 +13,24 @@ from adsel.basics.arrays import Bools, Floats, Ints
 
 
 class Settings(BaseModel):
-    """A policy's settings. Its fields drive validation, the sweep's grid and the docs."""
+    """The base class of a policy's settings: a frozen pydantic model that refuses unknown keys.
+
+    Each field is a keyword of `make_policy`, and can be an axis of a sweep's grid.
+
+    Example:
+        >>> import adsel
+        >>> class WindowSettings(adsel.Settings):
+        ...     days: int = 7
+        >>> WindowSettings(days=14).days
+        14
+    """
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
 
     def unused(self) -> set[str]:
-        """The settings that cannot change a pick, given the others. The grid drops them."""
+        """Return the settings that cannot change a pick, given the others. A grid drops them."""
         return set()
 
     @field_validator("*", mode="before")
@@ -34,19 +44,29 @@ class Settings(BaseModel):
 
 @dataclass
 class Day:
-    """What a policy knows of the day on which it chooses."""
+    """What a policy knows of the day on which it chooses.
+
+    Args:
+        offered: Which ads it may pick. At least one is on offer.
+        days_left: The days that remain, today included.
+        number: The day's number, which is 0 on the first day after training.
+        seed: The replay's seed, from which `rng` comes.
+        traffic: The exposure that is expected, from past days.
+        placement_traffic: The same for each placement, for a policy that plays several at once.
+
+    Example:
+        >>> import adsel, numpy as np
+        >>> day = adsel.Day(np.array([False, True]), days_left=30, number=0, seed=[0])
+        >>> int(day.rng.choice(day.offered.nonzero()[0]))
+        1
+    """
 
     offered: Bools
-    """Which ads it may pick; at least one."""
     days_left: int
-    """Today included."""
     number: int
-    """0 on the first day after training."""
     seed: Sequence[int]
     traffic: float = 1.0
-    """The exposure that is expected, from past days."""
     placement_traffic: Floats | None = None
-    """The same for each placement, for a policy that plays several at once."""
 
     def in_placement(self, number: int, ads: Ints) -> "Day":
         """The day as one placement, which holds the columns `ads`, sees it."""
@@ -94,10 +114,26 @@ class AnyPolicy(ABC):  # noqa: B024
 
 
 class Policy(AnyPolicy):
-    """Chooses one ad a day. It sees the training days whole, then only what its picks paid.
+    """The base class of bandit policies that choose one ad a day.
 
+    A policy sees the training days whole, and then only what its picks paid.
     Only `start`, `observe` and `wait` may change what it knows: `adsel next` rebuilds a policy
     from a history without asking it to choose.
+
+    Args:
+        settings: An instance of the class's `Settings`. Without it, they have their defaults.
+
+    Example:
+        >>> import adsel, numpy as np
+        >>> class LastBest(adsel.Policy):
+        ...     def start(self, train):
+        ...         self.last = np.nan_to_num(train[-1])
+        ...     def choose(self, day):
+        ...         return int(np.where(day.offered, self.last, -np.inf).argmax())
+        ...     def observe(self, ad, payoff):
+        ...         self.last[ad] = payoff
+        >>> adsel.replay(LastBest(), [[2, 3]], [[2, 1], [2, 1]]).picks.tolist()
+        [1, 0]
     """
 
     @abstractmethod

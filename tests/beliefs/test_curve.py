@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import adsel
-from adsel.beliefs.rates.curve import PRIOR, Elasticity, ResponseCurve, fit_elasticity
+from adsel.beliefs.rates.curve import ResponseCurve, fit_elasticity
+from adsel.histories.elasticity import PRIOR, Elasticity
 from adsel.histories.market import Market
 from tests.advice.asking import account
 

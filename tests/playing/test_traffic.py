@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import adsel
+from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.market import Market
 from adsel.playing.traffic import cautious_earnings
 from adsel.policies.logged import Logged
@@ -138,3 +139,23 @@ def test_a_wrong_split_is_refused(shares, message):
 def test_a_wrong_replay_is_refused(train, test, traffic, message):
     with pytest.raises(adsel.InputError, match=message):
         adsel.replay(Fixed(0.5, 0.5), train, test, traffic=traffic)
+
+
+def test_a_fitted_elasticity_comes_from_all_the_days():
+    days, even = Market(ads=3, days=60, spend=500, elasticity=0.4).history(), Fixed(0.2, 0.3, 0.5)
+    fitted = adsel.replay(even, days[:5], days[5:], elasticity="fitted")
+    assert fitted.elasticity == ResponseCurve.of(days).elasticity.value < 0.7
+    given = adsel.replay(even, days[:5], days[5:], elasticity=fitted.elasticity)
+    assert fitted.score == pytest.approx(given.score)
+    with pytest.raises(adsel.InputError, match="elasticity needs exposures"):
+        adsel.replay(adsel.make_policy("myopic"), [[1, 2]], [[1, 2]], elasticity="fitted")
+
+
+def test_a_replays_shares_have_their_dates_and_names():
+    days = Market(ads=2, days=5, impressions=1000, placements=2).history()
+    result = adsel.replay(Fixed(0.25, 0.75), days[:3], days[3:])
+    assert isinstance(result, adsel.Replay)
+    assert result.to_frame().loc["2012-01-04":, ("slot-2", "ad-2")].tolist() == [0.75, 0.75]
+    table = pd.DataFrame({"a": 1.0, "b": [2, 2, np.nan]}, pd.date_range("2025-01-01", periods=3))
+    shares = adsel.replay(adsel.make_policy("myopic"), table[:1], table[1:]).to_frame()
+    assert shares.idxmax(axis=1).to_dict() == dict(zip(table.index[1:], "ba", strict=True))

@@ -9,10 +9,12 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from adsel.basics.arrays import Floats
+from adsel.histories.elasticity import PRIOR, PRIOR_SD, Elasticity
 from adsel.histories.events import payoffs_as_counts
 from adsel.histories.history import History
 
-PRIOR, _PRIOR_SD = 0.7, 0.12  # from auction logs and real accounts: see docs/budgets.md
+__all__ = ["Elasticity", "ResponseCurve", "fit_elasticity"]
+
 _BIAS_SD = 0.04  # what no amount of observational data removes
 _LEAST = 0.2
 _USUAL_MEMORY = 0.98  # a day
@@ -22,25 +24,16 @@ _DAILY_NOISE = 0.01  # half the variance of a day's log rate, however many event
 _SHOCK_PRECISION = 10.0  # of the difference between two days' shocks
 
 
-class Elasticity(NamedTuple):
-    value: float
-    sd: float = 0.0
-    """0 if it was given."""
-
-    @property
-    def learnt(self) -> float:
-        """The weight of the report in a fitted value. The rest is the prior's."""
-        return 1 - (self.sd / _PRIOR_SD) ** 2
-
-
 class ResponseCurve(NamedTuple):
+    """Each ad's response curve: an elasticity, and the exposure at which its rate is quoted."""
+
     elasticity: Elasticity
     usual: Floats
-    """u for each column. An ad that has not run has its placement's median."""
+    """Each column's usual exposure u. An ad that has not run has its placement's median."""
 
     @classmethod
     def of(cls, history: History, elasticity: float | Literal["fitted"] | None = None) -> Self:
-        """By default, spend has a fitted curve and other exposures have none."""
+        """Return a history's curve. By default it is fitted on spend, and otherwise straight."""
         if elasticity is None:
             elasticity = "fitted" if history.measure.is_spend else 1.0
         found = fit_elasticity(history) if elasticity == "fitted" else Elasticity(elasticity)
@@ -51,21 +44,22 @@ class ResponseCurve(NamedTuple):
         return self.elasticity != Elasticity(1.0)
 
     def effective(self, exposures: Floats) -> Floats:
-        """u · (n/u)^e: the exposure that would earn as much at the usual rate."""
+        """Return u · (n/u)^e, the exposure that would earn as much at the usual rate."""
         if not self.has_diminishing_returns:
             return exposures
-        return np.asarray(self.usual * (exposures / self.usual) ** self.elasticity.value)
+        return np.asarray(self.usual * self.elasticity.payoff_factor(exposures / self.usual))
 
     def rate_factor(self, exposures: Floats) -> Floats:
-        """(n/u)^(e − 1): the mean rate on that exposure, as a multiple of the usual one."""
+        """Return (n/u)^(e − 1), the mean rate on that exposure as a multiple of the usual one."""
         ratio = np.where(exposures > 0, exposures / self.usual, 1.0)
-        return np.asarray(ratio ** (self.elasticity.value - 1))
+        return self.elasticity.rate_factor(ratio)
 
     def with_effective_exposures(self, history: History) -> History:
         return history.replace(exposures=self.effective(history.exposures))
 
 
 def _usual(history: History) -> Floats:
+    """Return each ad's mean exposure on the days that it ran, with recent ones counting most."""
     weights = _USUAL_MEMORY ** np.arange(len(history))[::-1].clip(max=_MOST_DAYS)
     usual = weights @ history.exposures / np.maximum(weights @ history.ran, 1e-300)
     for columns in history.columns_by_placement:
@@ -75,7 +69,7 @@ def _usual(history: History) -> Floats:
 
 
 def fit_elasticity(history: History) -> Elasticity:
-    """The posterior of e, from pairs of days on which an ad had different exposures.
+    """Return the posterior of e, from pairs of days on which an ad had different exposures.
 
     Of an ad's payoff on two days, the later one's part has  logit = e · log(n₁/n₀) + δ.  The ad's
     level cancels, and so does its weekday, as the days are one to three weeks apart. δ is what
@@ -103,7 +97,7 @@ def fit_elasticity(history: History) -> Elasticity:
         weights = weight.sum(axis=1, keepdims=True)
         own = x - (weight * x).sum(axis=1, keepdims=True) / np.maximum(weights, 1e-300)
         if (information := float((weight * own**2).sum())) < 1e-6:
-            return Elasticity(PRIOR, _PRIOR_SD)
+            return Elasticity(PRIOR, PRIOR_SD)
         e = float(np.clip(e + (error * own).sum() / information, -1, 3))
         pull = error.sum(axis=1, keepdims=True) - _SHOCK_PRECISION * shock
         shock += (pull / (weights + _SHOCK_PRECISION)).clip(-1, 1)
@@ -114,6 +108,6 @@ def fit_elasticity(history: History) -> Elasticity:
     np.add.at(leverage, first, -np.sqrt(weight) * own)
     dispersion = ((error * own) ** 2).sum() / information
     variance = max(dispersion, 0.25) * (leverage**2).sum() / 2 / information**2 + _BIAS_SD**2
-    learnt = _PRIOR_SD**2 / (_PRIOR_SD**2 + variance)
+    learnt = PRIOR_SD**2 / (PRIOR_SD**2 + variance)
     value = np.clip(PRIOR + learnt * (e - PRIOR), _LEAST, 1.0)
-    return Elasticity(round(float(value), 2), float(_PRIOR_SD * np.sqrt(1 - learnt)))
+    return Elasticity(round(float(value), 2), float(PRIOR_SD * np.sqrt(1 - learnt)))
