@@ -1,16 +1,16 @@
-"""A dataset: the ads that compete for one slot, with their payoffs cut into chunks."""
+"""A dataset: the ads that compete for the same traffic, with their days cut into chunks."""
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from adsel.basics.arrays import Floats, Ints
+from adsel.basics.arrays import Dates, Floats, Ints
 from adsel.basics.errors import InputError
 from adsel.histories.calendar import calendar_rows
 from adsel.histories.chunks import Chunk, Environment, Played
@@ -32,43 +32,87 @@ class Origin:
     left_out: dict[str, str] = field(default_factory=dict)
     """The ads that are in no dataset, each with the reason."""
     slots: str | None = None
-    """The column of ads, if they are slots that cannot take each other's traffic."""
+    """The ads' column, if it names placements, which cannot take each other's traffic."""
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """A history to sweep, and the environment in which it is replayed.
+
+    Daily totals are a history with an exposure of 1 wherever an ad is on offer.
+    """
+
     name: str
-    table: pd.DataFrame
+    history: History
     chunks: tuple[Chunk, ...]
     origin: Origin
-    has_exposures: ClassVar[bool] = False
+    has_exposures: bool
+    """Whether the exposures are real, so that traffic can be split and the log has a split."""
+    traffic: float = 1.0
+    elasticity: float = 1.0
+    elasticity_sd: float = 0.0
+    """The standard deviation of a fitted elasticity, and 0 for a given one."""
+
+    @classmethod
+    def of(
+        cls, name: str, days: History | pd.DataFrame, chunks: tuple[Chunk, ...], origin: Origin
+    ) -> Self:
+        """Make a dataset from a history, or from a table of daily totals with NaN for gaps."""
+        if isinstance(days, History):
+            return cls(name, days, chunks, origin, has_exposures=True)
+        history = daily_totals(days.to_numpy(float), days.index.to_numpy("datetime64[D]"))
+        history = history.replace(ads=list(days.columns))
+        return cls(name, history, chunks, origin, has_exposures=False)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Each ad's daily total, or its rate over all placements: days × ads, NaN where absent."""
+        dates = pd.DatetimeIndex(self.days.astype("datetime64[us]"), name="date")
+        if not self.has_exposures:
+            return pd.DataFrame(self.history.rates, dates, self.history.ads)
+        payoffs, exposures = (
+            pd.DataFrame(table.T, self.history.ads, dates).groupby(level=0).sum().T
+            for table in (self.history.payoffs, self.history.exposures)
+        )
+        return payoffs / exposures.where(exposures > 0)
 
     @cached_property
     def ads(self) -> list[str]:
         return list(self.table.columns)
 
     @cached_property
-    def dates(self) -> list[str]:
-        return [f"{date:%Y-%m-%d}" for date in self.table.index]
-
-    @cached_property
     def payoffs(self) -> Floats:
+        """The values of `table`."""
         return np.ascontiguousarray(self.table.to_numpy(float))
 
     @property
+    def days(self) -> Dates:
+        """Each row's date."""
+        return np.asarray(self.history.dates, "datetime64[D]")
+
+    @cached_property
+    def dates(self) -> list[str]:
+        """Each row's date, as ISO text."""
+        return [str(day) for day in self.days]
+
+    @property
+    def environment(self) -> Environment:
+        return Environment(self.traffic, self.elasticity)
+
+    @property
     def played(self) -> Played:
-        dates = self.table.index.to_numpy("datetime64[D]")
-        return Played(daily_totals(self.payoffs, dates), None, self.span)
+        environment = self.environment if self.has_exposures else None
+        return Played(self.history.replace(metadata=AdMetadata()), environment, self.span)
 
     @property
     def span(self) -> slice:
-        """From the first replayed row to the last."""
+        """The rows from the first replayed one to the last."""
         return slice(self.chunks[0].split, self.chunks[-1].stop)
 
     @cached_property
     def has_gaps(self) -> bool:
-        """Whether it skips any date."""
-        return int(calendar_rows(self.table.index.to_numpy("datetime64[D]"))[-1]) >= len(self.table)
+        """Whether the history skips any date."""
+        return int(calendar_rows(self.days)[-1]) >= len(self.history)
 
     @cached_property
     def replayed(self) -> Ints:
@@ -77,78 +121,38 @@ class Dataset:
 
     @cached_property
     def golden(self) -> Floats:
-        """What each replayed day's best ad paid: chunks × days."""
-        return golden_payoffs(self.payoffs).take(self.replayed)
-
-    @cached_property
-    def digest(self) -> str:
-        """A hash of the content: ads, dates and payoffs."""
-        payoffs = np.where(np.isnan(self.payoffs), np.nan, self.payoffs + 0.0)  # one NaN, one zero
-        labels = json.dumps([self.ads, self.dates]).encode()
-        return hashlib.sha256(labels + payoffs.astype("<f8").tobytes()).hexdigest()
-
-    def only(self, name: str, ads: list[str], origin: Origin) -> Self:
-        """Some of its ads, as a dataset of their own."""
-        return replace(self, name=name, table=self.table[ads], origin=origin)
-
-
-@dataclass(frozen=True, eq=False)
-class TrafficDataset(Dataset):
-    """A dataset with exposures. Its `table` holds each ad's rate, over all placements."""
-
-    history: History
-    traffic: float
-    elasticity: float = 1.0
-    elasticity_sd: float = 0.0
-    """0 unless the elasticity was fitted."""
-    has_exposures: ClassVar[bool] = True
-
-    @classmethod
-    def of(
-        cls, name: str, history: History, chunks: tuple[Chunk, ...], origin: Origin, traffic: float
-    ) -> Self:
-        dates = pd.DatetimeIndex(np.asarray(history.dates, "datetime64[us]"), name="date")
-        payoffs, exposures = (
-            pd.DataFrame(table.T, history.ads, dates).groupby(level=0).sum().T
-            for table in (history.payoffs, history.exposures)
-        )
-        return cls(name, payoffs / exposures.where(exposures > 0), chunks, origin, history, traffic)
-
-    @property
-    def environment(self) -> Environment:
-        return Environment(self.traffic, self.elasticity)
-
-    @property
-    def played(self) -> Played:
-        return Played(self.history.replace(metadata=AdMetadata()), self.environment, self.span)
-
-    def only(self, name: str, ads: list[str], origin: Origin) -> Self:
-        history = self.history.select(np.flatnonzero(np.isin(self.history.ads, ads)))
-        return self.of(name, history, self.chunks, origin, self.traffic)
-
-    @cached_property
-    def golden(self) -> Floats:
+        """What each replayed day's best ad or split earns: chunks × days."""
+        if not self.has_exposures:
+            return golden_payoffs(self.payoffs).take(self.replayed)
         daily: Floats = golden_earnings(self.history, *self.environment).sum(axis=1)
         return daily.take(self.replayed)
 
     @cached_property
     def digest(self) -> str:
+        """A hash of the content. It is in each stored run's key, so its form must never change."""
         history = self.history
-        labels: list[object] = [
-            history.ads,
-            history.placements,
-            self.dates,
-            history.measure.is_spend,
-        ]
-        labels += self.environment if self.elasticity != 1 else [self.traffic]  # as in format 2
+        labels: list[object] = [self.ads, self.dates]
+        tables = [np.where(np.isnan(self.payoffs), np.nan, self.payoffs + 0.0)]  # one NaN, one zero
+        if self.has_exposures:
+            labels = [history.ads, history.placements, self.dates, history.measure.is_spend]
+            labels += self.environment if self.elasticity != 1 else [self.traffic]  # as in format 2
+            tables = [table + 0.0 for table in history.tables.values()]
         digest = hashlib.sha256(json.dumps(labels).encode())
-        for table in history.tables.values():
-            digest.update((table + 0.0).astype("<f8").tobytes())
+        for table in tables:
+            digest.update(table.astype("<f8").tobytes())
         return digest.hexdigest()
+
+    def only(self, name: str, ads: list[str], origin: Origin) -> Self:
+        """Return some of the ads as a dataset. Daily totals take them in the given order."""
+        if self.has_exposures:
+            columns = np.flatnonzero(np.isin(self.history.ads, ads))
+        else:
+            columns = self.table.columns.get_indexer(pd.Index(ads))
+        return replace(self, name=name, history=self.history.select(columns), origin=origin)
 
 
 def grouped(whole: Dataset, size: int, categories: Mapping[str, str]) -> list[Dataset]:
-    """Datasets of up to `size` ads with close means, each within one category.
+    """Return datasets of up to `size` ads with close means, each within one category.
 
     The means are over the first chunk's training days, the only ones that no chunk replays.
     """

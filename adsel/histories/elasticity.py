@@ -1,6 +1,6 @@
 """The form of the response curve:  payoff = level · exposure^e,  where e is the elasticity."""
 
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,11 +26,13 @@ class Elasticity(NamedTuple):
 
     def payoff_factor(self, ratio: Ratio) -> Ratio:
         """Return by how much a payoff is multiplied when its exposure is multiplied by `ratio`."""
-        return cast(Ratio, ratio**self.value)
+        factor: Ratio = ratio**self.value
+        return factor
 
     def rate_factor(self, ratio: Ratio) -> Ratio:
         """Return by how much a mean rate is multiplied when its exposure is, by `ratio`."""
-        return cast(Ratio, ratio ** (self.value - 1))
+        factor: Ratio = ratio ** (self.value - 1)
+        return factor
 
     def levels(self, history: History) -> Floats:
         """Return what each cell would pay on one unit of exposure, or NaN if it did not run."""

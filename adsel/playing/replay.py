@@ -17,7 +17,7 @@ from adsel.histories.golden import golden_earnings, golden_payoffs
 from adsel.histories.history import History, daily_totals, index_dates
 from adsel.playing.step import Agent
 from adsel.playing.traffic import Log, earnings, logged_shares
-from adsel.policies import TYPE_CHECKING, Any, LiteralPolicy, Day, Policy, SplitPolicy
+from adsel.policies import AnyPolicy, Day, Policy, SplitPolicy
 from adsel.policies.logged import Logged
 from adsel.policies.split_policy import Limits
 

@@ -10,14 +10,13 @@ from adsel.basics.arrays import Floats, Ints
 from adsel.basics.compiling import as_numpy
 from adsel.beliefs.rates import RateBelief
 from adsel.histories.calendar import recent_rows
-from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.histories.datasets import Dataset
 from adsel.histories.history import History
 from adsel.histories.measure import Measure
 from adsel.playing.traffic import logged_shares
 from adsel.policies.vi_cor_split import ViCorSplit
 from adsel.report.comparison import Comparison, Standing
 from adsel.report.results import Recorded
-from adsel.sweep.runs import Outcome
 
 MOST_PANELS, MOST_DETAILED = 6, 3
 """The datasets that a figure shows, if it gives each a small panel, or a row."""
@@ -31,9 +30,9 @@ class CloseUp:
     ) -> None:
         self.dataset, self.standing = dataset, standing
         self._comparison, self._recorded = comparison, recorded
-        self.rows, self.elasticity = dataset.replayed[-1], getattr(dataset, "elasticity", 1.0)
+        self.rows = dataset.replayed[-1]
         self.dates = dataset.table.index[self.rows]
-        if isinstance(dataset, TrafficDataset):
+        if dataset.has_exposures:
             whole = dataset.history
         else:  # one unit of exposure a day, shared by the ads on offer
             offered = ~np.isnan(dataset.payoffs)
@@ -61,11 +60,7 @@ class CloseUp:
 
     def shares_of(self, standing: Standing) -> Floats:
         """With the policy's advised setting and the first seed."""
-        outcome = self._recorded.outcome(self._key(standing))
-        if isinstance(outcome, Outcome):
-            return np.array(outcome.picks[-1, 0][:, None] == np.arange(len(self.ad_of)), float)
-        assert isinstance(self.dataset, TrafficDataset)
-        return outcome.shares(self.dataset)
+        return self._recorded.outcome(self._key(standing)).shares(self.dataset)
 
     def trace_of(self, standing: Standing) -> dict[str, Any] | None:
         """What the policy believed on each day, if it keeps estimates."""
@@ -79,7 +74,7 @@ class CloseUp:
     def belief(self) -> RateBelief:
         """About each column's rate, from the whole log up to the chunk's end. On a curve, that is
         its rate at its usual exposure."""
-        policy = ViCorSplit(ViCorSplit.Settings(elasticity=self.elasticity))
+        policy = ViCorSplit(ViCorSplit.Settings(elasticity=self.dataset.elasticity))
         with as_numpy():
             policy.start(self.past)
         return policy.belief

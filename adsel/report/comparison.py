@@ -9,15 +9,15 @@ from adsel.advice.cautions import slots
 from adsel.basics.arrays import Bools, Floats, Ints, first_best
 from adsel.basics.text import counted
 from adsel.beliefs.rates.curve import ResponseCurve
-from adsel.histories.datasets import Dataset, TrafficDataset
-from adsel.histories.golden import best_mix
+from adsel.histories.datasets import Dataset
+from adsel.histories.elasticity import Elasticity
 from adsel.playing.traffic import earnings
 from adsel.policies import default_policy, policy_class
 from adsel.policies.split_policy import AUTO, Limits
 from adsel.report import statistics
 from adsel.report.results import Result, Results, windows_of
 from adsel.report.statistics import LEVEL, Difference, Estimate
-from adsel.sweep.runs import AnyOutcome, Setting, SplitOutcome, chunk_scores
+from adsel.sweep.runs import Outcome, Setting, chunk_scores
 
 DEFAULT_FOR_SPLITS = default_policy(has_exposures=True)
 NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
@@ -58,7 +58,7 @@ class Comparison:
         self.results = {(one.run.dataset, one.run.setting): one for one in results.finished}
         self.cases = self._find_cases(results)
         self.datasets = list(dict.fromkeys(dataset for dataset, _ in self.cases))
-        self.has_curves = any(getattr(one, "elasticity", 1) < 1 for one in self.datasets)
+        self.has_curves = any(one.elasticity < 1 for one in self.datasets)
         self._scored = {one: one.golden.sum(axis=1) > 0 for one in self.datasets}
         counts = [int(scored.sum()) for scored in self._scored.values()]
         self._dataset_of = np.arange(len(counts)).repeat(counts)
@@ -106,11 +106,11 @@ class Comparison:
         return statistics.difference(a[cases], b[cases], self._weights[cases])
 
     @cached_property
-    def along_elasticity(self) -> list[list[TrafficDataset]]:
+    def along_elasticity(self) -> list[list[Dataset]]:
         """The copies of each table that differ in their elasticity alone, the lowest first."""
-        copies: dict[object, list[TrafficDataset]] = {}
+        copies: dict[object, list[Dataset]] = {}
         for one in self.datasets:
-            if isinstance(one, TrafficDataset):
+            if one.has_exposures:
                 copies.setdefault((one.origin, one.traffic, *one.ads), []).append(one)
         return [sorted(one, key=lambda copy: copy.elasticity) for one in copies.values() if one[1:]]
 
@@ -137,7 +137,7 @@ class Comparison:
             rows, golden = self.rows(dataset), dataset.golden[self._scored[dataset]]
             gaps = first.daily(dataset) - second.daily(dataset)
             gaps = chunk_scores(gaps, golden.sum(axis=1, keepdims=True)).ravel()
-            dates.append(dataset.table.index.to_numpy("datetime64[D]")[rows.ravel()])
+            dates.append(dataset.days[rows.ravel()])
             points.append(gaps * (np.abs(gaps) > _ROUNDING) / len(rows) / len(datasets))
             sizes.append(np.full(rows.size, 1 / rows.size))
         day = np.unique(np.concatenate(dates), return_inverse=True)[1]
@@ -149,17 +149,13 @@ class Comparison:
         lead = self.lead(first, second, level)
         return lead.clear and lead.mean >= LEAST_LEAD
 
-    def outcome(self, setting: Setting, dataset: Dataset) -> AnyOutcome:
+    def outcome(self, setting: Setting, dataset: Dataset) -> Outcome:
         """This reads it from the store again."""
         return self._recorded.outcome(self.results[dataset, setting].run.key)
 
     def earned(self, setting: Setting, dataset: Dataset) -> Floats:
         """Cases × days × placements, with the seeds averaged."""
-        outcome = self.outcome(setting, dataset)
-        if isinstance(outcome, SplitOutcome):
-            earned = outcome.earned
-        else:
-            earned = outcome.payoffs(dataset)[..., None]
+        earned = self.outcome(setting, dataset).by_placement(dataset)
         return np.asarray(earned[self._scored[dataset]].mean(axis=1))
 
     def alone(self, setting: Setting) -> Standing:
@@ -300,9 +296,9 @@ def _unlike_the_command(setting: Setting) -> tuple[int, bool]:
 
 def _best_fixed_ad(dataset: Dataset) -> Floats:
     """For each chunk, what the best fixed choice earns in each placement."""
-    if not isinstance(dataset, TrafficDataset):
+    if not dataset.has_exposures:
         return np.array([np.nansum(dataset.payoffs[rows], 0).max() for rows in dataset.replayed])
     history = dataset.history
     alone = earnings(history, history.ran.astype(float), *dataset.environment)
     totals = np.array([alone[rows].sum(axis=0) for rows in dataset.replayed])
-    return np.asarray(best_mix(history, totals, dataset.elasticity).sum(axis=1))
+    return np.asarray(Elasticity(dataset.elasticity).best_mix(history, totals).sum(axis=1))

@@ -8,13 +8,12 @@ import numpy as np
 from scipy import special
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.histories.datasets import TrafficDataset
+from adsel.histories.datasets import Dataset
 from adsel.playing.delivery import Delivery
 from adsel.playing.traffic import earnings, logged_shares
 from adsel.report import amounts, statistics
 from adsel.report.comparison import DEFAULT_FOR_SPLITS, Comparison, Standing
 from adsel.report.statistics import LEVEL, Estimate
-from adsel.sweep.runs import SplitOutcome
 
 OTHER_CURVES = (0.5, 0.9)
 """The elasticities between which most accounts lie."""
@@ -28,7 +27,7 @@ _ROUNDING = 1e-9
 class Gain:
     """Tables are days × placements. A day counts once, however many chunks replay it."""
 
-    dataset: TrafficDataset
+    dataset: Dataset
     rows: Ints
     exposures: Floats
     baseline: Floats
@@ -93,7 +92,7 @@ class Overreach(NamedTuple):
 class Gains:
     """A policy's gains over one dataset's log."""
 
-    def __init__(self, comparison: Comparison, standing: Standing, dataset: TrafficDataset) -> None:
+    def __init__(self, comparison: Comparison, standing: Standing, dataset: Dataset) -> None:
         self.dataset, self._rows = dataset, comparison.rows(dataset)
         self.throughout = gain_over_log(comparison, standing, dataset)
         """From the replay, in which each day's shares build on those before."""
@@ -101,7 +100,6 @@ class Gains:
         self._steps: dict[int, Delivery] = {}
         for index in set(self._chosen):
             outcome = comparison.outcome(standing.settings[index], dataset)
-            assert isinstance(outcome, SplitOutcome)
             if (advised := outcome.first_steps(dataset)) is not None:
                 self._steps[index] = Delivery(dataset.played, advised)
         self.has_first_step = len(self._steps) == len(set(self._chosen))
@@ -119,7 +117,6 @@ class Gains:
     def overreach(self) -> Overreach | None:
         """If most of a large gain in the last chunk is made far beyond the log."""
         dataset, outcome, chunk = self.dataset, self._advised(), self.dataset.chunks[-1]
-        assert isinstance(outcome, SplitOutcome)
         days, shares = dataset.history[chunk.split : chunk.stop], outcome.shares(dataset)
         logged, baseline = logged_shares(days), days.payoffs.sum()
         earned, near = (
@@ -159,11 +156,11 @@ class Gains:
 
 
 def gains_over_log(comparison: Comparison, standing: Standing) -> list[Gains]:
-    datasets = [one for one in comparison.datasets if isinstance(one, TrafficDataset)]
+    datasets = [one for one in comparison.datasets if one.has_exposures]
     return [Gains(comparison, standing, dataset) for dataset in datasets]
 
 
-def gain_over_log(comparison: Comparison, standing: Standing, dataset: TrafficDataset) -> Gain:
+def gain_over_log(comparison: Comparison, standing: Standing, dataset: Dataset) -> Gain:
     history, rows = dataset.history, comparison.rows(dataset)
     days = np.unique(rows)
     exposures, logged = (
@@ -174,9 +171,7 @@ def gain_over_log(comparison: Comparison, standing: Standing, dataset: TrafficDa
     return Gain(dataset, days, exposures, logged, earned, np.zeros((*earned.shape, 0)))
 
 
-def gain_from_sharing(
-    comparison: Comparison, standing: Standing, dataset: TrafficDataset
-) -> Gain | None:
+def gain_from_sharing(comparison: Comparison, standing: Standing, dataset: Dataset) -> Gain | None:
     """A setting of the split policy against the same with `correlated: false`, if both ran."""
     pairs = [one for one in comparison.uncorrelated.items() if one[0].policy == DEFAULT_FOR_SPLITS]
     if not pairs:

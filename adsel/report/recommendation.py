@@ -6,7 +6,6 @@ from math import inf
 from typing import NamedTuple
 
 from adsel.basics.errors import InputError
-from adsel.histories.calendar import recent_rows
 from adsel.playing.limits import growth_factor
 from adsel.policies.logged import LOGGED
 from adsel.policies.split_policy import AUTO, Limits
@@ -104,9 +103,7 @@ def next_command(comparison: Comparison, recommendation: Recommendation) -> str:
     for option, value in origin.options.items():
         words += [f"--{option.replace('_', '-')}", value]
     if origin.path and len(dataset.ads) < min(origin.ads, _MOST_ADS_IN_A_COMMAND + 1):
-        active = dataset.table.notna().any(axis=1).to_numpy()
-        lately = recent_rows(dataset.table.index.to_numpy("datetime64[D]"), active)
-        running = dataset.table[lately].dropna(axis=1, how="all").columns
+        running = dataset.table[dataset.history.recent_rows()].dropna(axis=1, how="all").columns
         for ad in list(running) or dataset.ads:  # an offer would bring an ended ad back
             words += ["--offer", ad]
     return shlex.join(words)

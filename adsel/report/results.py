@@ -9,8 +9,8 @@ import pandas as pd
 
 from adsel.basics.arrays import Floats
 from adsel.basics.text import for_csv
-from adsel.histories.datasets import Dataset, TrafficDataset
-from adsel.sweep.runs import AnyOutcome, Run, Sweep, chunk_scores
+from adsel.histories.datasets import Dataset
+from adsel.sweep.runs import Outcome, Run, Sweep, chunk_scores
 
 COLUMNS = ["dataset", "policy", "params", "chunk", "seed", "payoff", "golden", "score"]
 
@@ -18,7 +18,7 @@ COLUMNS = ["dataset", "policy", "params", "chunk", "seed", "payoff", "golden", "
 class Recorded(Protocol):
     @property
     def finished(self) -> Collection[str]: ...
-    def outcome(self, key: str) -> AnyOutcome: ...
+    def outcome(self, key: str) -> Outcome: ...
     def belief(self, key: str) -> dict[str, Any]: ...
 
 
@@ -76,14 +76,14 @@ class Results:
         frame["payoff"] = np.concatenate([result.payoff.ravel() for result in results])
         frame["golden"] = np.concatenate([golden[result.run.dataset] for result in results])
         frame["score"] = chunk_scores(frame["payoff"].to_numpy(), frame["golden"].to_numpy())
-        environments = [
-            one.environment for one in self.sweep.datasets if isinstance(one, TrafficDataset)
-        ]
-        axes = ["traffic"] * bool(environments) + ["elasticity"] * any(
-            e != 1 for _, e in environments
-        )
+        datasets, axes = self.sweep.datasets, []
+        if any(dataset.has_exposures for dataset in datasets):
+            axes.append("traffic")
+        if any(dataset.elasticity != 1 for dataset in datasets):
+            axes.append("elasticity")
+        run_on = [result.run.dataset for result in results]
         for axis in axes:
-            values = [getattr(result.run.dataset, axis, None) for result in results]
+            values = [getattr(data, axis) if data.has_exposures else None for data in run_on]
             frame[axis] = np.array(values, float)[frame.index]
         return frame.reset_index(drop=True)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import Floats, first_best
-from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.histories.datasets import Dataset
 from adsel.report import amounts
 from adsel.report.closeups import CloseUp
 from adsel.report.comparison import DEFAULT_FOR_SPLITS, NORMAL_PAIR, Comparison, Standing
@@ -72,7 +72,6 @@ def earnings(comparison: Comparison, gains: list[Gains]) -> Table:
 def placements(comparison: Comparison, view: CloseUp) -> Table:
     """The total, and then each placement, the one that earned most first."""
     dataset, standing = view.dataset, view.standing
-    assert isinstance(dataset, TrafficDataset)
     history, measure = dataset.history, dataset.history.measure
     gains = Gains(comparison, standing, dataset)
     gain = gains.headline

@@ -3,8 +3,8 @@
 import numpy as np
 
 from adsel.basics.text import counted
-from adsel.histories.calendar import period_of
 from adsel.histories.datasets import Dataset
+from adsel.histories.elasticity import Elasticity
 from adsel.reading.tables.metrics import metric_of
 from adsel.report import amounts
 from adsel.report.comparison import LEAST_LEAD, Comparison, Standing
@@ -168,8 +168,8 @@ class Verdict:
         rows = np.unique(self._comparison.rows(dataset))
         span = f"from {dataset.dates[rows[0]]} to {dataset.dates[rows[-1]]}"
         if len(rows) <= rows[-1] - rows[0]:  # the chunks leave gaps
-            return f"{len(rows):,} of the {_row_name(dataset)}s {span}"
-        return f"{counted(len(rows), _row_name(dataset))} {span}"
+            return f"{len(rows):,} of the {dataset.history.period}s {span}"
+        return f"{counted(len(rows), dataset.history.period)} {span}"
 
     def _warnings(self) -> list[str]:
         warnings, comparison = [], self._comparison
@@ -185,7 +185,7 @@ class Verdict:
             if metric_of(name) == "cost"
         ]
         longest = max(comparison.datasets, key=lambda one: len(np.unique(comparison.rows(one))))
-        days, name = len(np.unique(comparison.rows(longest))), _row_name(longest)
+        days, name = len(np.unique(comparison.rows(longest))), longest.history.period
         if days < _FEW_DAYS:
             effect = "only a large difference can show"
             if days < FEWEST_DAYS:
@@ -305,10 +305,11 @@ def _curves(gains: Gains) -> list[str]:
     dataset, measure = gains.dataset, gains.dataset.history.measure
     if dataset.elasticity == 1 and not measure.is_spend:
         return []
+    doubled = Elasticity(dataset.elasticity).payoff_factor(2.0)
     others = " and ".join(f"{gain} at {e:g}" for e, gain in gains.on_other_curves.items())
     return [
         f"That is at {'the fitted' if dataset.elasticity_sd else 'an'} elasticity of "
-        f"{dataset.elasticity:g}: twice the {measure.divided} brings {2**dataset.elasticity:.2g} "
+        f"{dataset.elasticity:g}: twice the {measure.divided} brings {doubled:.2g} "
         f"times the {measure.payoff}.{f' It would be {others}.' if others else ''}"
     ]
 
@@ -320,7 +321,3 @@ def _how_chosen(featured: Standing) -> list[str]:
         f"{featured.policy} leads over all days, which flatters it. So these figures take, for "
         "each stretch of days, the policy that led on the other days."
     ]
-
-
-def _row_name(dataset: Dataset) -> str:
-    return period_of(dataset.table.index.to_numpy("datetime64[D]"))

@@ -13,7 +13,7 @@ from adsel.playing.replay import first_steps, picks_of, play
 from adsel.playing.traffic import cautious_earnings, earnings
 from adsel.policies import AnyPolicy, Day, SplitPolicy
 from adsel.policies.logged import Logged
-from adsel.sweep.runs import AnyOutcome, Outcome, SplitOutcome
+from adsel.sweep.runs import Outcome, PickOutcome, SplitOutcome
 
 _MOST_TRACED_ADS = 12
 _MOST_ADS_WITH_COV = 100
@@ -75,12 +75,12 @@ def play_piece(kind: type[AnyPolicy], played: Played, piece: Piece) -> list[Epis
     return episodes
 
 
-def outcome_of(grid: list[list[Episode]], seconds: float) -> AnyOutcome:
+def outcome_of(grid: list[list[Episode]], seconds: float) -> Outcome:
     """Combine a run's episodes, given as chunks × seeds, into its outcome."""
     forced_days = sum(episode.forced_days for row in grid for episode in row)
     results: list[list[Any]] = [[episode.result for episode in row] for row in grid]
     if not isinstance(results[0][0], Splits):
-        return Outcome(np.array(results), forced_days, seconds)
+        return PickOutcome(np.array(results), forced_days, seconds)
     decisions = sum(splits.decisions for row in results for splits in row)
     return SplitOutcome(
         earned=np.array([[splits.earned for splits in row] for row in results]),

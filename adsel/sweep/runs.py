@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,7 @@ from adsel.policies.logged import LOGGED
 from adsel.policies.split_policy import UNLIMITED
 
 if TYPE_CHECKING:  # it loads pandas, for which an actor has no use
-    from adsel.histories.datasets import Dataset, TrafficDataset
+    from adsel.histories.datasets import Dataset
 
 ALGORITHM = 2
 """Raise it when a change to code that policies share (prior, planner, replay) changes picks."""
@@ -62,7 +63,7 @@ class Setting:
 
 
 def as_text(value: Any) -> str:
-    """A setting's value as a spec would give it."""
+    """Return a setting's value as a spec would give it."""
     return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
 
 
@@ -83,7 +84,7 @@ class Sweep:
     seeds: list[int]
     algorithm: int = ALGORITHM
     on_calendar: bool = True
-    """Whether drifting beliefs count the dates that daily totals skip. Before format 3, not."""
+    """Whether drifting beliefs count the dates that daily totals skip. Since format 3, they do."""
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -100,56 +101,80 @@ class Sweep:
                 if setting.policy == LOGGED and not dataset.has_exposures:
                     continue
                 key = f"{work} {copies[work]} {setting.identity}"
-                if self.on_calendar and setting.has_drift and not dataset.has_exposures:
-                    key += " on the calendar" * dataset.has_gaps
+                counts_gaps = self.on_calendar and setting.has_drift and not dataset.has_exposures
+                if counts_gaps and dataset.has_gaps:
+                    key += " on the calendar"
                 runs.append(Run(dataset, setting, sha256(key.encode()).hexdigest()))
         return runs
 
 
+class Outcome(ABC):
+    """What a run's policy did. A subclass's fields are a stored format: see tracking/formats.py."""
+
+    forced_share: float
+    """The part of the decisions that a rule made, and not what the policy had learnt."""
+    seconds: float
+
+    @abstractmethod
+    def by_placement(self, dataset: Dataset) -> Floats:
+        """Return what was earned, as chunks × seeds × replayed days × placements."""
+
+    @abstractmethod
+    def shares(self, dataset: Dataset) -> Floats:
+        """Return the shares in the last chunk with the first seed, as days × columns."""
+
+    def first_steps(self, dataset: Dataset) -> Floats | None:
+        """Return each morning's advice over the dataset's span, as days × columns, if any."""
+        return None
+
+    def payoffs(self, dataset: Dataset) -> Floats:
+        """Return what each day earned, as chunks × seeds × replayed days."""
+        return np.asarray(self.by_placement(dataset).sum(axis=3))
+
+
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """What a run's policy did on a table of payoffs."""
+class PickOutcome(Outcome):
+    """An outcome on daily totals, where the picks say everything."""
 
     picks: Ints
-    """Chunks × seeds × replayed days."""
+    """The ad that was shown: chunks × seeds × replayed days."""
     forced_days: int
     seconds: float
 
-    def payoffs(self, dataset: Dataset) -> Floats:
-        """What each pick paid."""
-        paid = dataset.payoffs[dataset.replayed[:, None, :], self.picks]
-        return np.where(self.picks == NO_AD, 0.0, paid)
-
     @property
-    def forced_share(self) -> float:
+    def forced_share(self) -> float:  # type: ignore[override]
         return self.forced_days / max(int((self.picks != NO_AD).sum()), 1)
+
+    def by_placement(self, dataset: Dataset) -> Floats:
+        paid = dataset.payoffs[dataset.replayed[:, None, :], self.picks]
+        return np.where(self.picks == NO_AD, 0.0, paid)[..., None]
+
+    def shares(self, dataset: Dataset) -> Floats:
+        return np.array(self.picks[-1, 0][:, None] == np.arange(len(dataset.ads)), float)
 
 
 @dataclass(frozen=True, eq=False)
-class SplitOutcome:
-    """What a run's policy did on a dataset with exposures."""
+class SplitOutcome(Outcome):
+    """An outcome on exposures, where the shares of every chunk and seed would be too many."""
 
     earned: Floats
-    """Chunks × seeds × replayed days × placements."""
+    """What was earned: chunks × seeds × replayed days × placements."""
     cautious: Floats
-    """Chunks × seeds × replayed days: see `cautious_earnings`."""
+    """The `cautious_earnings`: chunks × seeds × replayed days."""
     last_shares: Floats
-    """In the last chunk with the first seed: one for each day and ad on offer, in that order."""
+    """The shares in the last chunk with the first seed: one for each day and ad on offer."""
     forced_share: float
     seconds: float
     first_shares: Floats | None = None
-    """Likewise over the dataset's span, from `first_steps`. Only split policies since format 3."""
+    """The same from `first_steps`, over the span. Split policies have them since format 3."""
 
-    def payoffs(self, dataset: Dataset) -> Floats:
-        """What each day earned."""
-        return np.asarray(self.earned.sum(axis=3))
+    def by_placement(self, dataset: Dataset) -> Floats:
+        return self.earned
 
-    def shares(self, dataset: TrafficDataset) -> Floats:
-        """`last_shares`, as days × the history's columns."""
+    def shares(self, dataset: Dataset) -> Floats:
         return _spread(self.last_shares, dataset.history.ran[dataset.replayed[-1]])
 
-    def first_steps(self, dataset: TrafficDataset) -> Floats | None:
-        """`first_shares`, as the days of the dataset's span × the history's columns."""
+    def first_steps(self, dataset: Dataset) -> Floats | None:
         if self.first_shares is None:
             return None
         return _spread(self.first_shares, dataset.history.ran[dataset.span])
@@ -161,17 +186,14 @@ def _spread(values: Floats, offered: Bools) -> Floats:
     return table
 
 
-AnyOutcome = Outcome | SplitOutcome
-
-
 def chunk_scores(payoffs: Floats, golden: Floats) -> Floats:
-    """100 × payoff / golden, and NaN where golden is not positive."""
+    """Return 100 × payoff / golden, and NaN where golden is not positive."""
     return 100 * payoffs / np.where(golden > 0, golden, np.nan)
 
 
 class Finished(NamedTuple):
     run: Run
-    outcome: AnyOutcome
+    outcome: Outcome
     belief: dict[str, Any]
     """What the policy believed, day by day, in the last chunk with the first seed."""
 

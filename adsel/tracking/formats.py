@@ -12,15 +12,15 @@ import pandas as pd
 
 from adsel.basics.text import for_csv
 from adsel.histories.chunks import Chunk
-from adsel.histories.datasets import Dataset, Origin, TrafficDataset
+from adsel.histories.datasets import Dataset, Origin
 from adsel.histories.history import History
 from adsel.histories.measure import Measure
 from adsel.playing.delivery import Delivery
 from adsel.playing.replay import NO_AD
 from adsel.sweep.runs import (
-    AnyOutcome,
     Finished,
     Outcome,
+    PickOutcome,
     Run,
     Setting,
     SplitOutcome,
@@ -32,12 +32,12 @@ from adsel.sweep.runs import (
 MANIFEST, OUTCOME, BELIEF = "sweep.json", "outcome.json", "belief.json"
 _MOST_COLUMNS = 16
 _MEASURE = ("payoff", "per", "currency", "is_count", "spend_currency")
-_CURVE = "elasticity", "elasticity_sd"
+_ENVIRONMENT = "traffic", "elasticity", "elasticity_sd"
 
 
 def run_params(run: Run) -> dict[str, str]:
     settings = {name: as_text(value) for name, value in run.setting.shown.items()}
-    if isinstance(run.dataset, TrafficDataset):
+    if run.dataset.has_exposures:
         settings.setdefault("traffic", as_text(run.dataset.traffic))
         if "elasticity" in settings:  # what the policy supposes, and not what the replay does
             settings["setting.elasticity"] = settings["elasticity"]
@@ -45,8 +45,11 @@ def run_params(run: Run) -> dict[str, str]:
     return {"dataset": run.dataset.name, "policy": run.setting.policy, **settings}
 
 
-def run_metrics(run: Run, outcome: AnyOutcome) -> list[tuple[str, float, int]]:
-    """Name, value and step. Seeds are averaged; so are chunks, except in `chunk_score`."""
+def run_metrics(run: Run, outcome: Outcome) -> list[tuple[str, float, int]]:
+    """Return each metric's name, value and step.
+
+    Seeds are averaged, and so are chunks, except in `chunk_score`.
+    """
     daily = outcome.payoffs(run.dataset).mean(axis=1)
     payoff, golden = daily.sum(axis=1), run.dataset.golden.sum(axis=1)
     scores = chunk_scores(payoff, golden)
@@ -56,10 +59,11 @@ def run_metrics(run: Run, outcome: AnyOutcome) -> list[tuple[str, float, int]]:
     single |= {"score": scores[scored].mean()} if len(scored) else {}
     if isinstance(outcome, SplitOutcome):
         single["cautious_payoff"] = outcome.cautious.mean(axis=1).sum(axis=1).mean()
-        single |= _first_step_gain(run.dataset, outcome)
+    single |= _first_step_gain(run.dataset, outcome)
     # MLflow's parameters are text, in which 10 sorts before 8 and no range can be asked for.
-    numbers = {name: one for name, one in run.setting.shown.items() if type(one) in (int, float)}
-    single |= {f"setting.{name}": one for name, one in numbers.items()}
+    for name, value in run.setting.shown.items():
+        if type(value) in (int, float):
+            single[f"setting.{name}"] = value
     curve = daily.mean(axis=0).cumsum()
     return [
         *((name, float(value), 0) for name, value in single.items()),
@@ -68,9 +72,9 @@ def run_metrics(run: Run, outcome: AnyOutcome) -> list[tuple[str, float, int]]:
     ]
 
 
-def _first_step_gain(dataset: Dataset, outcome: SplitOutcome) -> dict[str, float]:
-    """In per cent of what the replayed days really earned."""
-    if not isinstance(dataset, TrafficDataset) or (shares := outcome.first_steps(dataset)) is None:
+def _first_step_gain(dataset: Dataset, outcome: Outcome) -> dict[str, float]:
+    """Return the one-day-ahead backtest's gain in per cent of the log, if the run has one."""
+    if (shares := outcome.first_steps(dataset)) is None:
         return {}
     rows = np.unique(dataset.replayed)
     if (logged := dataset.history.payoffs[rows].sum()) <= 0 or dataset.origin.slots:
@@ -83,26 +87,26 @@ def run_files(finished: Finished, seeds: list[int]) -> dict[str, bytes]:
     run, outcome, belief = finished
     fields = {name: np.asarray(value).tolist() for name, value in vars(outcome).items()}
     dataset, files = run.dataset, {OUTCOME: _json(fields)}
-    if isinstance(outcome, Outcome):
+    if isinstance(outcome, PickOutcome):
         files[BELIEF] = _json({"ads": dataset.ads, **belief})
         files["picks.csv"] = _picks_csv(dataset, outcome, seeds)
-    elif isinstance(dataset, TrafficDataset):
+    else:
         columns = {"ads": dataset.history.ads, "placements": dataset.history.placements}
         files[BELIEF] = _json({**columns, **belief})
         files["shares.csv"] = _shares_csv(dataset, outcome)
     return files
 
 
-def outcome_from(content: bytes) -> AnyOutcome:
+def outcome_from(content: bytes) -> Outcome:
     fields: dict[str, Any] = {
         name: np.array(value) if isinstance(value, list) else value
         for name, value in json.loads(content).items()
     }
-    return Outcome(**fields) if "picks" in fields else SplitOutcome(**fields)
+    return PickOutcome(**fields) if "picks" in fields else SplitOutcome(**fields)
 
 
 def sweep_files(sweep: Sweep) -> dict[str, bytes]:
-    """All that a report needs. The manifest is last, so that it never names a missing table."""
+    """Return all that a report needs, with the manifest last so that it names no missing table."""
     origins = list(dict.fromkeys(dataset.origin for dataset in sweep.datasets))
     manifest = {
         "name": sweep.name,
@@ -129,7 +133,7 @@ def sweep_files(sweep: Sweep) -> dict[str, bytes]:
 
 
 def view(sweep: Sweep) -> str:
-    """The UI's saved view of the runs: the best first, beside the settings that the spec names."""
+    """Return the UI's saved view: the best runs first, beside the settings that the spec names."""
     named = dict.fromkeys(name for setting in sweep.settings for name in setting.named)
     columns = [f"metrics.`{name}`" for name in ("score", "seconds")]
     columns += [f"params.`{name}`" for name in ("dataset", "policy", *named)]
@@ -147,18 +151,18 @@ def sweep_from(read: Callable[[str], bytes]) -> Sweep:
 
 
 def _traffic_fields(dataset: Dataset) -> dict[str, Any]:
-    if not isinstance(dataset, TrafficDataset):
+    if not dataset.has_exposures:
         return {}
     history = dataset.history
     labels = {"dates": dataset.dates, "ads": history.ads, "placements": history.placements}
-    environment = {name: getattr(dataset, name) for name in ("traffic", *_CURVE)}
+    environment = {name: getattr(dataset, name) for name in _ENVIRONMENT}
     measure = {name: getattr(history.measure, name) for name in _MEASURE}
     return {**environment, "measure": measure, **labels}
 
 
 def _stored_table(dataset: Dataset) -> pd.DataFrame:
-    """A table of payoffs as it is, or a row for each day and column of a history that ran."""
-    if not isinstance(dataset, TrafficDataset):
+    """Return daily totals as they are, or a row for each cell of a history in which an ad ran."""
+    if not dataset.has_exposures:
         return dataset.table
     day, column = dataset.history.ran.nonzero()
     cells = {name: table[day, column] for name, table in dataset.history.tables.items()}
@@ -171,7 +175,7 @@ def _dataset_from(
     stored = pd.read_parquet(io.BytesIO(read(entry["table"])))
     chunks, origin = tuple(Chunk(*chunk) for chunk in entry["chunks"]), origins[entry["origin"]]
     if "traffic" not in entry:
-        return Dataset(entry["name"], stored, chunks, origin)
+        return Dataset.of(entry["name"], stored, chunks, origin)
     day, column, tables = stored.pop("day"), stored.pop("column"), {}
     for name, values in stored.items():
         tables[str(name)] = np.zeros((len(entry["dates"]), len(entry["ads"])))
@@ -183,15 +187,15 @@ def _dataset_from(
         dates=np.array(entry["dates"], "datetime64[D]"),
         measure=Measure(**entry["measure"]).judged_by(tables["payoffs"], tables.get("events")),
     )
-    dataset = TrafficDataset.of(entry["name"], history, chunks, origin, entry["traffic"])
-    return replace(dataset, **{name: entry[name] for name in _CURVE if name in entry})
+    dataset = Dataset.of(entry["name"], history, chunks, origin)
+    return replace(dataset, **{name: entry[name] for name in _ENVIRONMENT if name in entry})
 
 
 def _table_file(dataset: Dataset) -> str:
     return f"tables/{dataset.digest[:16]}.parquet"
 
 
-def _picks_csv(dataset: Dataset, outcome: Outcome, seeds: list[int]) -> bytes:
+def _picks_csv(dataset: Dataset, outcome: PickOutcome, seeds: list[int]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["chunk", "seed", "date", "ad", "payoff"])
@@ -205,7 +209,7 @@ def _picks_csv(dataset: Dataset, outcome: Outcome, seeds: list[int]) -> bytes:
     return text.getvalue().encode()
 
 
-def _shares_csv(dataset: TrafficDataset, outcome: SplitOutcome) -> bytes:
+def _shares_csv(dataset: Dataset, outcome: Outcome) -> bytes:
     text, history, first = io.StringIO(), dataset.history, dataset.chunks[-1].split
     writer = csv.writer(text)
     writer.writerow(["date", "placement", "ad", "share"])
@@ -213,7 +217,7 @@ def _shares_csv(dataset: TrafficDataset, outcome: SplitOutcome) -> bytes:
     names = [tuple(map(for_csv, pair)) for pair in zip(placements, history.ads, strict=True)]
     shares = outcome.shares(dataset)
     cells = zip(np.argwhere(shares).tolist(), shares[shares > 0].tolist(), strict=True)
-    writer.writerows((dataset.dates[first + day], *names[ad], one) for (day, ad), one in cells)
+    writer.writerows((dataset.dates[first + day], *names[ad], share) for (day, ad), share in cells)
     return text.getvalue().encode()
 
 

@@ -16,7 +16,7 @@ from mlflow.entities import Metric, Param, RunInfo
 from adsel import __version__
 from adsel.basics.errors import InputError
 from adsel.basics.text import counted
-from adsel.sweep.runs import AnyOutcome, Failed, Finished, Sweep
+from adsel.sweep.runs import Failed, Finished, Outcome, Sweep
 from adsel.sweep.spec.model import Spec
 from adsel.tracking import formats
 from adsel.tracking.artifacts import LocalArtifacts, RemoteArtifacts, artifacts_at
@@ -151,7 +151,7 @@ class Record:
             )
         return sweep
 
-    def outcome(self, key: str) -> AnyOutcome:
+    def outcome(self, key: str) -> Outcome:
         """Return the outcome of the finished run with that key."""
         run = self.finished[key]
         if run.run_id in self._cached:

@@ -10,7 +10,7 @@ from adsel.histories.market import Market
 
 def whole(means):
     table = pd.DataFrame(means, pd.date_range("2025-01-01", periods=30), dtype=float)
-    return Dataset("t", table, Protocol().cut(30), Origin("t"))
+    return Dataset.of("t", table, Protocol().cut(30), Origin("t"))
 
 
 def test_default_chunks_span_the_table():
@@ -40,7 +40,7 @@ def test_groups_have_close_means_within_a_category():
 
 def test_no_replayed_day_has_a_say_in_the_groups():
     table = whole({"a": 1, "b": 9, "c": 2, "d": 8})
-    table.table.iloc[table.replayed.min() :, 0] = 1000
+    table.history.payoffs[table.replayed.min() :, 0] = 1000
     assert [group.ads for group in grouped(table, 2, {})] == [["b", "d"], ["a", "c"]]
 
 

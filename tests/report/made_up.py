@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from adsel.histories.chunks import Protocol
-from adsel.histories.datasets import Dataset, Origin, TrafficDataset
+from adsel.histories.datasets import Dataset, Origin
 from adsel.histories.history import History
 from adsel.policies import policy_class
 from adsel.report.results import Results
 from adsel.sweep.pieces import Piece, outcome_of, play_piece
-from adsel.sweep.runs import Outcome, Setting, Sweep
+from adsel.sweep.runs import PickOutcome, Setting, Sweep
 
 
 class Recorded:
@@ -27,7 +27,7 @@ def dataset(payoffs, name="shop", **protocol):
     days, ads = payoffs.shape
     table = pd.DataFrame(payoffs, pd.date_range("2025-01-01", periods=days)).rename(columns=str)
     origin = Origin(name, path=f"{name}.csv", ads=ads)
-    return Dataset(name, table, Protocol(**protocol).cut(days), origin)
+    return Dataset.of(name, table, Protocol(**protocol).cut(days), origin)
 
 
 def traffic(history, name="site", traffic=1.0, elasticity=(1.0, 0.0), **protocol):
@@ -36,8 +36,8 @@ def traffic(history, name="site", traffic=1.0, elasticity=(1.0, 0.0), **protocol
     if history.dates is None:
         history = history.replace(dates=np.datetime64("2025-01-01") + np.arange(len(history)))
     origin = Origin(name, path=f"{name}.csv")
-    data = TrafficDataset.of(name, history, Protocol(**protocol).cut(len(history)), origin, traffic)
-    return replace(data, elasticity=elasticity[0], elasticity_sd=elasticity[1])
+    data = Dataset.of(name, history, Protocol(**protocol).cut(len(history)), origin)
+    return replace(data, traffic=traffic, elasticity=elasticity[0], elasticity_sd=elasticity[1])
 
 
 def setting(policy, **params):
@@ -52,7 +52,7 @@ def results(datasets, ad_by_setting, seeds=1):
         if (ad := ad_by_setting[run.setting]) is not None:
             chunks, days = run.dataset.replayed.shape
             picks = np.broadcast_to(np.reshape(ad, (-1, 1)), (chunks, seeds, days))
-            outcomes[run.key] = Outcome(picks, 0, 0.1)
+            outcomes[run.key] = PickOutcome(picks, 0, 0.1)
     return Results.gather(sweep, Recorded(outcomes))
 
 

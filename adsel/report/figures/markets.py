@@ -54,7 +54,7 @@ def payoffs(canvas: Canvas) -> Figure:
     views = distinct(canvas.views)
     figure, axes = panels(len(views), 1, 12 * LINE, legend=canvas.ad_names(views))
     for panel, view in zip(axes, views, strict=True):
-        dates, paid = view.dataset.table.index.to_numpy(), view.dataset.payoffs * view.scale
+        dates, paid = view.dataset.days, view.dataset.payoffs * view.scale
         top, colours = canvas.coloured_ads(view), canvas.ad_colours(view)
         if (rest := np.delete(paid, top, axis=1)).size:
             low, high = np.fmin.reduce(rest, axis=1), np.fmax.reduce(rest, axis=1)

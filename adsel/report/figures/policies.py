@@ -5,6 +5,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from adsel.basics.arrays import Bools, Floats, Ints
+from adsel.histories.elasticity import Elasticity
 from adsel.playing.replay import NO_AD
 from adsel.report.closeups import MOST_DETAILED, CloseUp
 from adsel.report.figures.layout import LINE, inches, legend_beside, panels
@@ -72,7 +73,7 @@ def picks(canvas: Canvas) -> Figure:
         history = view.history
         place = int(history.by_placement(np.abs(history.payoffs).sum(axis=0)).argmax())
         columns = history.columns_by_placement[place]
-        levels = history.rates * history.exposures ** (1 - view.elasticity)
+        levels = Elasticity(view.dataset.elasticity).levels(history)
         merits = [np.nan_to_num(levels, nan=-np.inf)]
         merits += [view.shares_of(standing) for standing in canvas.comparison.standings]
         grid = np.array([_largest(merit[:, columns], history.ran[:, columns]) for merit in merits])

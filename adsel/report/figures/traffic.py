@@ -7,7 +7,6 @@ from matplotlib.ticker import PercentFormatter
 
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.text import counted
-from adsel.histories.datasets import TrafficDataset
 from adsel.report import amounts
 from adsel.report.closeups import MOST_DETAILED, CloseUp, distinct
 from adsel.report.figures.layout import (
@@ -34,11 +33,10 @@ def gain(canvas: Canvas) -> Figure | None:
     colour, keys = canvas.colour[canvas.featured.policy], dict[str, object]()
     figure, axes = panels(len(views), 2, 2.0, legend=["throughout"])
     for panel, view in zip(axes, views, strict=True):
-        assert isinstance(view.dataset, TrafficDataset)
         gains = Gains(canvas.comparison, canvas.featured, view.dataset)
         lines = {"first step": gains.headline} if gains.has_first_step else {}
         lines |= {} if gains.withholds_replay else {"throughout": gains.throughout}
-        dates = view.dataset.table.index.to_numpy()[gains.headline.rows]
+        dates = view.dataset.days[gains.headline.rows]
         panel.axhline(0, color=DARK_GREY, lw=0.8)
         for name, own in lines.items():
             total = (own.earned - own.baseline).sum(axis=1).cumsum()

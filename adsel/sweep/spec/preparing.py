@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adsel.basics.errors import InputError, at
-from adsel.histories.datasets import Dataset, TrafficDataset
+from adsel.histories.datasets import Dataset
 from adsel.playing.limits import check_limits
 from adsel.policies import AnyPolicy, SplitPolicy, policy_class
 from adsel.policies.logged import LOGGED
@@ -76,7 +76,7 @@ def importing_from(*folders: Path) -> Iterator[None]:
 
 def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
     """The default grid, without what the datasets give no use for, and limited as `next` is."""
-    histories = [one.history for one in datasets if isinstance(one, TrafficDataset)]
+    histories = [one.history for one in datasets if one.has_exposures]
     placed = any(history.placements for history in histories)
     kept = []
     for entry in spec.policies:
@@ -117,7 +117,7 @@ def _estimate(run: Run, classes: dict[str, type[AnyPolicy]]) -> float:
 
 def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
     """The seconds of a chunk's start and of a day. Refuses what the policy cannot play."""
-    if not isinstance(dataset, TrafficDataset):
+    if not dataset.has_exposures:
         if isinstance(policy, SplitPolicy):
             raise InputError(f"a split policy {NEEDS_EXPOSURES}")
         return _START_SECONDS, _DAY_SECONDS + policy.decision_seconds(len(dataset.ads))
@@ -130,7 +130,7 @@ def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
     return _START_SECONDS * len(sizes), day
 
 
-def _check_limits(limits: Limits, dataset: TrafficDataset) -> None:
+def _check_limits(limits: Limits, dataset: Dataset) -> None:
     """Limits must fit a typical day. On the others, the replay comes as near to them as it can."""
     offers = dataset.history.by_placement(dataset.history.ran.astype(float))
     if (offers > 1).any():

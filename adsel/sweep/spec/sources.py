@@ -14,7 +14,7 @@ from adsel.basics.text import counted
 from adsel.beliefs.rates.curve import ResponseCurve
 from adsel.histories.calendar import period_of
 from adsel.histories.chunks import Protocol
-from adsel.histories.datasets import Dataset, Origin, TrafficDataset, grouped
+from adsel.histories.datasets import Dataset, Origin, grouped
 from adsel.histories.history import History
 from adsel.histories.market import Market
 from adsel.histories.metadata import AdMetadata
@@ -48,12 +48,9 @@ def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) ->
     name = origin.name
     with at(entry.path or name):
         chunks = protocol.cut(len(days))
-        if isinstance(days, History):
-            whole: Dataset = TrafficDataset.of(name, days, chunks, origin, protocol.traffic[0])
-            if days.events is None and not is_whole(days.payoffs):
-                say(f"{name}: {_ESTIMATED_EVENTS}")
-        else:
-            whole = Dataset(name, days, chunks, origin)
+        whole = Dataset.of(name, days, chunks, origin)
+        if isinstance(days, History) and days.events is None and not is_whole(days.payoffs):
+            say(f"{name}: {_ESTIMATED_EVENTS}")
         whole = _listed_ads(whole, entry.ads, metadata)
         if len(chunks) < protocol.chunks:
             rows = counted(len(days), period_of(whole.table.index.to_numpy()))
@@ -113,7 +110,7 @@ def _listed_ads(whole: Dataset, listed: list[str] | None, metadata: AdMetadata) 
 
 def _in_each_world(dataset: Dataset, protocol: Protocol) -> list[Dataset]:
     """A copy for each traffic and elasticity, named by those of which there are several."""
-    if not isinstance(dataset, TrafficDataset):
+    if not dataset.has_exposures:
         return [dataset]
     traffics = dict.fromkeys(protocol.traffic)
     elasticities = dict.fromkeys(protocol.elasticity) if protocol.elasticity else {None: None}
