@@ -84,8 +84,8 @@ test-server: install
 	LD_LIBRARY_PATH=$$(echo $(HAPROXY)/usr/lib/*-linux-*)$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH} \
 		$(BIN)/pytest -m server --capture no tests/server
 
-SPEED := planner value_lost cores tune long_sweeps start_up first_answer ceilings reading policies \
-	large_reports
+SPEED := planner value_lost cores tune long_sweeps start_up first_answer scale driver_costs reading \
+	policies large_reports
 BENCH ?= $(SPEED)
 
 bench: install $(VENV)/.bench

@@ -4,6 +4,7 @@ import os
 import shlex
 import tempfile
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
@@ -35,7 +36,7 @@ class Location:
             )
         return location
 
-    @property
+    @cached_property
     def database(self) -> Path | None:
         """The SQLite file, if the store is one."""
         if self.given_uri is None:
@@ -44,7 +45,7 @@ class Location:
             return Path(unquote(self.given_uri[len("sqlite:///") :].partition("?")[0])).resolve()
         return None
 
-    @property
+    @cached_property
     def uri(self) -> str:
         return str(self.given_uri) if self.database is None else sqlite_uri(self.database)
 

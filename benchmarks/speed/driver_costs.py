@@ -1,10 +1,9 @@
-"""A model of where a sweep stops scaling at 100 and 1,000 cores, from costs measured here.
+"""What a run costs the driver, through which all of a sweep passes.
 
-    python -m benchmarks.speed.ceilings
+    python -m benchmarks.speed.driver_costs
 
-All passes through one driver. If each run costs it d seconds, C cores stay busy only with runs of
-at least C · d seconds of computing, and runs of t seconds keep at most t / d cores busy. The
-driver's steps share one interpreter, so their CPU times add up. The market is synthetic.
+The driver's steps share one interpreter, so their CPU times add up, and limit the runs a second on
+a cluster of any size. `benchmarks.speed.scale` measures the result. The market is synthetic.
 """
 
 import os
@@ -31,12 +30,10 @@ from benchmarks.support.measuring import duration, race, show
 from benchmarks.support.sweeping import cheap, new_record, ready
 
 RUNS = 100
-CHUNKS = 8
-RUN_SECONDS = (1, 10, 100)
 
 
 def dispatch_costs() -> tuple[list[Finished], float, float]:
-    """Some finished runs, the driver's CPU seconds for a piece, and the time to store a table."""
+    """Return some finished runs, the driver's CPU time a piece, and the time to store a table."""
     prepared = ready(cheap(3 * RUNS))
     backlog = Backlog(prepared, prepared.sweep.runs, lambda runs: None)
     with connected(None, 2):
@@ -49,7 +46,7 @@ def dispatch_costs() -> tuple[list[Finished], float, float]:
 
 
 def writing(record: Record, finished: list[Finished]) -> tuple[float, float]:
-    """The seconds and the driver's CPU seconds that a run takes to record."""
+    """Return the seconds and the driver's CPU seconds that a run takes to record."""
     began = np.array([time.perf_counter(), time.process_time()])
     with writer.Writer(record, [0], lambda: None) as writes:
         for ended in finished:
@@ -59,7 +56,7 @@ def writing(record: Record, finished: list[Finished]) -> tuple[float, float]:
 
 
 def clients_share(record: Record, finished: list[Finished]) -> dict[str, float]:
-    """The share of recording's CPU time that each call of MLflow's client takes."""
+    """Return the share of recording's CPU time that each call of MLflow's client takes."""
     spent = dict.fromkeys(("create_run", "log_batch", "set_terminated"), 0.0)
 
     def timed(name: str, call: Callable[..., object], *given: object, **named: object) -> object:
@@ -98,35 +95,21 @@ def server(workers: int) -> Iterator[str]:
 def main() -> None:
     finished, piece, table = dispatch_costs()
     with new_record() as record:
-        direct, direct_cpu = writing(record, finished)
+        direct = writing(record, finished)
         shares = clients_share(record, finished[: RUNS // 4])
     with server(workers=2) as uri, new_record(uri) as record:
-        together, own_share = writing(record, finished)
-        with patch.object(writer, "SERVER_THREADS", 1):
-            in_turn, _ = writing(record, finished)
-    costs = {
-        "Recording in SQLite": direct,
-        "Recording on a server of 2 workers, one run at a time": in_turn,
-        f"The same, {SERVER_THREADS} runs at a time": together,
-        "The driver's own share of that": own_share,
-        f"Sending and collecting {CHUNKS} pieces": CHUNKS * piece,
-    }
+        served = writing(record, finished)
     show(
-        "The shortest run that keeps the cores busy",
-        ["Step", "Measured, a run", "Model, 100 cores", "Model, 1,000 cores"],
-        ([name, *(duration(n * cost) for n in (1, 100, 1000))] for name, cost in costs.items()),
-    )
-    drivers = {
-        "SQLite": max(direct, direct_cpu + CHUNKS * piece),
-        "A server with cores of its own": own_share + CHUNKS * piece,
-    }
-    show(
-        "One driver, as a model",
-        ["Store", "Runs a second", *(f"Cores kept busy by runs of {t} s" for t in RUN_SECONDS)],
-        (
-            [name, f"{1 / cost:.0f}", *(f"{t / cost:,.0f}" for t in RUN_SECONDS)]
-            for name, cost in drivers.items()
-        ),
+        "What a run costs the driver",
+        ["Step", "Time", "The driver's CPU time"],
+        [
+            ["Recording in SQLite", *map(duration, direct)],
+            [
+                f"Recording on a server of 2 workers, {SERVER_THREADS} at a time",
+                *map(duration, served),
+            ],
+            ["Sending and collecting a piece", "", duration(piece)],
+        ],
     )
     calls = ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
     print(f"\nMLflow's client takes {sum(shares.values()):.0%} of recording in SQLite: {calls}.")
