@@ -55,6 +55,8 @@ def best_split(
     # The best θ' at each point among the challengers: those that are done, and those to come.
     others, leading, trying = np.empty(_SAMPLES), np.empty(_SAMPLES), np.empty(_SAMPLES)
     done = np.full(_SAMPLES, -np.inf)
+    # The leader's θ' without each lump. Most challengers take nothing, and so leave it as it is.
+    leaders, leaders_room = np.empty((len(_LUMPS), _SAMPLES)), -1.0
     for rank in range(1, len(ads)):
         ad, room, best, best_q = ads[rank], shares[leader], 0.0, -np.inf
         waiting = -np.inf
@@ -62,21 +64,23 @@ def best_split(
             waiting = max(waiting, mean[other])
         for s in each(0, _SAMPLES):
             others[s] = np.maximum(done[s], waiting)
-        for part in _LUMPS:
+        is_stale, leaders_room = room != leaders_room, room
+        for size, part in enumerate(_LUMPS):
             lump = part * room
-            _move(
-                leading,
-                gain[leader],
-                loss[leader],
-                var[leader],
-                noise[leader],
-                counting[leader],
-                room - lump,
-                _POINTS[0],
-            )
+            if is_stale:
+                _move(
+                    leaders[size],
+                    gain[leader],
+                    loss[leader],
+                    var[leader],
+                    noise[leader],
+                    counting[leader],
+                    room - lump,
+                    _POINTS[0],
+                )
             _move(trying, gain[ad], loss[ad], var[ad], noise[ad], counting[ad], lump, _POINTS[rank])
             for s in each(0, _SAMPLES):
-                leading[s] = np.maximum(np.maximum(leading[s], trying[s]), others[s])
+                leading[s] = np.maximum(np.maximum(leaders[size, s], trying[s]), others[s])
             q = lump * (mean[ad] - mean[leader]) + tail * leading.sum() / _SAMPLES
             if q > best_q + TIE * abs(q):
                 best, best_q = lump, q

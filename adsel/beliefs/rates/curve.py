@@ -17,6 +17,7 @@ __all__ = ["Elasticity", "ResponseCurve", "fit_elasticity"]
 
 _BIAS_SD = 0.04  # what no amount of observational data removes
 _LEAST = 0.2
+_STRAIGHT = Elasticity(1.0)
 _USUAL_MEMORY = 0.98  # a day
 _MOST_ADS, _MOST_DAYS = 100, 364  # more would add time, and nothing beside that bias
 _LARGEST_RATIO = 10.0  # of two days' exposures: past it, an ad was starting or stopping
@@ -41,7 +42,7 @@ class ResponseCurve(NamedTuple):
 
     @property
     def has_diminishing_returns(self) -> bool:
-        return self.elasticity != Elasticity(1.0)
+        return self.elasticity != _STRAIGHT
 
     def effective(self, exposures: Floats) -> Floats:
         """Return u · (n/u)^e, the exposure that would earn as much at the usual rate."""
