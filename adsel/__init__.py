@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from adsel.adviser import next_ad
+    from adsel.advice.result import Advice
+    from adsel.adviser import next_ad, review
     from adsel.basics.errors import InputError
     from adsel.beliefs.static import Belief
     from adsel.driver import run_sweep
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.3.0"
 __all__ = [
+    "Advice",
     "Belief",
     "Day",
     "History",
@@ -34,10 +36,12 @@ __all__ = [
     "read_history",
     "read_payoffs",
     "replay",
+    "review",
     "run_sweep",
 ]
 
 _HOMES = {
+    "Advice": "advice.result",
     "Belief": "beliefs.static",
     "Day": "policies",
     "History": "histories.history",
@@ -52,6 +56,7 @@ _HOMES = {
     "read_history": "reading",
     "read_payoffs": "reading",
     "replay": "playing.replay",
+    "review": "adviser",
     "run_sweep": "driver",
 }
 

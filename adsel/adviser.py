@@ -1,139 +1,220 @@
-"""The daily question: given the history so far, what next?"""
+"""The two questions to ask of a report: what next, and did the last advice pay?"""
 
 import os
 from collections.abc import Mapping, Sequence
 from copy import copy
-from pathlib import Path
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from adsel.advice.answer import Advice
+from adsel.advice.options import AdviceOptions
 from adsel.advice.pick import next_pick
-from adsel.advice.question import Question
+from adsel.advice.result import Advice
+from adsel.advice.review import Review, review_since
 from adsel.advice.split import next_split
 from adsel.basics.compiling import as_numpy
-from adsel.basics.errors import InputError
+from adsel.basics.errors import InputError, keyword_spelling
 from adsel.basics.validation import validated
+from adsel.config import Options
+from adsel.histories.calendar import as_date
 from adsel.histories.history import History
 from adsel.histories.metadata import AdMetadata
-from adsel.playing.replay import seed_words
 from adsel.policies import AnyPolicy, Policy, default_policy, make_policy
 from adsel.policies.split_policy import NEEDS_EXPOSURES, Limits
 from adsel.policies.vi_cor_split import ViCorSplit
 from adsel.reading import Reading, ReadOptions, read_table
+from adsel.reading.options import AUTO_LEVEL
+from adsel.reading.tables.metrics import metric_of
 
 File = str | os.PathLike[str]
-Source = File | Sequence[File] | pd.DataFrame | History | Reading
+Report = Reading | History | pd.DataFrame
+"""A report that has been read. A DataFrame is then a table of days × ads."""
+Source = File | Sequence[File] | Report
+_NEED_EXPOSURES = (
+    *("elasticity", "hold", "bounds", "lag"),
+    *("budget", "break_even", "target_roas", "target_cpa"),
+)
 
 
-def next_ad(
-    history: Source,
-    policy: str | AnyPolicy | None = None,
-    *,
-    days_left: int = 365,
-    offer: Sequence[str] | None = None,
-    new: Sequence[str] = (),
-    ended: Sequence[str] = (),
-    hold: Sequence[str] = (),
-    train_days: int | None = None,
-    seed: int | Sequence[int] = 0,
-    min_share: float | None = None,
-    max_share: float | None = None,
-    max_growth: float | str | None = None,
-    elasticity: float | str | None = None,
-    lag: float | None = None,
-    budget: float | None = None,
-    break_even: float | None = None,
-    total: int | None = None,
-    html: File | None = None,
-    **options: Any,
-) -> Advice:
-    """What `replay` would do on the day after `history`: a split if it has exposures, else a pick.
+@keyword_spelling()
+def next_ad(history: Source, policy: str | AnyPolicy | None = None, **options: Any) -> Advice:
+    """Advise on the day after `history`, as `adsel next` does.
 
-    The keywords are the options of `adsel next`, and those of `read_history`. The limits override
-    the policy's. A policy that is given by name, or that divides money, has `max_growth="auto"`
-    unless it says otherwise.
+    With exposures the advice is a split of the traffic or the budget, and without them one ad.
+
+    Args:
+        history: A report's file, several downloads or their folder; a DataFrame; or a `History`.
+        policy: A policy, or the name of one. One that is given by name, or that divides money,
+            moves in limited steps (`max_growth="auto"`) unless it says otherwise.
+        **options: The flags of `adsel next` under their Python names, such as `budget`, `hold`,
+            `bounds`, `target_roas`, `max_growth`, `html` or `config`, and the options of
+            `read_history`. docs/cli.md describes each.
+
+    Returns:
+        The `Advice`, whose `ads` has a row for each ad on offer.
+
+    Raises:
+        InputError: If the report cannot be read, or the options cannot all be met.
+
+    Example:
+        >>> import adsel
+        >>> advice = adsel.next_ad("sweeps/synthetic_report.csv", placement="none", max_share=0.5)
+        >>> bool(advice.ads["share"].max() <= 0.5)
+        True
     """
-    days, reading = _days(history, options)
-    if html is not None:
+    checked = Options.of(options, role="an option of next_ad")
+    report, policy = _read(history, checked, options), policy or checked.policy
+    if isinstance(policy, str):
+        return advise(report, make_policy(policy), checked, is_named=True)
+    return advise(report, policy, checked, is_named=policy is None)
+
+
+@keyword_spelling()
+def review(history: Source, since: str | date | None = None, **options: Any) -> Review:
+    """Say whether delivery followed the advice since a date, and what that earned.
+
+    Args:
+        history: As for `next_ad`. It needs exposures, and a week on each side of the date.
+        since: The first day of the new split.
+        **options: Those with which the advice was asked for, such as `hold`, `lag` or `config`.
+
+    Returns:
+        The review, with `followed`; the `gain` in payoff and the `low` and `high` ends of its 95%
+        interval, which are None if there is nothing to compare; `notes`; and `ads`, which has each
+        ad's share `before` the date, as `advised` then, and as it `ran` since.
+
+    Example:
+        >>> import adsel
+        >>> history = adsel.read_history("sweeps/synthetic_budget.csv")
+        >>> found = adsel.review(history, since=history.dates[-14])
+        >>> list(found.ads.columns), found.followed
+        (['before', 'advised', 'ran'], False)
+    """
+    day = None if since is None else as_date(since).astype("datetime64[D]").item()
+    checked = Options.of(options | {"since": day}, role="an option of review")
+    return review_report(_read(history, checked, options), checked)
+
+
+def read_report(source: File | Sequence[File] | pd.DataFrame, options: Options) -> Reading:
+    """Read a report at the level that can hold a budget, unless the options name a finer ad."""
+    if options.reading.ad or options.reading.level:
+        return read_table(source, options.reading)
+    reading = read_table(source, options.reading.model_copy(update={"level": AUTO_LEVEL}))
+    unknown = [name for name in options.advice.named_ads if not _has_ad(reading, name)]
+    if unknown and reading.measure.is_spend:
+        finest = read_table(source, options.reading)
+        if any(_has_ad(finest, name) for name in unknown):
+            return finest
+    return reading
+
+
+def advise(report: Report, policy: AnyPolicy | None, options: Options, is_named: bool) -> Advice:
+    """Advise on a report that has been read, and write the page if one is asked for.
+
+    A policy that `is_named`, and not made by the user, gets the default limits.
+    """
+    days, reading = _days(report, options.advice)
+    if options.html is not None:
         from adsel.report import advice_page  # Matplotlib takes a second to load
 
-        advice_page.check_target(Path(html), reading.files if reading else ())
-    is_named = not isinstance(policy, AnyPolicy)
-    policy = policy or default_policy(isinstance(days, History))
-    policy = make_policy(policy) if isinstance(policy, str) else policy
-    question = Question(
-        days_left=days_left,
-        offer=None if offer is None else _names(offer),
-        new=_names(new),
-        ended=_names(ended),
-        hold=_names(hold),
-        train_days=train_days,
-        seed=seed_words(seed),
-        lag=lag,
-        budget=budget,
-        break_even=break_even,
-        total=total,
-    )
-    given = {"min_share": min_share, "max_share": max_share, "max_growth": max_growth}
-    limits = Limits.of(policy.settings, **{k: one for k, one in given.items() if one is not None})
+        advice_page.check_target(options.html, reading.files if reading else ())
+    metadata = AdMetadata() if isinstance(report, pd.DataFrame) else report.metadata
+    if isinstance(days, History) and _is_one_ad_a_day(days, policy, options.advice):
+        days = pd.DataFrame(np.where(days.ran, days.payoffs, np.nan), days.dates, days.ads)
+    policy = policy or make_policy(default_policy(isinstance(days, History)))
+    limits = _limits(policy, options.advice)
     with as_numpy():
         if isinstance(days, History):
             limits = limits.by_default() if is_named or days.measure.is_spend else limits
-            restated = days.findings.restated_lag
-            advice = next_split(days, _with_curve(policy, elasticity), question, limits, restated)
+            advice = next_split(days, _with_curve(policy, options.advice), options.advice, limits)
         else:
-            is_limited = limits.min_share > 0 or limits.max_share < 1 or limits.growth
-            if is_limited or not isinstance(policy, Policy):
-                who = "a limit on shares" if is_limited else "a split policy"
-                raise InputError(f"{who} {NEEDS_EXPOSURES}")
-            extras = {"elasticity": elasticity, "hold": hold or None, "lag": lag}
-            for name, value in (extras | {"budget": budget, "break-even": break_even}).items():
-                if value is not None:
-                    raise InputError(f"--{name} {NEEDS_EXPOSURES}")
             seen = ~(reading.absent if reading else days.isna()).to_numpy()
-            advice = next_pick(
-                days, seen, reading.metadata if reading else AdMetadata(), policy, question
-            )
-    if html is not None:
-        advice_page.write_page(Path(html), advice, days, reading)
+            picker = _for_daily_totals(policy, options.advice, limits)
+            advice = next_pick(days, seen, metadata, picker, options.advice)
+    if options.html is not None:
+        advice_page.write_page(options.html, advice, days, reading)
     return advice
 
 
-def _with_curve(policy: AnyPolicy, elasticity: float | str | None) -> AnyPolicy:
-    if elasticity is None:
-        return policy
-    if not isinstance(policy, ViCorSplit):
-        raise InputError(f"only {default_policy(True)} takes an elasticity.")
-    policy = copy(policy)
-    policy.settings = validated(policy.Settings, dict(policy.settings) | {"elasticity": elasticity})
+def review_report(report: Report, options: Options) -> Review:
+    """Review a report that has been read."""
+    if options.since is None:
+        raise InputError("a review needs --since, the first day of the new split.")
+    days, _ = _days(report, options.advice)
+    if not isinstance(days, History) or days.measure.per == "day":
+        raise InputError(f"a review {NEEDS_EXPOSURES}")
+    policy = ViCorSplit(validated(ViCorSplit.Settings, {"elasticity": options.advice.elasticity}))
+    limits = _limits(policy, options.advice).by_default()
+    with as_numpy():
+        return review_since(days, np.datetime64(options.since, "D"), policy, options.advice, limits)
+
+
+def _read(source: Source, options: Options, keywords: Mapping[str, Any]) -> Report:
+    """Read a file or a long table. A History, or a table of days × ads, is taken as it is."""
+    for_reading = [name for name in ReadOptions.model_fields if keywords.get(name) is not None]
+    if for_reading and isinstance(source, History):
+        raise InputError(f"{for_reading[0]} is for reading a file, and this is a History")
+    if isinstance(source, History | Reading):
+        return source
+    if isinstance(source, pd.DataFrame) and _is_days_by_ads(source) and not for_reading:
+        if np.isinf(source.to_numpy(float)).any():
+            raise InputError("the history holds an infinite payoff")
+        return source.sort_index().rename(columns=str)
+    return read_report(source, options)
+
+
+def _days(report: Report, options: AdviceOptions) -> tuple[History | pd.DataFrame, Reading | None]:
+    """Return the days to advise on, and how they were read. Refuse to aim at the wrong thing."""
+    if not isinstance(report, pd.DataFrame) and report.findings.own_cost_error:
+        raise InputError(report.findings.own_cost_error)
+    if not isinstance(report, Reading):
+        return report, None
+    has_only_clicks = report.events is not None and metric_of(report.events) == "clicks"
+    if options.target_cpa and report.measure.is_money and has_only_clicks:
+        raise InputError("--target-cpa needs conversions. Name their column with --payoff.")
+    return report.table if report.history is None else report.history, report
+
+
+def _is_one_ad_a_day(days: History, policy: AnyPolicy | None, options: AdviceOptions) -> bool:
+    """Return whether a History holds daily totals, and nothing asks for a split of them."""
+    is_totals = days.measure.per == "day" and not days.placements
+    asks_for_split = options.flags_among("min_share", "max_share", "max_growth", *_NEED_EXPOSURES)
+    return is_totals and not asks_for_split and (policy is None or isinstance(policy, Policy))
+
+
+def _for_daily_totals(policy: AnyPolicy, options: AdviceOptions, limits: Limits) -> Policy:
+    """Return `policy` as one that picks an ad, and refuse whatever needs exposures."""
+    if limits.min_share > 0 or limits.max_share < 1 or limits.growth:
+        raise InputError(f"a limit on shares {NEEDS_EXPOSURES}")
+    if not isinstance(policy, Policy):
+        raise InputError(f"a split policy {NEEDS_EXPOSURES}")
+    if flags := options.flags_among(*_NEED_EXPOSURES):
+        raise InputError(f"{flags[0]} {NEEDS_EXPOSURES}")
     return policy
 
 
-def _days(
-    source: Source, options: Mapping[str, Any]
-) -> tuple[History | pd.DataFrame, Reading | None]:
-    """The days, and how they were read. A table of days × ads is taken as it is."""
-    checked = validated(ReadOptions, options, role="an option of next_ad")
-    if options and isinstance(source, History):
-        raise InputError(f"{next(iter(options))} is for reading a file, and this is a History")
-    if isinstance(source, History):
-        return source, None
-    if isinstance(source, pd.DataFrame) and _is_table(source) and not options:
-        if np.isinf(source.to_numpy(float)).any():
-            raise InputError("the history holds an infinite payoff")
-        return source.sort_index().rename(columns=str), None
-    reading = source if isinstance(source, Reading) else read_table(source, checked)
-    reading.check_aim()
-    return reading.table if reading.history is None else reading.history, reading
+def _limits(policy: AnyPolicy, options: AdviceOptions) -> Limits:
+    """Return the policy's limits, with those that the options override."""
+    given = {name: getattr(options, name) for name in Limits.model_fields}
+    return Limits.of(policy.settings, **{k: v for k, v in given.items() if v is not None})
 
 
-def _is_table(frame: pd.DataFrame) -> bool:
+def _with_curve(policy: AnyPolicy, options: AdviceOptions) -> AnyPolicy:
+    if options.elasticity is None:
+        return policy
+    if not isinstance(policy, ViCorSplit):
+        raise InputError(f"only {default_policy(True)} takes an elasticity.")
+    policy, settings = copy(policy), dict(policy.settings) | {"elasticity": options.elasticity}
+    policy.settings = validated(policy.Settings, settings)
+    return policy
+
+
+def _has_ad(reading: Reading, name: str) -> bool:
+    return bool(reading.metadata.matches(name, reading.table.columns))
+
+
+def _is_days_by_ads(frame: pd.DataFrame) -> bool:
     is_numeric = all(dtype.kind in "fiu" for dtype in frame.dtypes)
     return is_numeric and frame.index.is_unique and frame.columns.is_unique
-
-
-def _names(ads: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys([ads] if isinstance(ads, str) else map(str, ads)))

@@ -4,61 +4,78 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adsel.advice.rates import Rates
+from adsel.advice.account import Account
+from adsel.advice.notes import Level, Note
+from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Floats
 from adsel.basics.errors import InputError
 from adsel.basics.numbers import number
 from adsel.basics.text import join_names
 from adsel.playing.limits import DEFAULT_GROWTH
-from adsel.policies.split_policy import Limits
 
 _WORTH_CHANGING = 0.1  # of the budget
+_TOKEN_VALUES = 0.2  # if no ROAS is above this, the values are hardly revenue
 _OUT_OF_REACH = 20.0  # times the best rate
 
 
-def break_even_rate(rates: Rates, given: float | None) -> float | None:
-    """By default 1, where the payoff is money."""
-    if rates.history.measure.is_money:
-        return given or 1.0
-    if given and given > 1 > _OUT_OF_REACH * rates.belief.mean.max() / given > 0:
+def break_even_rate(tomorrow: Tomorrow) -> float | None:
+    """Return the rate below which spend loses money. For money, the default is 1."""
+    measure, given = tomorrow.history.measure, tomorrow.options.break_even
+    if measure.is_money:
+        return given or (1.0 if (tomorrow.estimates.logged > _TOKEN_VALUES).any() else None)
+    if given and given > 1 > _OUT_OF_REACH * tomorrow.estimates.belief.mean.max() / given > 0:
         raise InputError(
-            f"--break-even is in {rates.history.measure.rate}, and no ad comes near {given:g}. "
+            f"--break-even is in {measure.rate}, and no ad comes near {given:g}. "
             f"If one may cost {given:g}, pass {1 / given:.3g}."
         )
     return given
 
 
-def losses(rates: Rates, amounts: Floats, rate: float) -> Iterator[str]:
-    loss = (rate - rates.marginal(amounts)) * amounts
+def notes(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: float) -> Iterator[Note]:
+    """Say what loses money at that break-even rate, and what total would earn more.
+
+    A margin is the owner's to know. Without one, only a ROAS under 1 is a loss for sure, and no
+    larger total is advised.
+    """
+    history, estimates = tomorrow.history, tomorrow.estimates
+    level = Level.ACTION if tomorrow.options.break_even else Level.DETAIL
+    loss = (rate - estimates.marginal(amounts)) * amounts * ~account.other_objective
     worst_first = np.argsort(-loss, kind="stable")[: (loss > 0).sum()]
-    is_loser, ads = (rates.payoffs(amounts) < rate * amounts)[worst_first], rates.history.ads
-    losers, others = ([ads[ad] for ad in worst_first[one]] for one in (is_loser, ~is_loser))
-    words = (
-        [f"{join_names(losers)} {'lose' if len(losers) > 1 else 'loses'} money"] if losers else []
-    )
-    words += [f"the last unit spent on {join_names(others)} loses money"] if others else []
-    if words:
-        yield f"At a break-even return of {rate:g}, {', and '.join(words)}."
+    is_loser = (estimates.rates(amounts) < rate) & (estimates.logged < rate)
+    premise = f"At a break-even {'ROAS' if history.measure.is_money else 'rate'} of {rate:g}"
+    if losers := [history.ads[ad] for ad in worst_first if is_loser[ad]]:
+        verb = "lose" if len(set(losers)) > 1 else "loses"
+        yield Note("loses", Level.ACTION, f"{premise}, {join_names(losers)} {verb} money.")
+    if others := [history.ads[ad] for ad in worst_first if not is_loser[ad]]:
+        text = f"{premise}, the last unit spent on {join_names(others)} loses money."
+        yield Note("last_unit_loses", level, text)
+    if not tomorrow.options.has_target and (text := _best_total(tomorrow, account, amounts, rate)):
+        yield Note("best_total", level, text)
 
 
-def best_budget(
-    rates: Rates, amounts: Floats, daily: Floats, held: Floats | None, rate: float, limits: Limits
-) -> Iterator[str]:
-    """With the shares kept, k times the free ads' spend x brings k^e times their payoff y. That
-    earns most where the last unit breaks even: e · y · k^(e − 1) = rate · x."""
-    is_free = np.ones(len(amounts), bool) if held is None else np.isnan(held)
+def _best_total(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: float) -> str:
+    """Name a total that would earn clearly more, if there is one.
+
+    With the shares kept, k times the free campaigns' spend x brings k^e times their payoff y. That
+    earns most where the last unit breaks even: e · y · k^(e − 1) = rate · x.
+    """
+    estimates, is_free = tomorrow.estimates, account.is_free
     if not (spent := float(amounts @ is_free)):
-        return
-    e, paid = rates.curve.elasticity.value, float(rates.payoffs(amounts) @ is_free)
+        return ""
+    e, paid = estimates.curve.elasticity.value, float(estimates.payoffs(amounts) @ is_free)
     best = spent * min(max(e * paid / (rate * spent), 0.0), 100.0) ** (1 / max(1 - e, 0.01))
-    usual, growth = daily @ is_free or spent, limits.growth or DEFAULT_GROWTH
+    usual, growth = account.spend @ is_free or spent, tomorrow.agent.limits.growth or DEFAULT_GROWTH
     allowed = float(np.clip(best, usual / growth, usual * growth))
-    more, brings = allowed - spent, paid * ((allowed / spent) ** e - 1)
-    if abs(more) > _WORTH_CHANGING * amounts.sum() and brings > rate * more:
-        side, verb = ("more", "gain") if more > 0 else ("less", "save")
-        yield (
-            f"With --break-even {rate:g}, the best budget within one step is "
-            f"{number(amounts.sum() + more)}{', the limit' * (allowed != best)}: spending "
-            f"{number(abs(more))} {side} would {verb} {number(brings / rate - more)} a "
-            f"{rates.history.period}."
-        )
+    more = allowed - spent
+    brings = float(estimates.payoffs(amounts * allowed / spent) @ is_free) - paid
+    if abs(more) <= _WORTH_CHANGING * amounts.sum() or brings <= rate * more:
+        return ""
+    if more > 0 and not tomorrow.options.break_even:
+        return ""
+    side, verb = ("more", "gain") if more > 0 else ("less", "save")
+    return (
+        f"With --break-even {rate:g}, the best budget within one step is "
+        f"{number(amounts.sum() + more)}{'' if allowed == best else ', the limit'}: spending "
+        f"{number(abs(more))} {side} would {verb} {number(brings / rate - more)} a "
+        f"{tomorrow.history.period}."
+    )

@@ -1,122 +1,110 @@
 """Which ads are on offer tomorrow: those that still run, and those that the user names."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from adsel.advice import prospects
-from adsel.advice.question import Question
-from adsel.basics.arrays import Bools, Floats, after_last, is_whole, spells_of
+from adsel.advice import last_days, placement_suggestions
+from adsel.advice.notes import Level, Note
+from adsel.advice.options import AdviceOptions
+from adsel.basics.arrays import Bools
 from adsel.basics.errors import InputError
 from adsel.basics.text import join_names
-from adsel.histories.calendar import PROVEN, RECENT, next_date
+from adsel.histories import activity
 from adsel.histories.history import History
-
-_CLEAR_PAUSE = 2  # periods
-_CLEAR_COUNT = 10  # impressions: a pause in which fewer were due may be chance
+from adsel.histories.metadata import AdMetadata
 
 
 class Offers(NamedTuple):
+    """The ads among which tomorrow is divided."""
+
     history: History
-    """With a column for each ad that is or might be offered in each placement that runs."""
+    """The days, with a column for each ad that is or might be offered in each placement."""
     offered: Bools
     idle: list[str]
     """The ads that no longer run anywhere."""
-    notes: list[str]
+    notes: list[Note]
 
 
-def offers(history: History, question: Question, are_picks: bool = False) -> Offers:
-    """`are_picks`: a day with one ad shows a choice, and not that the others have ended."""
-    ever = history.ran.sum(axis=0) > 0
-    lately = history.ran[history.recent_rows()].sum(axis=0) > 0
-    running = _still_running(history, lately, are_picks)
+def with_shown_names(
+    options: AdviceOptions, ads: Collection[str], metadata: AdMetadata
+) -> AdviceOptions:
+    """Return the options with each name, id or path replaced by the history's name for that ad."""
+
+    def known(name: str) -> str:
+        return metadata.find(name, ads)
+
+    def known_or_new(name: str) -> str:
+        if name in options.new and not metadata.matches(name, ads):
+            return name
+        return metadata.find(name, ads, " If it is new, pass it as new (--new).")
+
+    offer = options.offer and [*map(known_or_new, options.offer)]
+    new, ended = [*map(known_or_new, options.new)], [*map(known, options.ended)]
+    hold = [*map(known, options.hold)]
+    bounds = {known_or_new(ad): sides for ad, sides in options.bounds.items()}
+    for ad in set(ended) & {*(offer or ()), *new, *hold, *bounds}:
+        raise InputError(f"{ad} cannot both have ended and be on offer.")
+    for ad in set(hold) & set(bounds):
+        raise InputError(f"{ad} cannot both be held and have bounds.")
+    names = {"offer": offer, "new": new, "ended": ended, "hold": hold, "bounds": bounds}
+    return options.model_copy(update=names)
+
+
+def offers_after_finished_days(report: History, options: AdviceOptions) -> Offers:
+    """Return the offers, on a history that holds nothing of a last day that was still running."""
+    is_part_period = bool(report.last_row_days)
+    report, notes = last_days.in_whole_periods(last_days.without_trickles(report))
+    if is_part_period or not last_days.is_unfinished(report):
+        found = offers(report, options)
+        return found._replace(notes=[*found.notes, *notes])
+    # An ad that shows in those hours runs, and one that does not may yet.
+    exposures = report.exposures.copy()
+    exposures[-2], exposures[-1] = exposures[-2:].max(axis=0), 0
+    found = offers(report.replace(exposures=exposures), options)
+    history = found.history[:]
+    history.exposures[-2, : len(report.ads)] = report.exposures[-2]
+    for table in history.tables.values():
+        table[-1] = 0
+    return found._replace(history=history, notes=[*found.notes, last_days.unfinished_note(report)])
+
+
+def offers(history: History, options: AdviceOptions, are_picks: bool = False) -> Offers:
+    """Return the offers. With `are_picks`, a day with one ad shows a choice and not an end."""
+    ever, lately = history.ran.sum(axis=0) > 0, activity.ran_lately(history)
     is_new = ~history.by_placement(ever, np.logical_or)
     in_use = history.by_placement(lately, np.logical_or) | is_new
+    running = activity.still_running(history, are_picks)
     running |= is_new[history.placement_of] | (~ever & are_picks)
 
     notes, is_paused = [], np.isin(history.ads, list(history.metadata.paused))
     if (running & ~is_paused).any():
         running &= ~is_paused
-    elif is_paused.any() and question.offer is None:
-        notes.append("By their status, none of these ads runs now. This is for when they do again.")
-    running &= ~np.isin(history.ads, question.ended)
+    elif is_paused.any() and options.offer is None:
+        text = "By their status, none of these ads runs now. This is for when they do again."
+        notes.append(Note("all_paused", Level.WARNING, text))
+    running |= lately & np.isin(history.ads, [*options.hold, *options.bounds])
+    running &= ~np.isin(history.ads, options.ended)
     stopped = set(np.compress(ever, history.ads)) - set(np.compress(running, history.ads))
 
-    if question.offer is None and not are_picks:
-        has_day_off = running & _has_day_off(history) & ~np.isin(history.ads, question.new)
-        if has_day_off.any() and (running & ~has_day_off).any():
-            running &= ~has_day_off
-            ads = join_names(np.compress(has_day_off, history.ads))
-            notes.append(f"Left out for not running on this weekday: {ads}.")
+    if options.offer is None and not are_picks:
+        is_off = running & activity.has_day_off(history)
+        is_off &= ~np.isin(history.ads, [*options.new, *options.bounds])
+        if is_off.any() and (running & ~is_off).any():
+            running &= ~is_off
+            ads = join_names(np.compress(is_off, history.ads))
+            text = f"Left out for not running on this weekday: {ads}."
+            notes.append(Note("day_off", Level.ACTION, text))
 
-    asked = [*(question.offer or ()), *question.new]
-    hopeful = prospects.promising_ads(history, running) if question.offer is None else []
+    asked, promising = [*(options.offer or ()), *options.new], []
+    if options.offer is None:
+        promising = placement_suggestions.promising_ads(history, running)
     placements = np.compress(in_use, history.placement_names).tolist()
-    wider = history.with_columns([(name, ad) for name in placements for ad in asked + hopeful])
+    wider = history.with_columns([(name, ad) for name in placements for ad in asked + promising])
     offered = np.isin(wider.ads, asked) & in_use[wider.placement_of]
-    if question.offer is None:
+    if options.offer is None:
         offered[: len(running)] |= running
     if not offered.any():
         raise InputError("no ad is on offer")
     return Offers(wider, offered, sorted(map(str, stopped - set(asked))), notes)
-
-
-def _still_running(history: History, lately: Bools, are_picks: bool) -> Bools:
-    """The ads that ran lately and have not clearly stopped, or that are waiting for their turn."""
-    running, period = lately.copy(), history.period
-    is_spend = history.measure.is_spend
-    is_count = not (are_picks or is_spend) and is_whole(history.exposures)
-    for columns in history.columns_by_placement:
-        exposures = history.exposures[:, columns]
-        exposures = exposures[exposures.any(axis=1)]  # only days on which others ran on count
-        if not lately[columns].any():
-            continue
-        ran, last_days = exposures > 0, exposures[-RECENT[period] :] > 0
-        if 2 * (last_days.sum(axis=1) > 1).sum() <= len(last_days):
-            waiting = ran.any(axis=0) if are_picks else _taking_turns(ran)
-            if waiting.any():
-                running[columns] |= waiting
-                continue
-        running[columns] &= ~_has_stopped(exposures[-2 * PROVEN[period] :], is_count, is_spend)
-    return running
-
-
-def _has_day_off(history: History) -> Bools:
-    """The ads that ran in each of the last three weeks, but never on tomorrow's weekday."""
-    if history.dates is None or history.period != "day" or not len(history):
-        return np.zeros(len(history.ads), bool)
-    week, weekday = np.divmod((next_date(history.dates) - history.dates).astype(int) - 1, 7)
-    ran, is_same = history.ran, (weekday == 6) & (week < 3) & history.active
-    is_weekly = np.all([ran[week == one].any(axis=0) for one in range(3)], axis=0)
-    is_open = history.placement_totals(ran[is_same]).all(axis=0) & (is_same.sum() == 3)
-    each_week = (
-        ran[week < 3].sum(axis=0) / 3
-    )  # the same weekdays each week, and not a few by chance
-    days = sum(ran[(week < 3) & (weekday == one)].any(axis=0) for one in range(7))
-    return np.asarray(is_weekly & is_open & ~ran[is_same].any(axis=0) & (days - each_week < 0.5))
-
-
-def _pauses(ran: Bools) -> tuple[Floats, Floats]:
-    """For how many days each ad has been away, and the longest pause from which it came back."""
-    days = np.arange(len(ran))[:, None]
-    away = days - np.maximum.accumulate(np.where(ran, days, -1))
-    came_back = ran[1:] & (away <= days)[:-1]
-    return away[-1], (away[:-1] * came_back).max(axis=0, initial=0)
-
-
-def _has_stopped(exposures: Floats, is_count: bool, is_spend: bool) -> Bools:
-    """Away for days, and not as it often is. A campaign that spent daily shows it in one day."""
-    ran = exposures > 0
-    (away, longest), spells = _pauses(ran), spells_of(ran)
-    last = exposures[(len(exposures) - 1 - away).clip(0).astype(int), np.arange(len(away))]
-    is_due = last * away >= _CLEAR_COUNT * is_count
-    is_clear = away >= np.where(is_spend & (spells == 1), 1, _CLEAR_PAUSE)
-    is_unusual = (away > longest) | (spells <= 2) & (away > _CLEAR_PAUSE)
-    return np.asarray(is_clear & is_unusual & is_due)
-
-
-def _taking_turns(ran: Bools) -> Bools:
-    """Since ads last ran side by side, those away for at most twice the longest wait for a turn."""
-    since = ran[after_last(ran.sum(axis=1) > 1) :]
-    longest = _pauses(since)[1].max() if len(since) else 0
-    return np.asarray(ran.any(axis=0) & (_pauses(ran)[0] <= 2 * longest) & (longest > 0))

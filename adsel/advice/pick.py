@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from adsel.advice import cautions
-from adsel.advice.answer import Advice
-from adsel.advice.offers import offers
-from adsel.advice.question import Question
-from adsel.advice.tomorrow import agent_for_tomorrow, date_after
+from adsel.advice.offers import offers, with_shown_names
+from adsel.advice.options import AdviceOptions
+from adsel.advice.result import Advice
+from adsel.advice.tomorrow import date_after, trained_agent
 from adsel.advice.weights import whole_weights
 from adsel.basics.arrays import Bools, Floats
 from adsel.beliefs.drift import DriftBelief
@@ -23,21 +23,21 @@ _FAR = 1000.0  # standard deviations from 0, where a log-normal is a Gaussian
 
 
 def next_pick(
-    table: pd.DataFrame, seen: Bools, metadata: AdMetadata, policy: Policy, question: Question
+    table: pd.DataFrame, seen: Bools, metadata: AdMetadata, policy: Policy, options: AdviceOptions
 ) -> Advice:
-    """`seen` marks the cells that the report holds."""
-    question, dates = question.about(table.columns, metadata), index_dates(table.index)
+    """Return the ad to show next. `seen` marks the cells that the report holds."""
+    options, dates = with_shown_names(options, table.columns, metadata), index_dates(table.index)
     log = daily_totals(np.where(seen, table.to_numpy(float), np.nan), dates)
     log = log.replace(ads=list(table.columns), metadata=metadata)
-    on_offer = offers(log, question, are_picks=True)
+    on_offer = offers(log, options, are_picks=True)
 
     # A long file's ads are in order of name, so a new ad goes where it will be once it is seen.
     names = on_offer.history.ads
     table = table.reindex(columns=sorted(names) if table.columns.is_monotonic_increasing else names)
     offered = table.columns.isin(np.compress(on_offer.offered, names))
     days = daily_totals(table.to_numpy(float), dates)
-    agent, train_days = agent_for_tomorrow(days, policy, question, None)
-    day, shares, *_ = agent.decide(offered, question.days_left)
+    agent, train_days = trained_agent(days, policy, options, None)
+    day, shares, *_ = agent.decide(offered, options.days_left)
 
     mean, sd = policy.estimate() or np.full((2, table.shape[1]), np.nan)
     low, high = _interval(policy, mean, sd, has_losses=bool((days.payoffs < 0).any()))
@@ -48,15 +48,22 @@ def next_pick(
     ad, notes = table.columns[int(shares.argmax())], on_offer.notes
     if metadata.slots:
         ads["share"] = 1 / len(ads)
-        notes.append(cautions.slots(metadata.slots))
-    elif question.offer is None:
+        notes.append(cautions.slots_note(metadata.slots))
+    elif options.offer is None:
         notes += cautions.stopped_running(log, np.isin(log.ads, [ad]))
     if metadata.ids:
         ads["id"] = ads.index.map(metadata.ids.get)
-    if question.total:
-        ads["weight"] = whole_weights(ads["share"].to_numpy(), question.total)
+    if options.total:
+        ads["weight"] = whole_weights(ads["share"].to_numpy(), options.total)
     return Advice(
-        ad, ads, train_days, on_offer.idle, notes, None, date_after(log), metadata=metadata
+        ad=ad,
+        ads=ads,
+        train_days=train_days,
+        idle=on_offer.idle,
+        notes=[note.text for note in notes],
+        date=date_after(log),
+        coded_notes=notes,
+        metadata=metadata,
     )
 
 
@@ -69,7 +76,7 @@ def _interval(policy: Policy, mean: Floats, sd: Floats, has_losses: bool) -> tup
 
 
 def _chance_best(mean: Floats, sd: Floats) -> Floats:
-    """As if the ads were independent and Gaussian."""
+    """Return each ad's chance of being best, as if they were independent and Gaussian."""
     if not np.isfinite(mean + sd).all():
         return np.full(len(mean), np.nan)
     sd = np.maximum(sd, 1e-6 * (np.abs(mean).max() or 1.0))

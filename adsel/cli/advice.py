@@ -5,19 +5,19 @@ import json
 import sys
 from contextlib import redirect_stdout
 
-from adsel.advice import tables
-from adsel.advice.answer import Advice
+from adsel.advice import sentences, tables
 from adsel.advice.money import decimals
-from adsel.advice.rates import Rates
+from adsel.advice.result import Advice
 from adsel.advice.weights import apportioned
 from adsel.basics.progress import say
 from adsel.basics.text import counted, for_csv, join_names, printable
-from adsel.cli.printing import print_columns, print_lines, utf8_stdout
+from adsel.cli.printing import print_lines, print_table, utf8_stdout
 
 _MOST_ADS, _MOST_ADS_IN_A_PLACEMENT, _MOST_PLACEMENTS = 15, 5, 40
 
 
 def print_json(advice: Advice, policy: str) -> None:
+    """Print the whole advice, for scripts."""
     figures = advice.ads.reset_index().astype(object)
     answer = {
         "ad": advice.ad,
@@ -28,40 +28,43 @@ def print_json(advice: Advice, policy: str) -> None:
         "notes": advice.notes,
         "idle": advice.idle,
         "ads": figures.where(figures.notna(), None).to_dict("records"),
+        "forecast": advice.forecast and advice.forecast._asdict(),
     }
     print(json.dumps(answer, indent=2))
 
 
 def print_percentages(advice: Advice) -> None:
+    """Print each ad's share of its placement as CSV, in per cent."""
     writer = csv.writer(utf8_stdout(), lineterminator="\n")
     has_placements = "placement" in advice.ads
-    writer.writerow(["placement"] * has_placements + ["ad", "weight"])
+    writer.writerow(["placement", "ad", "weight"] if has_placements else ["ad", "weight"])
     for placement, ads in tables.by_placement(advice):
         for ad, weight in zip(ads.index, apportioned(ads["share"].to_numpy(), 10_000), strict=True):
-            names = [placement] * has_placements + [ad]
+            names = [placement, ad] if has_placements else [ad]
             writer.writerow([*map(for_csv, names), f"{weight / 100:g}"])
 
 
 def print_entries(advice: Advice) -> None:
-    """Whole weights or amounts, beside the report's own names and ids.
+    """Print whole weights or daily budgets as CSV, beside the report's own names and ids.
 
-    No platform takes a budget of 0, so an ad to pause has no row.
+    A campaign whose budget is to stay has no row. Nor has one to pause, as no platform takes a
+    budget of 0. Headings are in English, the only language that Google Ads Editor imports.
     """
-    metadata, is_weight = advice.metadata, "weight" in advice.ads
-    headings = list(dict.fromkeys(one for cells in metadata.cells.values() for one in cells))
-    places = 0 if is_weight or not advice.measure else decimals(advice.measure)
-    placed = [metadata.placement_heading or "placement"] * ("placement" in advice.ads)
+    metadata, key = advice.metadata, "weight" if "weight" in advice.ads else "budget"
+    headings = list(dict.fromkeys(name for cells in metadata.cells.values() for name in cells))
+    places = decimals(advice.measure) if key == "budget" and advice.measure else 0
+    placed = [metadata.placement_heading or "placement"] if "placement" in advice.ads else []
+    titles = [metadata.english_headings.get(name, name) for name in headings] or ["ad"]
     writer = csv.writer(utf8_stdout(), lineterminator="\n")
-    titles = [*placed, *(headings or ["ad"]), "Weight" if is_weight else "Budget"]
-    writer.writerow(map(for_csv, titles))
+    writer.writerow(map(for_csv, [*placed, *titles, key.capitalize()]))
     guarded: list[str] = []
     for placement, ads in tables.by_placement(advice):
-        for ad, entry in zip(ads.index, ads["weight" if is_weight else "amount"], strict=True):
+        entries = ads[key] if key == "weight" else ads[key][ads[key] > 0]
+        for ad, entry in zip(entries.index, entries, strict=True):
             cells = metadata.cells.get(ad) or dict.fromkeys(headings[:1], ad)
-            names = [placement] * len(placed) + ([cells.get(one, "") for one in headings] or [ad])
-            if entry or is_weight:
-                writer.writerow([*map(for_csv, names), f"{entry:.{places}f}"])
-                guarded += [name for name in names if for_csv(name) != name]
+            names = [placement] * len(placed) + ([cells.get(name, "") for name in headings] or [ad])
+            writer.writerow([*map(for_csv, names), f"{entry:.{places}f}"])
+            guarded += [name for name in names if for_csv(name) != name]
     if guarded:
         say(
             f"So that no spreadsheet runs it as a formula, an apostrophe leads "
@@ -70,21 +73,24 @@ def print_entries(advice: Advice) -> None:
 
 
 def print_pick(advice: Advice) -> None:
+    """Print the ad to show, and how the others compare."""
     if not advice.metadata.slots:
         print(f"Show {printable(advice.ad)}\n")
-    print_columns(tables.pick_table(advice, _MOST_ADS))
-    print_lines(tables.doubt(advice, advice.ads))
+    print_table(tables.as_table(tables.pick_columns(advice, _MOST_ADS)))
+    print_lines(sentences.too_close_to_call(advice, advice.ads))
 
 
-def print_split(advice: Advice, rates: Rates) -> None:
-    print_lines(tables.heading(advice, rates), gap=False)
+def print_split(advice: Advice, verbose: bool) -> None:
+    """Print the split of each placement in which there is a choice."""
+    print_lines(sentences.heading(advice), gap=False)
     placements = list(tables.by_placement(advice))
-    choices = [one for one in placements if len(one[1]) > 1 or advice.spending] or placements
+    choices = [(name, ads) for name, ads in placements if len(ads) > 1 or advice.is_budget]
+    choices = choices or placements
     most = _MOST_ADS if len(choices) == 1 else _MOST_ADS_IN_A_PLACEMENT
     for name, ads in choices[:_MOST_PLACEMENTS]:
         print()
-        print_columns(tables.split_table(advice, rates, name, ads, most))
-        print_lines(tables.doubt(advice, ads), gap=False)
+        print_table(tables.as_table(tables.split_columns(advice, name, ads, most, verbose)))
+        print_lines(sentences.too_close_to_call(advice, ads), gap=False)
     left = {
         "with less traffic": len(choices[_MOST_PLACEMENTS:]),
         "with only one ad on offer": len(placements) - len(choices),
@@ -94,7 +100,7 @@ def print_split(advice: Advice, rates: Rates) -> None:
     )
 
 
-def print_remarks(advice: Advice, aside: bool) -> None:
-    """`aside` sends them to standard error, out of a script's way."""
+def print_remarks(advice: Advice, verbose: bool, aside: bool) -> None:
+    """Print the notes. `aside` sends them to standard error, out of a script's way."""
     with redirect_stdout(sys.stderr if aside else sys.stdout):
-        print_lines(tables.remarks(advice), gap=not aside)
+        print_lines(sentences.remarks(advice, verbose), gap=not aside)

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
-FileOptions = dict[str, str]
-"""Those that the user typed, so that the rest keep a spec's values or the defaults."""
+Command = Callable[..., None]
+FileOptions = dict[str, Any]
+"""The options that the user typed, so that the rest keep a spec's values or the defaults."""
 
 
 def _text(flag: str, metavar: str, meaning: str) -> Any:
@@ -40,18 +41,26 @@ _OPTIONS = {
 }
 
 
-def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command each option, and pass it those that were typed as its `file_options`."""
+def with_options(more: dict[str, Any]) -> Callable[[Command], Command]:
+    """Give a command `more` flags and those for files. It gets the typed ones as `file_options`."""
+    flags = more | _OPTIONS
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        typed = {name: one for name in _OPTIONS if (one := arguments.pop(name)) is not None}
-        command(**arguments, file_options=typed)
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            values = {name: arguments.pop(name) for name in flags}
+            typed = {name: value for name, value in values.items() if value not in (None, [])}
+            command(**arguments, file_options=typed)
 
-    own = dict(inspect.signature(command, eval_str=True).parameters)
-    keyword = own.pop("file_options").kind
-    for name, annotation in _OPTIONS.items():
-        own[name] = inspect.Parameter(name, keyword, default=None, annotation=annotation)
-    run.__signature__ = inspect.Signature(list(own.values()))  # type: ignore[attr-defined]
-    run.__annotations__ = {name: one.annotation for name, one in own.items()}
-    return run
+        own = dict(inspect.signature(command, eval_str=True).parameters)
+        keyword = own.pop("file_options").kind
+        for name, annotation in flags.items():
+            own[name] = inspect.Parameter(name, keyword, default=None, annotation=annotation)
+        run.__signature__ = inspect.Signature(list(own.values()))  # type: ignore[attr-defined]
+        run.__annotations__ = {name: parameter.annotation for name, parameter in own.items()}
+        return run
+
+    return decorate
+
+
+with_file_options = with_options({})

@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option
 
 from adsel.basics.signals import Terminated, sigterm_as_ctrl_c
 from adsel.basics.steps import step
+from adsel.basics.tables import Cell, Table
 from adsel.basics.text import counted
 from adsel.cli.file_options import FileOptions, with_file_options
 from adsel.cli.printing import print_published, print_table
@@ -103,7 +104,8 @@ def _list_runs(prepared: Prepared) -> None:
         ]
         for run in runs[:_MOST_LISTED]
     )
-    print_table(["Dataset", "Setting", "Ads", "Estimate"], rows, words=(0, 1))
+    header = ["Dataset", "Setting", "Ads", "Estimate"]
+    print_table(Table(header, [[*map(Cell, row)] for row in rows], words=(0, 1)))
     if len(runs) > _MOST_LISTED:
         print(f"… and {len(runs) - _MOST_LISTED:,} more")
     seeds = len(prepared.sweep.seeds)

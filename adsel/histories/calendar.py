@@ -25,7 +25,7 @@ def as_date(value: Any) -> np.datetime64:
     with suppress(TypeError, ValueError):
         if not np.isnat(date := np.datetime64(value)):
             is_coarse = np.datetime_data(date.dtype)[0] in ("Y", "M")
-            return date if is_coarse else np.datetime64(date, "D")
+            return date if is_coarse else np.datetime64(date.astype("datetime64[D]"))
     raise InputError(f"{value!r} is not a date. Write it as 2025-03-31.")
 
 

@@ -75,6 +75,15 @@ class Measure:
         unit = {"day": "day", "clicks": "click"}.get(self.per.lower(), f"unit of {self.per}")
         return f"{self.payoff} per {unit}"
 
+    @property
+    def rate_name(self) -> str:
+        """A buyer's word for how well spend does, such as `ROAS` or `CPA`. Or else `rate`."""
+        if not self.is_spend:
+            return "rate"
+        if self.is_money:
+            return "ROAS"
+        return {"clicks": "CPC", "impressions": "CPM"}.get(str(self.metric), "CPA")
+
     def format_payoff(self, amount: float | str) -> str:
         """Write a payoff with its unit: `1,200 USD in revenue`, `1,200 in revenue`, `12 clicks`."""
         text = amount if isinstance(amount, str) else number(amount)

@@ -13,7 +13,7 @@ from adsel.policies.base import AnyPolicy, Day, Settings
 
 AUTO: Final = "auto"
 """The `max_growth` of the commands: steady steps, within what each ad has shown it can carry."""
-LIMITS_VERSION = 2
+LIMITS_VERSION = 3
 """Raise it when `max_growth` comes to give other shares: it is in the key of runs that have one."""
 UNLIMITED = 1e12  # JSON, in which settings are recorded, has no infinity
 NEEDS_EXPOSURES = (

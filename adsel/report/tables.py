@@ -1,10 +1,9 @@
 """The report's tables, as text that the page and the terminal lay out."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from adsel.basics.arrays import Floats, first_best
+from adsel.basics.tables import Cell, Table
 from adsel.histories.datasets import Dataset
 from adsel.report import amounts
 from adsel.report.closeups import CloseUp
@@ -12,19 +11,6 @@ from adsel.report.comparison import DEFAULT_FOR_SPLITS, NORMAL_PAIR, Comparison,
 from adsel.report.gains import OTHER_CURVES, Gain, Gains, gain_from_sharing
 from adsel.report.recommendation import unlimited
 from adsel.sweep.runs import Setting
-
-
-class Cell(NamedTuple):
-    text: str
-    detail: str = ""
-    marked: bool = False
-
-
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[Cell]]
-    words: tuple[int, ...] = (0,)
-    """The columns that hold words; the others hold numbers."""
 
 
 def ranking(comparison: Comparison, featured: Standing, whole: bool = True) -> Table:

@@ -9,12 +9,11 @@ from itertools import product
 import numpy as np
 
 import adsel
-from adsel.advice import late
-from adsel.advice.question import Question
-from adsel.advice.review import review
+from adsel.advice.conversion_lag import apparent_lag
+from adsel.advice.last_days import is_unfinished
 from adsel.basics.arrays import Floats
 from adsel.histories.market import Market
-from adsel.policies.vi_cor_split import ViCorSplit
+from adsel.playing.caps import SpendCaps
 from benchmarks.support.cases import DATA
 from benchmarks.support.measuring import show
 
@@ -32,8 +31,8 @@ def followed(market: Market, every: int, **options: object) -> adsel.History:
     logged, rng = market.history(), np.random.default_rng(market.seed)
     price, days = logged.payoffs.sum() / logged.events.sum(), logged[:TRAIN_DAYS]
     while len(days) < len(logged):
-        advice = adsel.next_ad(days, offer=days.ads, **options).ads["share"][days.ads].to_numpy()
-        given = logged.exposures.sum(axis=1, keepdims=True) * advice
+        advised = adsel.next_ad(days, **options).ads["share"].reindex(days.ads, fill_value=0.0)
+        given = logged.exposures.sum(axis=1, keepdims=True) * advised.to_numpy()
         given = given if market.spend else given.round()
         events = rng.poisson(market.true_payoffs(given) / price).astype(float)
         days = days.extended(
@@ -57,6 +56,11 @@ def steadiness() -> None:
     show("Moved each morning, from the second week", ["", "Advice", "Mean", "Most"], rows)
 
 
+def _shows_a_cap(days: adsel.History) -> bool:
+    """No account in the real tables followed adsel's advice, so any cap that is learnt is false."""
+    return days.measure.is_spend and bool(SpendCaps(days.on_calendar()).capped.any())
+
+
 def false_alarms() -> None:
     """Each real table, as if it had been downloaded after each of its days from the 21st."""
     rows = []
@@ -65,11 +69,11 @@ def false_alarms() -> None:
         ends = [history[max(end - 90, 0) : end] for end in range(21, len(history) + 1)]
         alarms = [
             sum(bool(check(days)) for days in ends)
-            for check in (late.is_unfinished, late.apparent_lag)
+            for check in (is_unfinished, apparent_lag, _shows_a_cap)
         ]
         rows.append([file.stem, len(ends), *alarms])
     rows.append(["All", *np.sum([row[1:] for row in rows], axis=0)])
-    show("False alarms", ["Table", "Downloads", "Unfinished day", "Late sales"], rows)
+    show("False alarms", ["Table", "Downloads", "Unfinished day", "Late sales", "Cap"], rows)
 
 
 def review_errors(keys: dict[str, int], markets: int, every: int = 7) -> Floats:
@@ -80,13 +84,13 @@ def review_errors(keys: dict[str, int], markets: int, every: int = 7) -> Floats:
         shape = {"ads": 5, "days": TRAIN_DAYS + 14, "spread": 0.3, "drift": 0.2, "skew": 1.5}
         market = Market(**shape, **keys, elasticity=elasticity, seed=seed)
         days = followed(market, every)
-        found = review(days, days.dates[TRAIN_DAYS], ViCorSplit(), Question())
+        found = adsel.review(days, since=days.dates[TRAIN_DAYS])
         before = found.ads["before"].reindex(days.ads, fill_value=0).to_numpy()
         kept = days.exposures.sum(axis=1, keepdims=True) * before
         ran, earlier = (
             market.true_payoffs(one)[TRAIN_DAYS:].sum() for one in (days.exposures, kept)
         )
-        errors.append([(found.gain - ran + earlier) / ran, found.margin / ran])
+        errors.append([(found.gain - ran + earlier) / ran, (found.high - found.gain) / ran])
     return np.array(errors).T
 
 

@@ -70,13 +70,26 @@ def harder(cases: Iterable[Case], seed: int = 0) -> list[Case]:
     return changed
 
 
+def daily_total(days: adsel.History) -> float:
+    """Return what the account spent on a day of its last week."""
+    return float(days.exposures[days.active][-_WEEK:].sum(axis=1).mean())
+
+
 def follow(adviser: Adviser, case: Case, elasticity: float, seed: int = 0) -> Followed:
-    """Each week's shares are spread over the ads that ran on each of its days."""
+    """Spread each week's shares over the ads that ran on each of its days.
+
+    A campaign for which the adviser has no share keeps its budget. At the start, that is what it
+    spent on the last days on which it ran.
+    """
     _, seen, test, _ = case
     log, advice = Log(seen, test, Environment(1.0, elasticity), [seed]), []
     shares = np.zeros(test.exposures.shape)
+    budgets = np.array([spend[spend > 0][-_WEEK:].sum() for spend in seen.exposures.T])
+    budgets /= seen.ran.sum(axis=0).clip(1, _WEEK)
     for first in range(0, len(test), _WEEK):
-        advice.append(adviser(seen))
+        advised = adviser(seen) * daily_total(seen)
+        budgets = np.where(np.isnan(advised), budgets, advised)
+        advice.append(budgets / budgets.sum())
         week = range(first, min(first + _WEEK, len(test)))
         weights = (advice[-1] + 1e-12) * test.ran[week]
         shares[week] = weights / weights.sum(axis=1, keepdims=True).clip(1e-300)

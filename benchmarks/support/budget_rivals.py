@@ -6,19 +6,20 @@ import numpy as np
 
 import adsel
 from adsel.basics.arrays import Floats
+from benchmarks.support.budget_cases import daily_total
 
 
 @dataclass(frozen=True)
 class Adsel:
-    """`adsel next`, with all the case's ads on offer."""
+    """`adsel next`. A campaign that gets no budget to enter has NaN, and so keeps its own."""
 
     policy: str | adsel.SplitPolicy = "vi-cor-split"
     elasticity: float | None = None
     max_growth: float | None = None
 
     def __call__(self, days: adsel.History) -> Floats:
-        advice = adsel.next_ad(days, **vars(self), offer=days.ads)
-        return advice.ads["share"][days.ads].to_numpy()
+        budgets = adsel.next_ad(days, **vars(self)).ads["budget"].reindex(days.ads)
+        return budgets.to_numpy() / daily_total(days)
 
 
 def last_week(days: adsel.History) -> Floats:

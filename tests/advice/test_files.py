@@ -106,8 +106,8 @@ def test_rates_stand_beside_the_logged_ones():
 
 
 def test_a_count_is_shown_as_its_cost():
-    header, _, best, _ = ask("app_store_names.csv").stdout.splitlines()[3:7]
-    assert "Cost per conversion" in header
+    header, _, best, _ = ask("app_store_names.csv").stdout.splitlines()[4:8]
+    assert "CPA" in header
     assert (best.split()[:2], best.split()[5]) == (["chess", "trainer"], "1.50")
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import adsel
-from adsel.advice import late
+from adsel.advice.conversion_lag import apparent_lag, completed
+from adsel.advice.last_days import is_unfinished
 from adsel.histories.market import Market
 from tests.advice.asking import account, answer, saved, without
 
@@ -36,24 +37,22 @@ def test_a_few_hours_are_neither_a_bad_day_nor_the_end_of_an_ad():
 def test_quiet_weekends_and_an_ad_that_ends_are_not_unfinished_days():
     history = market()
     weekly = times(history, np.where(np.is_busday(history.dates), 1, 0.2)[:, None])
-    assert not any(late.is_unfinished(weekly[:end]) for end in range(14, 57))
-    assert not late.is_unfinished(without(account([900, 100], [3, 3]), -1, 0))
-    assert late.is_unfinished(times(weekly[:-3], np.append(np.ones(52), 0.3)[:, None]))
-    assert late.is_unfinished(times(weekly[:-5], np.append(np.ones(50), 0.35)[:, None]))  # a Monday
+    assert not any(is_unfinished(weekly[:end]) for end in range(14, 57))
+    assert not is_unfinished(without(account([900, 100], [3, 3]), -1, 0))
+    assert is_unfinished(times(weekly[:-3], np.append(np.ones(52), 0.3)[:, None]))
+    assert is_unfinished(times(weekly[:-5], np.append(np.ones(50), 0.35)[:, None]))  # a Monday
 
 
 def test_today_is_unfinished():
     history = market()
-    assert late.is_unfinished(
-        history.replace(dates=np.datetime64(date.today()) - np.arange(56)[::-1])
-    )
+    assert is_unfinished(history.replace(dates=np.datetime64(date.today()) - np.arange(56)[::-1]))
 
 
 @pytest.mark.parametrize("lag", [2, 5])
 def test_late_sales_are_noticed_and_made_up_for(lag):
     for whole in map(market, range(5)):
-        assert late.apparent_lag(whole) is None
-        assert lag / 2 <= late.apparent_lag(seen(whole, lag)) <= 2 * lag
+        assert apparent_lag(whole) is None
+        assert lag / 2 <= apparent_lag(seen(whole, lag)) <= 2 * lag
         options = [(whole, None), (seen(whole, lag), lag), (seen(whole, lag), None)]
         true, mended, short = (
             adsel.next_ad(h, lag=one).ads["expected"].sum() for h, one in options
@@ -63,7 +62,7 @@ def test_late_sales_are_noticed_and_made_up_for(lag):
 
 def test_a_campaign_that_sells_at_once_is_not_inflated():
     whole = account([100, 100], [3, 3])
-    np.testing.assert_allclose(late.completed(whole, 4).payoffs, whole.payoffs, rtol=0.08)
+    np.testing.assert_allclose(completed(whole, 4).payoffs, whole.payoffs, rtol=0.08)
 
 
 def test_a_restatement_suggests_a_lag(tmp_path):

@@ -92,7 +92,7 @@ def test_a_campaign_that_has_never_run_promises_no_gain():
     alike = account([100, 100], [3, 3])
     advice = adsel.next_ad(alike, new=["new"])
     assert advice.ads["amount"]["new"] == pytest.approx(10)
-    assert advice.spending.payoff == pytest.approx(advice.spending.present_payoff, rel=0.025)
+    assert advice.forecast.payoff == pytest.approx(advice.forecast.present_payoff, rel=0.025)
 
 
 def test_a_far_budget_gets_a_warning():
@@ -107,7 +107,7 @@ def test_a_far_budget_gets_a_warning():
         ({"hold": list("abc"), "budget": 400}, "leaves no ad to take the other 25%"),
         ({"hold": ["a"], "max_share": 0.4, "budget": 200}, "a is held at 50.0% of the budget"),
         ({"hold": ["a"], "max_share": 0.4, "budget": 900}, "give the others at most 80%"),
-        ({"hold": ["a"], "max_growth": 1.1, "budget": 150}, "give the others at least 61%"),
+        ({"hold": ["a"], "max_growth": 1.1, "budget": 150}, "give the others at least 121%"),
         ({"hold": ["a"], "ended": ["a"]}, "cannot both"),
         ({"hold": ["z"]}, "z is not in the history"),
         ({"min_share": 0.2, "budget": 2}, "too small to give 3 ads"),
@@ -132,7 +132,7 @@ def test_a_budget_needs_spend():
 
 
 def test_the_csv_has_the_reports_own_names_and_ids():
-    rows = entries("same_name_two_ids.csv", "--budget", 600)
+    rows = entries("same_name_two_ids.csv", "--budget", 600, "--level", "Ad name")
     assert list(rows[0]) == ["Ad set name", "Ad name", "Ad ID", "Budget"]
     assert [*rows[0].values()][:3] == ["Parents", "Clip 1", "880001"]
     assert sum(int(row["Budget"].replace(".", "")) for row in rows) == 60_000
@@ -167,7 +167,7 @@ def test_what_is_said_of_the_limits_is_true_of_the_table(seed, exposure, growth,
     try:
         advice = adsel.next_ad(history, max_growth=growth, budget=budget, **limit)
     except adsel.InputError:
-        assert limit  # the default limit, or one on growth alone, can always be met
+        assert limit or (growth and times != 1)  # the default limit can always be met
         return
     ads, notes = advice.ads, " ".join(advice.notes)
     shares = ads["amount"] / budget if budget else ads["share"]
@@ -176,11 +176,11 @@ def test_what_is_said_of_the_limits_is_true_of_the_table(seed, exposure, growth,
     assert shares.max() <= limit.get("max_share", 1) + 1e-3
     if budget:
         least = min(1, 0.1 * ads["recent_amount"].mean()) - 0.011
-        is_dust = ads["amount"].between(0, least, inclusive="neither").drop(limit.get("hold", []))
-        assert growth or not is_dust.any()
-    if "more than doubles" in notes or "by more than a factor of 1.5" in notes:
+        is_dust = ads["amount"].between(0, least, inclusive="neither")
+        assert growth or not (is_dust & ads["budget"].notna()).any()
+    if re.search("No share (more than doubles|grows)", notes):
         assert (shares <= (growth or 2) * ads["recent_share"] * 1.002).all()
-    if "or halves" in notes or "or falls" in notes:
+    if re.search("No share (more than doubles or halves|grows or falls)", notes):
         assert (shares >= ads["recent_share"] / (growth or 2) * 0.998).all()
     if "twice its largest share" in notes or not (budget or growth or limit or advice.idle):
         days = history.exposures[:, np.isin(history.ads, ads.index)]

@@ -40,11 +40,11 @@ def shares(path, *options):
         ("associates_fees.csv", "Face cream", "day"),
         ("pinterest_names.csv", "Pin A", "cost"),
         ("ja_all_conv_value.csv", "春", "cost"),
-        ("naver.csv", "가", "cost"),
+        ("naver.csv --level 키워드", "가", "cost"),
     ],
 )
 def test_the_best_ad(report, best, per):
-    found = answer(report)
+    found = answer(*report.split())
     assert (found["ad"], found["per"]) == (best, per)
     for row in found["ads"]:
         assert 0 <= row["low"] <= row["expected"] <= row["high"]
@@ -89,7 +89,7 @@ def test_weights_sum_to_100_in_each_placement(tmp_path):
 def test_spend_at_most_doubles_unless_told_otherwise():
     recent = {row["ad"]: row["recent_share"] for row in answer("loses_money.csv")["ads"]}
     assert shares("loses_money.csv")["tight"] == pytest.approx(2 * recent["tight"])
-    assert "No share more than doubles" in ask("loses_money.csv").stdout
+    assert "No share more than doubles" in ask("loses_money.csv", "--verbose").stdout
     assert shares("loses_money.csv", "--max-growth", "inf")["tight"] > 0.99
 
 

@@ -87,8 +87,8 @@ def test_the_command_writes_one_file_beside_json_without_ray_or_mlflow(tmp_path)
 @pytest.mark.parametrize("exposure", ["Impressions", "Cost"])
 def test_the_moves_are_the_terminals_with_the_largest_first(tmp_path, drawn, exposure):
     report(exposure).to_csv(file := tmp_path / "report.csv", index=False)
-    printed = ask(file, "--html", tmp_path / "a.html").stdout
-    assert printed == ask(file).stdout
+    printed = ask(file, "--verbose", "--html", tmp_path / "a.html").stdout
+    assert printed == ask(file, "--verbose").stdout
     table = rows((tmp_path / "a.html").read_text("utf-8"))
     for ad, _, *cells in table:
         assert " ".join([ad, *cells]) in " ".join(printed.split())
@@ -123,7 +123,7 @@ def test_the_points_on_the_curves_add_up_to_what_the_heading_expects(page, drawn
         own = log.loc[log["Line item"] == ad, ["Cost", "Revenue"]]
         assert lines["last 28 days"] == pytest.approx(own.to_numpy())
     expected = sum(lines["advised"][0, 1] for lines in panels.values())
-    assert expected == pytest.approx(advice.spending.payoff)
+    assert expected == pytest.approx(advice.forecast.payoff)
 
 
 def test_late_sales_are_in_the_line_but_not_in_the_logged_rates(page, drawn):

@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from adsel.advice.rates import Rates
+from adsel.advice.estimates import Estimates
 from adsel.basics.arrays import Dates, Floats
 from adsel.histories.calendar import PROVEN
-from adsel.report.courses import MOST_DAYS, Course
 from adsel.report.figures.layout import SMALL, WIDTH, inches, panels, short_number
 from adsel.report.figures.lettering import Lettering
 from adsel.report.figures.style import COLOURS, DARK_GREY, GREY, date_axis
+from adsel.report.time_series import MOST_DAYS, TimeSeries
 
 _BLUE, _ORANGE = COLOURS[:2]
 _COLUMNS, _HEIGHT, _LEFT, _TITLE_SIZE = 3, 1.35, 0.6, 9
@@ -23,36 +23,37 @@ _KEY = 0.4  # inches, above the panels
 _ALIKE = 6.0  # the largest ratio between panels that one scale can show
 
 
-def over_time(courses: Sequence[Course], unit: str, lettering: Lettering) -> Figure:
-    figure, axes = _named_panels([one.ad for one in courses], lettering)
-    is_seen = np.isfinite([one.logged for one in courses]).any(axis=0)
+def over_time(all_series: Sequence[TimeSeries], unit: str, lettering: Lettering) -> Figure:
+    figure, axes = _named_panels([one.ad for one in all_series], lettering)
+    is_seen = np.isfinite([one.logged for one in all_series]).any(axis=0)
     first = int(is_seen.argmax()) if is_seen.any() else 0
-    scales = _scales([[*_bulk(one.logged), *_next_day(one)] for one in courses])
-    for panel, course, bottom, top in zip(axes, courses, *scales, strict=True):
-        days, expected = course.days[first:], course.expected[:, first:]
+    scales = _scales([[*_bulk(one.logged), *_next_day(one)] for one in all_series])
+    for panel, series, bottom, top in zip(axes, all_series, *scales, strict=True):
+        days, expected = series.days[first:], series.expected[:, first:]
         _time_axis(panel, days)
         panel.set_ylim(bottom, top)
-        _dots(panel, days[:-1], course.logged[first:], DARK_GREY, "logged")
+        _dots(panel, days[:-1], series.logged[first:], DARK_GREY, "logged")
         if np.isfinite(expected[0, :-1]).any():
             _line(panel, days, expected)
         if np.isfinite(expected[0, -1]):
             ends = expected[1:, -1].clip(bottom, top)
             panel.plot(days[[-1, -1]], ends, color=_ORANGE, clip_on=False)
             _point(panel, days[-1], expected[0, -1], _ORANGE, "expected next")
-        if np.isnan(course.logged).all():
+        if np.isnan(series.logged).all():
             panel.text(0.5, 0.5, "not run", ha="center", transform=panel.transAxes)
     _key(figure, lettering(unit, 50))
     return figure
 
 
-def curves(rates: Rates, ads: pd.DataFrame, lettering: Lettering) -> Figure:
+def curves(estimates: Estimates, ads: pd.DataFrame, lettering: Lettering) -> Figure:
     """`ads` has each ad's `column` in the history."""
-    history, columns = rates.history, ads["column"].to_numpy()
+    history, columns = estimates.history, ads["column"].to_numpy()
     log, period = history.select(columns)[-MOST_DAYS:], history.period
     is_recent = history.recent_rows(PROVEN)[-MOST_DAYS:]
     spend, paid = np.where(log.ran, [log.exposures, log.payoffs], np.nan)
-    curve = rates.curve._replace(usual=rates.curve.usual[columns])
-    true = np.array([rates.belief.mean, *rates.belief.true_interval()])[:, None, columns]
+    curve = estimates.curve._replace(usual=estimates.curve.usual[columns])
+    true = np.array([estimates.belief.mean, *estimates.belief.true_interval()])
+    true = (true * estimates.support)[:, None, columns]
 
     amounts = ads[["recent_amount", "amount"]].to_numpy().T
     payoffs = true[0] * curve.effective(amounts)
@@ -114,8 +115,8 @@ def _bulk(values: Floats) -> Floats:
     return np.quantile(seen, [0.02, 0.95]) if len(seen) else seen
 
 
-def _next_day(course: Course) -> list[float]:
-    mean, _, high = course.expected[:, -1]
+def _next_day(series: TimeSeries) -> list[float]:
+    mean, _, high = series.expected[:, -1]
     return [mean, min(high, 2 * abs(mean))]
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from adsel.advice.notes import Level, Note
 from adsel.basics.arrays import Bools, Floats
 from adsel.beliefs.rates import RateBelief
 from adsel.histories.history import History
@@ -11,7 +12,7 @@ _PROBABLY = 0.84  # standard deviations: a chance of 80%
 
 
 def promising_ads(history: History, running: Bools) -> list[str]:
-    """The running ads that paid most, against what their placements pay on average.
+    """Return the running ads that paid most, against what their placements pay on average.
 
     Only these get a column in every placement, so that the work grows with the pairs that ran.
     """
@@ -29,8 +30,8 @@ def promising_ads(history: History, running: Bools) -> list[str]:
 
 def better_elsewhere(
     history: History, belief: RateBelief, offered: Bools, traffic: Floats
-) -> list[str]:
-    """A sentence for each of the ads whose move would earn most."""
+) -> list[Note]:
+    """Return a note for each of the ads whose move would earn most."""
     latest = history.exposures[-1:].any(axis=0)
     runs = np.bincount(history.ad_of, offered & latest)[history.ad_of] > 0
     mean, moves = belief.mean, []
@@ -41,9 +42,9 @@ def better_elsewhere(
         best, ad = here[mean[here].argmax()], absent[mean[absent].argmax()]
         if mean[ad] <= max(mean[best], 0):
             continue
-        rate, shift, doubt = belief.among(np.array([ad, best]))
-        lead = np.log(rate[0] / (mean[best] + shift[0])) - (doubt[0] - doubt[1]) / 2
-        if lead > _PROBABLY * np.sqrt(doubt.sum()):
+        rate, shift, variance = belief.among(np.array([ad, best]))
+        lead = np.log(rate[0] / (mean[best] + shift[0])) - (variance[0] - variance[1]) / 2
+        if lead > _PROBABLY * np.sqrt(variance.sum()):
             moves.append((traffic[placement] * (mean[ad] - mean[best]), ad, best))
     told: dict[str, str] = {}
     for _, ad, best in sorted(moves, reverse=True):
@@ -52,4 +53,4 @@ def better_elsewhere(
             f"{history.ads[ad]} does not run in {history.placement_names[history.placement_of[ad]]}"
             f", where it would probably beat {history.ads[best]}, judging by its other placements.",
         )
-    return list(told.values())[:_MOST_TOLD]
+    return [Note("placement", Level.ACTION, text) for text in told.values()][:_MOST_TOLD]

@@ -1,0 +1,136 @@
+"""Spend caps: a platform spends the smaller of a campaign's budget and its demand.
+
+A report without budgets still shows a cap once advice has been followed: the cuts were made, a rise
+was not, and the account's total fell. So each week is compared with the advice that the week before
+called for. docs/budgets.md has an example, and the rate of false alarms.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from adsel.basics.arrays import Bools, Floats
+from adsel.histories.elasticity import PRIOR
+from adsel.histories.history import History
+from adsel.playing.following import log_odds_of_following
+from adsel.playing.limits import DEFAULT_GROWTH, Bounds, scaled
+
+FULL_USE = 0.8
+"""The part of a budget from which it is the budget, and not demand, that limits a campaign."""
+_REACHED, _BUSY_DAYS = 0.95, 3  # of the budget, on so many days of a week: then more would be spent
+_WEEK = 7
+_MEMORY = 0.96  # a day, for the rates from which earlier advice is worked out
+_STEADY_DAYS = 4  # of a week: a campaign that ran on fewer was starting or stopping
+_NOTICEABLE = 0.05  # of the account's spend
+_CONVINCING = 3.0  # log odds
+_RETRY_WEEKS = 13  # after which a cap is forgotten, so that the campaign is offered a rise again
+
+
+def is_capped(spend: Floats, budgets: Floats, full_use: float = FULL_USE) -> Bools:
+    """Return which campaigns would not spend a larger budget, from their last days' `spend`.
+
+    They leave a good part of it unspent, and seldom reach it. A budget of NaN caps nothing.
+    """
+    usage = spend.sum(axis=0) / np.maximum(np.count_nonzero(spend, axis=0), 1) / budgets
+    busy_days = (spend >= _REACHED * budgets).sum(axis=0)
+    return np.asarray((usage < full_use) & (busy_days < _BUSY_DAYS))
+
+
+class _Week(NamedTuple):
+    """What was known at the end of a week."""
+
+    spend: Floats
+    """Its days × campaigns."""
+    levels: Floats
+    """What each campaign would pay on one unit of spend."""
+    budgets: Floats
+    """The budget that each capped campaign was given and did not spend, and NaN for the rest."""
+    weeks_capped: Floats
+    unspent: float = 0.0
+    """The daily money that went to capped campaigns, and has not been given to others yet."""
+    log_odds: float = 0.0
+    """The evidence for that money, summed over the weeks in a row that showed some."""
+
+
+class SpendCaps:
+    """The caps that the daily spend of one placement shows."""
+
+    def __init__(self, past: History, scale: float = 1.0) -> None:
+        """`past` has a row for each day. Its spend counts `scale` times."""
+        nothing = np.zeros(len(past.ads))
+        self._paid, self._effective = nothing, nothing
+        blank = _Week(np.zeros((_WEEK, len(nothing))), nothing, nothing + np.nan, nothing)
+        self._weeks = deque([blank] * _WEEK, _WEEK)  # those that ended on each of the last days
+        for payoffs, spend in zip(past.payoffs, past.exposures, strict=True):
+            self.record(scale * payoffs, scale * spend)
+
+    @property
+    def capped(self) -> Bools:
+        """Which campaigns did not spend what they were given."""
+        return ~np.isnan(self._weeks[-1].budgets)
+
+    @property
+    def unspent(self) -> float:
+        """The money by which the daily total has fallen for that reason, and is to rise again."""
+        week = self._weeks[-1]
+        return week.unspent if week.log_odds > _CONVINCING else 0.0
+
+    def record(self, payoffs: Floats, spend: Floats) -> None:
+        """End a day."""
+        self._paid = _MEMORY * self._paid + payoffs
+        self._effective = _MEMORY * self._effective + spend**PRIOR
+        levels = self._paid.clip(min=0) / np.maximum(self._effective, 1e-300)
+        days = np.concatenate([self._weeks[-1].spend[1:], spend[None]])
+        self._weeks.append(_week_after(self._weeks[0], days, levels))
+
+
+def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
+    """Keep the caps that still hold, and add those that this week's spend shows."""
+    was_capped = ~np.isnan(before.budgets)
+    week = _Week(spend, levels, before.budgets, (before.weeks_capped + 1) * was_capped)
+    if was_capped.any():
+        holds = is_capped(spend, before.budgets) & (week.weeks_capped < _RETRY_WEEKS)
+        week = week._replace(budgets=np.where(holds, before.budgets, np.nan))
+
+    is_known = before.log_odds > _CONVINCING
+    total = before.spend.sum() / _WEEK + is_known * before.unspent
+    unspent = float(total - spend.sum() / _WEEK)
+    if unspent <= _NOTICEABLE * total:
+        return week
+    advised, log_odds = _compared_with_advice(before, spend, total)
+    is_stuck = is_capped(spend, advised) & (advised > before.spend.mean(axis=0)) & ~was_capped
+    if log_odds <= 0 or not is_stuck.any():
+        if is_known and unspent > before.unspent / 2 and log_odds <= 0:
+            # Nobody gave the money back, so it was not advice that had moved it.
+            week = week._replace(budgets=np.where(before.weeks_capped > 0, week.budgets, np.nan))
+        return week
+    week = week._replace(
+        unspent=unspent if is_known else unspent + before.unspent,
+        log_odds=log_odds + before.log_odds,
+    )
+    if week.log_odds > _CONVINCING:
+        week = week._replace(budgets=np.where(is_stuck, advised, week.budgets))
+    return week
+
+
+def _compared_with_advice(before: _Week, spend: Floats, total: float) -> tuple[Floats, float]:
+    """Return the amounts that the week before called for, and the log odds that they were entered.
+
+    The amounts are those of equal marginal returns within one step. That is close to the advice
+    itself, and far cheaper than running the policy again for each week.
+    """
+    present = before.spend.mean(axis=0)
+    days_run = np.minimum(np.count_nonzero(before.spend, axis=0), np.count_nonzero(spend, axis=0))
+    is_steady = days_run >= _STEADY_DAYS
+    is_free = is_steady & np.isnan(before.budgets)
+    unsteady = np.abs(present - spend.mean(axis=0)) @ ~is_steady
+    if is_free.sum() < 2 or unsteady > _NOTICEABLE * total or not before.levels @ is_free:
+        return np.full(len(present), np.nan), 0.0
+    step = np.where(is_free, DEFAULT_GROWTH, 1.0)
+    weights = (before.levels / before.levels.max()) ** (1 / (1 - PRIOR))
+    advised = total * scaled(
+        weights, Bounds(present / step / total, present * step / total), np.sum
+    )
+    log_odds = log_odds_of_following(before.spend[:, is_free], spend[:, is_free], advised[is_free])
+    return np.where(is_free, advised, np.nan), log_odds
