@@ -1,10 +1,11 @@
 """Files, folders and DataFrames, opened as the tables below their headers."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -23,9 +24,12 @@ _MAYBE_TABLES = (".txt", "")
 _NAMED = 3
 
 
-class Download(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Download:
+    """One file's cells, and the table that they hold."""
+
     whole: Grid
-    header: int
+    header: int  # the row of `whole` that names the columns
     grid: Grid  # the rows below the header
 
     @property
@@ -34,27 +38,24 @@ class Download(NamedTuple):
         added = len(self.grid.columns) - len(self.whole.columns)
         return int(self.whole.widths[self.header]) + added
 
-    @property
+    @cached_property
     def has_rows(self) -> bool:
-        return any(column.filled().any() for column in self.whole.under(self.header).columns)
+        """Whether any cell below the header is filled."""
+        return any(column.filled()[self.header + 1 :].any() for column in self.whole.columns)
 
 
 def open_downloads(source: object, options: ReadOptions, notes: list[str]) -> list[Download]:
     """Those that have rows. There is at least one."""
-    found: list[Download] = []
     if isinstance(source, pd.DataFrame):
-        found.append(_download(read_frame(source), options, notes))
+        found = [_download(read_frame(source), options, notes)]
     else:
-        for path in _paths(source):
-            if Path(path).expanduser().is_dir():
-                _add_folder(found, Path(path), options, notes)
-            else:
-                _add(found, _download(_open(path, options, notes), options, notes))
+        found = list(_within_limits(_opened(_paths(source), options, notes)))
     filled = [download for download in found if download.has_rows]
     if not filled:
-        whole, header, _ = found[0]
+        whole, header = found[0].whole, found[0].header
         raise whole.error("there are no rows below the header. Export days that have data.", header)
-    _note_left_out([one.grid.source for one in found if not one.has_rows], "having no rows", notes)
+    empty = [download.grid.source for download in found if not download.has_rows]
+    _note_left_out(empty, "having no rows", notes)
     return filled
 
 
@@ -72,35 +73,53 @@ def _paths(source: object) -> list[str]:
     return list(dict.fromkeys(map(os.fspath, paths)))
 
 
-def _add(found: list[Download], download: Download) -> None:
-    """Several files are held to the limits of one."""
-    found.append(download)
-    grids, source = (
-        [one.whole for one in found],
-        f"{download.grid.source}, with the files before it",
-    )
-    limits.check(source, sum(len(g) * len(g.columns) for g in grids), limits.MAX_CELLS, "cells")
-    limits.check(source, sum(grid.size for grid in grids), limits.MAX_BYTES, "bytes unpacked")
+def _opened(paths: list[str], options: ReadOptions, notes: list[str]) -> Iterator[Download]:
+    """Open the files, and the reports in the folders, having first counted them."""
+    listings = {path: _listing(Path(path)) for path in paths if Path(path).expanduser().is_dir()}
+    count = len(paths) - len(listings) + sum(map(len, listings.values()))
+    source = paths[0] if len(paths) == 1 else f"{paths[0]} and the others"
+    limits.check(source, count, limits.MAX_FILES, "files", ", or join the files into one")
+    for path in paths:
+        if path in listings:
+            yield from _reports_in(Path(path), listings[path], options, notes)
+        else:
+            yield _download(_open(path, options, notes), options, notes)
 
 
-def _add_folder(
-    found: list[Download], folder: Path, options: ReadOptions, notes: list[str]
-) -> None:
+def _within_limits(downloads: Iterator[Download]) -> Iterator[Download]:
+    """Pass the downloads on, while all of them together keep to the limits of one file."""
+    cells = size = 0
+    for download in downloads:
+        cells += len(download.whole) * len(download.whole.columns)
+        size += download.whole.size
+        source = f"{download.grid.source}, with the files before it"
+        limits.check(source, cells, limits.MAX_CELLS, "cells")
+        limits.check(source, size, limits.MAX_BYTES, "bytes unpacked")
+        yield download
+
+
+def _listing(folder: Path) -> list[str]:
+    """Return the names in a folder, without hidden files and the locks of open workbooks."""
     try:
         entries = sorted(entry.name for entry in folder.expanduser().iterdir())
     except OSError as error:
         raise InputError(f"{folder}: cannot be read ({error.strerror}).") from None
-    before, others = len(found), []
-    for name in entries:
-        if name.startswith((".", "~$")):  # "~$" marks a workbook that is open in Excel
-            continue
+    return [name for name in entries if not name.startswith((".", "~$"))]
+
+
+def _reports_in(
+    folder: Path, listing: list[str], options: ReadOptions, notes: list[str]
+) -> Iterator[Download]:
+    """Open the files of a folder that hold a report, and note the others."""
+    others = []
+    for name in listing:
         own_notes: list[str] = []
         if (whole := _report(folder / name, options, own_notes)) is None:
             others.append(name)
         else:
             notes.extend(own_notes)
-            _add(found, _download(whole, options, notes))
-    if len(found) == before:
+            yield _download(whole, options, notes)
+    if len(others) == len(listing):
         raise InputError(f"{folder}: the folder holds no report with dates. Name a file.")
     _note_left_out(others, "being no report with dates", notes)
 

@@ -82,6 +82,7 @@ def _matched(
     common = [key for key in every if all(key in table for table in tables)]
     if len(common) == len(every):
         return common
+    grids, tables = _one_of_each_form(grids, tables)
     layouts = [_layout(grid, options) for grid in grids]
     is_wide = all(layout and layout.ad is None for layout in layouts)
     for grid, table, layout in zip(grids, tables, layouts, strict=True):
@@ -94,6 +95,16 @@ def _matched(
         return list(every)
     notes.append(f"not in every file: {listed([every[k] for k in every if k not in common])}")
     return [key for key in every if key in common or names.is_setting(every[key].name)]
+
+
+def _one_of_each_form(grids: list[Grid], tables: list[_Keyed]) -> tuple[list[Grid], list[_Keyed]]:
+    """Return the longest file with each set of headings, which stands for the others with it."""
+    longest: dict[frozenset[_Key], int] = {}
+    for position, table in enumerate(tables):
+        form = frozenset(table)
+        if len(grids[position]) > len(grids[longest.setdefault(form, position)]):
+            longest[form] = position
+    return [grids[i] for i in longest.values()], [tables[i] for i in longest.values()]
 
 
 def _layout(grid: Grid, options: ReadOptions) -> Layout | None:

@@ -9,7 +9,28 @@ AUTO_LEVEL = "auto"
 
 
 class ReadOptions(BaseModel):
-    """Each option settles something that a file may leave in doubt."""
+    """The options for reading a report. Each settles something that it may leave ambiguous.
+
+    Args:
+        date: The column of dates.
+        ad: The column that names the ads. Rows with the same name are summed.
+        level: The level whose rows are the ads, such as `campaign`. Finer rows are summed, and
+            namesakes stay apart. `auto` takes, on spend, the finest that can hold a budget.
+        payoff: The column of payoffs, or a kind of metric such as `clicks`.
+        per: The column of exposures, a kind of metric, or `day` for daily totals.
+        events: The column of the clicks or conversions that the payoff comes from, or `none`.
+        placement: The column of placements, or `none` to sum over them.
+        missing: In daily totals, whether an ad without a payoff was `absent` or earned `zero`.
+        date_order: `dmy`, `mdy` or `ymd`, for dates such as 01/02/2025.
+        decimal: `point` or `comma`, for numbers such as 1,234.
+        encoding: The code page of a text file, such as `cp1251`.
+        sheet: The sheet of a workbook.
+
+    Example:
+        >>> from adsel.reading import ReadOptions
+        >>> ReadOptions(per="day", decimal="comma").is_daily
+        True
+    """
 
     # YAML reads `sheet: 2025` as a number, yet it is a name.
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)

@@ -26,6 +26,7 @@ from adsel.reading.files.grid import Column, Grid, Mask, quoted
 from adsel.reading.joining import joined
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.result import Reading
+from adsel.reading.skipped import skipped_rows
 from adsel.reading.tables.accounts import account_of
 from adsel.reading.tables.columns import choose_layout, date_column, end_column
 from adsel.reading.tables.figures import Figures
@@ -36,7 +37,7 @@ from adsel.reading.tables.metrics import metric_of
 from adsel.reading.tables.outline import names_repeated
 from adsel.reading.tables.own_layout import with_own_columns
 from adsel.reading.tables.pivot import categories, count_repeats, pivot
-from adsel.reading.tables.rows import RowKind, Rows, skipped_rows
+from adsel.reading.tables.rows import RowKind, Rows
 from adsel.reading.tables.totals import mark_nameless, pivot_without_totals
 from adsel.reading.tables.traffic import Pairs, build_history
 from adsel.reading.tables.undated import classify_undated
@@ -177,7 +178,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         currency=currency,
         absent=table.isna(),
         summed=summed,
-        skipped=_skipped(report, kinds),
+        skipped=skipped_rows(downloads, grid, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=warning,
         has_token_values=token_warning is not None,
@@ -203,16 +204,6 @@ def _measure(measures: Measures | None, currency: str | None) -> Measure:
         metric=None if measures.is_misnamed_money else metric_of(measures.name),
         attribution_days=names.attribution_days(measures.payoff.name),
     )
-
-
-def _skipped(report: _Report, kinds: NDArray[np.int8]) -> pd.DataFrame:
-    tables = [
-        skipped_rows(download.whole, download.header, kinds[span])
-        for download, span in zip(report.downloads, report.grid.spans, strict=True)
-    ]
-    if len(tables) == 1:
-        return tables[0]
-    return pd.concat(tables, keys=[file.source for file in report.grid.files], names=["file"])
 
 
 def _name(column: Column | None) -> str | None:

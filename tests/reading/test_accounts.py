@@ -1,11 +1,13 @@
 """The synthetic reports of accounts/README.md that are misread by their headings alone."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from adsel.basics.errors import InputError
-from adsel.reading import read_history, read_table
+from adsel.reading import read_history
 
 DAYS = pd.date_range("2025-03-03", periods=70)
 
@@ -169,5 +171,32 @@ def test_a_historys_own_table_is_read_by_position(figures, per, has_placements, 
 
 def test_daily_totals_beside_clicks_are_read_as_before(read, daily):
     assert read(daily("date,ad,clicks,payoff", "a,5,9", "b,6,9")).history is None
-    frame = pd.DataFrame({"date": DAYS, "ad": "a", "day": 1.0, "payoff": 2.5})
-    assert read_table(frame).to_history().measure.per == "day"
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("accounts/brand_and_awareness.csv", {}),
+        ("accounts/budgets_for_keywords.csv", {}),
+        ("accounts/goals_ignored.csv", {}),
+        ("accounts/goals_ignored.csv", {"per": "clicks"}),
+        ("accounts/part_month.csv", {}),
+        ("accounts/takeover.csv", {"per": "day"}),
+        ("reports/unit_vs_line_item.csv", {}),
+        ("reports/naver.csv", {}),
+    ],
+)
+def test_a_history_is_read_back_from_its_frame(name, options):
+    history = read_history(Path(__file__).parent / name, **options)
+    back = read_history(history.to_frame())
+    assert (back.ads, back.placements) == (history.ads, history.placements)
+    assert back.measure.per == history.measure.per
+    assert (back.dates == history.dates).all()
+    assert list(back.tables) == list(history.tables)
+    for name, table in history.tables.items():
+        assert back.tables[name] == pytest.approx(table)
+
+
+def test_an_error_in_python_names_the_keyword():
+    with pytest.raises(InputError, match="--per is per="):
+        read_history(Path(__file__).parent / "accounts" / "takeover.csv", per="Outlay")

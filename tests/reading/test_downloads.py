@@ -1,5 +1,6 @@
 """Several downloads, as files, a folder or one pasted file, are one report."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from adsel.basics.errors import InputError
 from adsel.reading import ReadOptions, read_payoffs, read_table
+from adsel.reading.downloads import open_downloads
 from adsel.reading.files import limits
 
 ADVICE = Path(__file__).parent / "advice"
@@ -178,3 +180,24 @@ def test_one_xls_for_each_banner(advice):
 def test_a_title_names_the_ad_only_if_no_column_does(read):
     assert list(read("Campaign: Spring\nDay,Clicks,Revenue\n2025-02-01,3,4").table) == ["Spring"]
     assert list(read("Campaign: Spring\nDay,Product,Revenue\n2025-02-01,a,4").table) == ["a"]
+
+
+def test_files_are_counted_before_any_is_opened(folder, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILES", 2)
+    with pytest.raises(InputError, match=r"more than 2 files.*join the files"):
+        folder(download([1]), download([2]), "\0 damaged")
+
+
+def test_a_file_for_each_day_takes_little_more_than_opening_them(tmp_path):
+    """The time that joining takes once grew with the square of the number of files."""
+    for day in pd.date_range("2024-01-01", periods=600):
+        status = ",Status" if day.day % 2 else ""
+        rows = [f"{HEADER}{status}", *(f"{day:%F},{ad},10,5{status}" for ad in "ab")]
+        (tmp_path / f"{day:%F}.csv").write_text("\n".join(rows))
+    read_table(tmp_path / "2024-01-01.csv")
+    start = time.process_time()
+    for path in tmp_path.iterdir():
+        open_downloads(path, ReadOptions(), [])
+    opened = time.process_time()
+    assert read_table(tmp_path).history.exposures.sum() == 12_000
+    assert time.process_time() - opened < 3 * (opened - start)

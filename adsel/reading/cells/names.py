@@ -62,6 +62,7 @@ def is_one_of(name: str, *lists: str) -> bool:
     return plain(name) in known(", ".join(lists))
 
 
+@lru_cache(maxsize=65_536)
 def role(name: str) -> Literal["date", "ad", "payoff"] | None:
     if date_rank(name) is not None:
         return "date"
@@ -83,6 +84,7 @@ def ad_rank(name: str, levels: Sequence[str] = words.AD_LEVELS) -> tuple[int, bo
     return next(((rank, is_id(name)) for rank in ranks), None)
 
 
+@lru_cache(maxsize=65_536)
 def is_level(name: str) -> bool:
     """Whether a column names ads, slots, or anything that they belong to."""
     return ad_rank(name, _LEVELS) is not None

@@ -94,7 +94,7 @@ def _records(
             arrow_csv.ReadOptions(
                 column_names=names,
                 use_threads=False,  # rows are numbered only when they are read in order
-                block_size=2 * limits.MAX_LINE_BYTES,
+                block_size=min(len(content) + 1, 2 * limits.MAX_LINE_BYTES),
             ),
             arrow_csv.ParseOptions(
                 delimiter=delimiter,
@@ -130,8 +130,13 @@ def _records(
     return columns, widths
 
 
+def _text_of(cells: pa.Array) -> bytes:
+    """Return the cells end to end, which is quicker to search than each of them."""
+    return bytes(cells.buffers()[2] or b"")
+
+
 def _holds_line_end(cells: pa.Array) -> bool:
-    text = bytes(cells.buffers()[2] or b"")
+    text = _text_of(cells)
     return b"\n" in text or b"\r" in text
 
 
@@ -147,13 +152,13 @@ def _refuse_swallowed_rows(grid: Grid, multiline: Indices, delimiter: str, width
 
 def _unwrapped(cells: pa.Array) -> pa.Array:
     """Without the quotes of `="0042"`, and those that a space after the delimiter left in."""
-    if not pc.any(pc.ends_with(cells, '"')).as_py():
+    if b'"' not in _text_of(cells):
         return cells
     return pc.replace_substring_regex(cells, r'^(?:=| +)"([^"]*)"$', r"\1")
 
 
 def _unescaped(column: Column) -> Column:
-    if not pc.any(pc.starts_with(column.cells, "'")).as_py():
+    if b"'" not in _text_of(column.cells) or not pc.any(pc.starts_with(column.cells, "'")).as_py():
         return column
     texts, codes = column.distinct()
     return replace(column, cells=pa.array(map(from_csv, texts), TEXT).take(codes))

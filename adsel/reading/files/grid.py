@@ -33,7 +33,8 @@ class Column:
 
     @classmethod
     def of_text(cls, cells: pa.Array, stored: Mask | None = None) -> Self:
-        trimmed = pc.utf8_trim(cells.cast(TEXT).fill_null(""), _SPACE)
+        text = cells if cells.type == TEXT else cells.cast(TEXT)
+        trimmed = pc.utf8_trim(text.fill_null("") if text.null_count else text, _SPACE)
         return cls(trimmed, np.zeros(len(cells), bool) if stored is None else stored)
 
     @classmethod

@@ -7,6 +7,7 @@ MAX_LINE_BYTES = 4_000_000
 MAX_CELLS = 50_000_000
 MAX_WORKBOOK_CELLS = 10_000_000  # each passes through a Python object
 MAX_COLUMNS = 20_000
+MAX_FILES = 10_000
 MAX_UNEVEN_ROWS = 1_000_000  # these two kinds of row are handled one at a time
 MAX_UNDATED_ROWS = 100_000
 

@@ -23,7 +23,7 @@ def with_own_columns(grid: Grid, options: ReadOptions, is_frame: bool) -> ReadOp
     exposure = grid.columns[headings.index(per)]
     if kind(exposure) != "numbers" or not exposure.has_figures:
         return options
-    if per not in (*EXPOSURES, "day"):
+    if per not in EXPOSURES:
         is_other = names.role(per) or names.is_rate(per) or names.is_aside(per)
         if is_other or names.is_detail(per) or not (is_frame or "events" in optional):
             return options

@@ -19,14 +19,15 @@ def renamed(entries: Entries) -> Indices:
     if entries.exposure is None or not entries.download.any():
         return now
     table = pd.DataFrame({"ad": entries.ad, "day": entries.day, "amount": entries.amount})
-    parts = [part for _, part in table.groupby(entries.rank)]
-    for old, new in reversed(list(pairwise(parts))):
-        first, last = max(old["day"].min(), new["day"].min()), old["day"].max()
-        # Files that end on one day and share no ad are reports on different ads.
-        if last < new["day"].max() or old["ad"].isin(new["ad"]).any():
-            before, after = _prints(old, new, first, last), _prints(new, old, first, last)
-            for days in before.keys() & after.keys():
-                now[before[days]] = now[after[days]]
+    order = np.argsort(entries.rank, kind="stable")
+    downloads = np.split(order, np.flatnonzero(np.diff(entries.rank[order])) + 1)
+    for old, new in reversed(list(pairwise(downloads))):
+        if (shared := _days_to_compare(entries, old, new)) is None:
+            continue
+        before = _fingerprints(table.iloc[old], table.iloc[new], shared)
+        after = _fingerprints(table.iloc[new], table.iloc[old], shared)
+        for fingerprint in before.keys() & after.keys():
+            now[before[fingerprint]] = now[after[fingerprint]]
     return now
 
 
@@ -49,11 +50,23 @@ def renamed_parents(parents: Indices, parts: Indices, recency: Indices) -> Indic
     return successors
 
 
-def _prints(own: pd.DataFrame, other: pd.DataFrame, first: int, last: int) -> dict[bytes, int]:
+def _days_to_compare(entries: Entries, old: Indices, new: Indices) -> range | None:
+    """Return the days that were over in both downloads, or None if no ad can have been renamed."""
+    first, last = max(entries.day[old].min(), entries.day[new].min()), entries.day[old].max()
+    if last - first < EVIDENCE:
+        return None
+    old_ads, new_ads = (set(entries.ad[rows].tolist()) for rows in (old, new))
+    if not (old_ads - new_ads and new_ads - old_ads):
+        return None
+    if last == entries.day[new].max() and old_ads.isdisjoint(new_ads):
+        return None  # files that end on one day and share no ad are reports on different ads
+    return range(first, last)
+
+
+def _fingerprints(own: pd.DataFrame, other: pd.DataFrame, shared: range) -> dict[bytes, int]:
     """The ads that `other` lacks, by their exposures on the days that were over in both."""
-    is_own = (
-        ~own["ad"].isin(other["ad"]) & own["day"].between(first, last - 1) & (own["amount"] > 0)
-    )
+    is_shared = own["day"].between(shared[0], shared[-1])
+    is_own = ~own["ad"].isin(other["ad"]) & is_shared & (own["amount"] > 0)
     daily = own[is_own].groupby(["ad", "day"])["amount"].sum().round(2).reset_index()
     found: dict[bytes, list[int]] = {}
     for _, days in daily.groupby("ad"):

@@ -6,15 +6,12 @@ from enum import IntEnum
 from typing import Self
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from adsel.reading.cells import names
 from adsel.reading.cells.amounts import Amounts
 from adsel.reading.cells.content import kind
-from adsel.reading.files.grid import TEXT, Column, Days, Grid, Indices, Mask, quoted
+from adsel.reading.files.grid import Column, Days, Grid, Indices, Mask, quoted
 from adsel.reading.tables.ads import NO_NAME
 from adsel.reading.tables.columns import Layout
 
@@ -103,15 +100,3 @@ def is_sum(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Mask:
     # Among amounts that are themselves fractions of a cent, a cent would match anything.
     slack = np.minimum(0.005 * np.add(count, 1), 0.02 * np.abs(parts))
     return np.asarray(np.abs(np.subtract(total, parts)) <= slack + 1e-9 * np.abs(parts))
-
-
-def skipped_rows(whole: Grid, header: int, kinds: NDArray[np.int8]) -> pd.DataFrame:
-    """The line, the reason and the text of each row that is not kept."""
-    kinds = np.r_[np.full(header, RowKind.TITLE), RowKind.KEPT, kinds]
-    rows: Indices = np.flatnonzero(kinds)
-    cells = [column.cells.take(rows) for column in whole.columns]
-    joined = pc.binary_join_element_wise(*cells, pa.scalar(" | ", TEXT))
-    text = pd.Series(pc.utf8_trim(joined, " |").to_pandas())
-    reasons = [one.name.lower().replace("_", " ") for one in RowKind]
-    reason = pa.array(reasons).take(np.where(text == "", RowKind.BLANK, kinds[rows])).to_pandas()
-    return pd.DataFrame({"line": whole.lines[rows], "reason": reason, "text": text})
