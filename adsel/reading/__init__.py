@@ -137,6 +137,7 @@ def read_history(
 
 
 def _checked(function: str, **options: Any) -> ReadOptions:
+    """Return the keywords as options, or refuse the first that is unknown or has a bad value."""
     try:
         return ReadOptions(**options)
     except ValidationError as error:

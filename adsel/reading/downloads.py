@@ -14,14 +14,13 @@ from adsel.basics.text import counted
 from adsel.reading.files import limits
 from adsel.reading.files.containers import open_grids
 from adsel.reading.files.frames import read_frame
-from adsel.reading.files.grid import Grid, listed, quoted
+from adsel.reading.files.grid import Grid, first_few, listed
 from adsel.reading.options import ReadOptions, passing
 from adsel.reading.tables.header import find_header, has_data
 from adsel.reading.tables.titles import title_columns
 
 _TABLES = (".csv", ".tsv", ".gz", ".zip", ".xls", ".xlsx", ".xlsm", ".parquet")
 _MAYBE_TABLES = (".txt", "")
-_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,7 @@ class Download:
 
     @property
     def width(self) -> int:
-        """Of the header, with the columns that the title gave."""
+        """The number of cells in the header, with the columns that the title gave."""
         added = len(self.grid.columns) - len(self.whole.columns)
         return int(self.whole.widths[self.header]) + added
 
@@ -45,7 +44,7 @@ class Download:
 
 
 def open_downloads(source: object, options: ReadOptions, notes: list[str]) -> list[Download]:
-    """Those that have rows. There is at least one."""
+    """Open the source, and return the downloads that have rows. There is at least one."""
     if isinstance(source, pd.DataFrame):
         found = [_download(read_frame(source), options, notes)]
     else:
@@ -60,6 +59,7 @@ def open_downloads(source: object, options: ReadOptions, notes: list[str]) -> li
 
 
 def _paths(source: object) -> list[str]:
+    """Return the source as a list of different paths."""
     paths: Sequence[Any] = (
         source if isinstance(source, Sequence) and not isinstance(source, str) else [source]
     )
@@ -125,7 +125,10 @@ def _reports_in(
 
 
 def _report(path: Path, options: ReadOptions, notes: list[str]) -> Grid | None:
-    """A file that is named as a table must open, or else its days would be lost."""
+    """Open a folder's file, or return None if it holds no report.
+
+    A file that is named as a table must open, or else its days would be lost without a word.
+    """
     file, suffix = path.expanduser(), path.suffix.lower()
     if suffix not in _TABLES + _MAYBE_TABLES or not file.is_file() or not file.stat().st_size:
         return None
@@ -140,17 +143,17 @@ def _report(path: Path, options: ReadOptions, notes: list[str]) -> Grid | None:
 
 def _note_left_out(files: list[str], reason: str, notes: list[str]) -> None:
     if files:
-        shown = ", ".join(map(quoted, files[:_NAMED])) + ", …" * (len(files) > _NAMED)
-        notes.append(f"{counted(len(files), 'file')} left out for {reason}: {shown}")
+        notes.append(f"{counted(len(files), 'file')} left out for {reason}: {first_few(files)}")
 
 
 def _open(path: str, options: ReadOptions, notes: list[str]) -> Grid:
+    """Return a file's cells, or those of the one sheet of a workbook that holds a table."""
     grids = open_grids(path, options, notes)
     if len(grids) == 1:
         return grids[0]
     tables = [grid for grid in grids if has_data(grid)]
     if len(tables) != 1:
-        sheets = ", ".join(grid.form.partition(", ")[2] for grid in tables or grids)
+        sheets = ", ".join(f'sheet "{grid.sheet}"' for grid in tables or grids)
         raise grids[0].error(
             f"the table could be on any of {sheets}. To choose, {passing('sheet', 'NAME')}."
         )
@@ -159,6 +162,7 @@ def _open(path: str, options: ReadOptions, notes: list[str]) -> Grid:
 
 
 def _download(whole: Grid, options: ReadOptions, notes: list[str]) -> Download:
+    """Find the header, and add a column for any ad that only the title names."""
     header = find_header(whole, options)
     grid, titles = whole.under(header), title_columns(whole, header)
     if titles:

@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,7 @@ _Keyed = dict[_Key, Column]
 
 
 def joined(downloads: list[Download], options: ReadOptions, notes: list[str]) -> Grid:
-    """Columns are matched by their headings, in any order."""
+    """Return the downloads as one grid, with their columns matched by heading, in any order."""
     grids = [download.grid for download in downloads]
     if len(grids) == 1:
         return grids[0]
@@ -36,7 +37,9 @@ def joined(downloads: list[Download], options: ReadOptions, notes: list[str]) ->
         f"{counted(len(grids), 'file')}: {forms}",
         [_stacked([table.get(key) for table in tables], grids) for key in keys],
         lines=np.concatenate([grid.lines for grid in grids]),
-        widths=np.concatenate([one.grid.widths + len(keys) - one.width for one in downloads]),
+        widths=np.concatenate(
+            [download.grid.widths + len(keys) - download.width for download in downloads]
+        ),
         delimiter=grids[0].delimiter,
         files=tuple(grids),
     )
@@ -48,6 +51,7 @@ def _source(paths: list[str]) -> str:
 
 
 def _keyed(grid: Grid) -> _Keyed:
+    """Return a grid's columns by heading, without those that are unnamed and empty."""
     uses: Counter[str] = Counter()
     table = {}
     for column in grid.columns:
@@ -59,6 +63,7 @@ def _keyed(grid: Grid) -> _Keyed:
 
 
 def _stacked(parts: list[Column | None], grids: list[Grid]) -> Column:
+    """Return one column from its part in each file, blank where a file lacks it."""
     columns = [
         part or Column.of_text(pa.repeat("", len(grid)))
         for part, grid in zip(parts, grids, strict=True)
@@ -108,6 +113,7 @@ def _one_of_each_form(grids: list[Grid], tables: list[_Keyed]) -> tuple[list[Gri
 
 
 def _layout(grid: Grid, options: ReadOptions) -> Layout | None:
+    """Return the columns that one file would be read by, or None if it cannot be read alone."""
     with suppress(InputError):
         date = date_column(grid, options.date)
         return choose_layout(grid, date, date.filled(), options, [])
@@ -115,12 +121,13 @@ def _layout(grid: Grid, options: ReadOptions) -> Layout | None:
 
 
 def _mismatch(grid: Grid, own: list[Column], other: Grid, theirs: list[Column]) -> InputError:
-    for one, another in ((one, another) for one in own for another in theirs):
-        signs = currencies.in_name(one.name), currencies.in_name(another.name)
+    """Return the error for a file that lacks columns which another file is read by."""
+    for column, counterpart in product(own, theirs):
+        signs = currencies.in_name(column.name), currencies.in_name(counterpart.name)
         if signs[0] and signs[1] and currencies.clash(signs[0], signs[1]):
             return grid.error(
-                f"mixed currencies: {quoted(one.name)} is in {signs[0]}, but {other.source} is in "
-                f"{signs[1]}. Convert them to one currency, or pass one at a time."
+                f"mixed currencies: {quoted(column.name)} is in {signs[0]}, but {other.source} is "
+                f"in {signs[1]}. Convert them to one currency, or pass one at a time."
             )
     instead = f" (it has {listed(own)})" if own else ""
     return grid.error(

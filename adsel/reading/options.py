@@ -60,6 +60,6 @@ class ReadOptions(BaseModel):
 
 
 def passing(option: str, *values: str) -> str:
-    """The end of a message that asks for an option, wherever the user sets options."""
+    """Return the end of a message that asks for an option, on the command line or elsewhere."""
     flags = " or ".join(f"--{option.replace('_', '-')} {value}" for value in values)
     return f"pass {flags} ({option} in a spec or in Python)"

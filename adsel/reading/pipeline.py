@@ -54,6 +54,7 @@ class _Report(NamedTuple):
 
 
 def read(source: object, options: ReadOptions) -> Reading:
+    """Read files or a DataFrame. Raises InputError with the cause that the user must mend first."""
     notes: list[str] = []
     downloads = open_downloads(source, options, notes)
     report = _read_dates(downloads, options, notes)
@@ -93,6 +94,7 @@ def _refusal(report: _Report, options: ReadOptions) -> InputError | None:
 
 
 def _read_dates(downloads: list[Download], options: ReadOptions, notes: list[str]) -> _Report:
+    """Join the downloads and read their dates, which no choice of other columns bears on."""
     grid = joined(downloads, options, notes)
     date = date_column(grid, options.date)
     periods = read_periods(grid, date, end_column(grid, date), options.date_order, notes)
@@ -107,6 +109,7 @@ def _read_dates(downloads: list[Download], options: ReadOptions, notes: list[str
 
 
 def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Reading:
+    """Choose the columns, drop the rows that are no data, and gather the rest by day and ad."""
     downloads, grid, date, periods = report
     dated = ~np.isnat(periods.starts)
     layout = choose_layout(grid, date, dated, options, notes)
@@ -164,7 +167,7 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
     return Reading(
         table=table.fillna(0.0) if options.missing == "zero" else table,
         history=history,
-        categories={ad: one for ad, one in categories(rows, kept, notes).items() if ad in ads},
+        categories={ad: name for ad, name in categories(rows, kept, notes).items() if ad in ads},
         source=grid.source,
         files=tuple(download.whole.source for download in downloads),
         form=grid.form,
@@ -213,7 +216,7 @@ def _name(column: Column | None) -> str | None:
 def _tabulate(
     rows: Rows, figures: Figures, notes: list[str]
 ) -> tuple[NDArray[np.int8], pd.DataFrame]:
-    """The kind of each row, and the table of those that are kept."""
+    """Return the kind of each row, and the table of those that are kept."""
     kinds = classify_undated(rows)
     mark_nameless(rows, kinds)
     measures = rows.layout.measures
@@ -228,7 +231,7 @@ def _tabulate(
 
 
 def _refuse_start_dates(rows: Rows, periods: Periods, table: pd.DataFrame) -> None:
-    """A report without days may still say when each campaign started or was last edited."""
+    """Refuse a report without days, whose dates say when each campaign started or was edited."""
     date = rows.layout.date
     is_vague = names.date_rank(date.name) is None or names.is_one_of(date.name, vocabulary.START)
     is_daily = end_column(rows.grid, date) and (periods.starts == periods.ends)[rows.dated].all()
@@ -241,7 +244,7 @@ def _refuse_start_dates(rows: Rows, periods: Periods, table: pd.DataFrame) -> No
 
 
 def _note_empty_payoffs(rows: Rows, kept: Mask, notes: list[str]) -> None:
-    """Meta leaves sales empty on a day without any, though the ad ran and has a cost."""
+    """Note blank payoffs beside other figures, as Meta writes them on a day without sales."""
     empty = np.flatnonzero(kept & np.isnan(rows.amounts.values[:, 0]))
     for column in rows.grid.columns if len(empty) else []:
         if names.is_metric(column.name) and (count := column.take(empty).nonzero().sum()):

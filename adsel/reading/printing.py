@@ -17,7 +17,7 @@ _TEXT_SHOWN = 80
 
 
 def describe(reading: Reading) -> Iterator[str]:
-    """Lines that say what was understood, safe to print."""
+    """Yield the lines of `adsel data`, which say what was understood. They are safe to print."""
     table, history = reading.table, reading.history
     days, absent = pd.DatetimeIndex(table.index), int(reading.absent.to_numpy().sum())
     filled = ", taken as 0" if absent and not table.isna().any(axis=None) else ""
@@ -36,7 +36,7 @@ def describe(reading: Reading) -> Iterator[str]:
             else []
         ),
         ("Summed", counted(reading.summed, "repeated row")),
-        *_roster(reading),
+        *_metadata_facts(reading),
         *(("Note", note) for note in reading.notes),
     ]
     yield from (f"{label:<9} {printable(fact)}" for label, fact in facts)
@@ -50,15 +50,17 @@ def describe(reading: Reading) -> Iterator[str]:
     yield f"\n{counted(len(reading.skipped), 'row')} skipped"
     for index, line, reason, text in reading.skipped.itertuples():
         file = f"{printable(index[0])}, " if reading.skipped.index.nlevels > 1 else ""
-        shown = printable(text[:_TEXT_SHOWN]) + "…" * (len(text) > _TEXT_SHOWN)
-        yield f"  {file}{reading.unit} {line}: {reason}{': ' * bool(shown)}{shown}"
+        shown = printable(text if len(text) <= _TEXT_SHOWN else f"{text[:_TEXT_SHOWN]}…")
+        place = f"  {file}{reading.unit} {line}: {reason}"
+        yield f"{place}: {shown}" if shown else place
 
 
-def _roster(reading: Reading) -> Iterator[tuple[str, str]]:
+def _metadata_facts(reading: Reading) -> Iterator[tuple[str, str]]:
+    """Yield a label and a fact for slots, paused ads and a conversion lag, where there are any."""
     if slots := reading.metadata.slots:
         yield "Slots", f'"{slots}" names slots, which cannot take each other\'s traffic'
     if paused := [f"{ad} ({status})" for ad, status in reading.metadata.paused.items()]:
-        more = f", and {len(paused) - _LISTED:,} more" * (len(paused) > _LISTED)
+        more = f", and {len(paused) - _LISTED:,} more" if len(paused) > _LISTED else ""
         yield "Paused", ", ".join(paused[:_LISTED]) + more
     if reading.findings.restated_lag:
         yield (
@@ -68,7 +70,7 @@ def _roster(reading: Reading) -> Iterator[tuple[str, str]]:
 
 
 def write_csv(table: pd.DataFrame, out: TextIO) -> None:
-    """`date,ad,payoff` by date and name, without absent cells."""
+    """Write `date,ad,payoff` by date and name, without the absent cells."""
     table = table.sort_index(axis="columns")
     day, ad = np.nonzero(table.notna().to_numpy())
     days = np.asarray(pd.DatetimeIndex(table.index).strftime("%Y-%m-%d"), object)
@@ -79,6 +81,7 @@ def write_csv(table: pd.DataFrame, out: TextIO) -> None:
 
 
 def _gaps(days: pd.DatetimeIndex, step: int) -> str:
+    """Describe where neighbouring dates are more than `step` days apart."""
     before = np.flatnonzero((days[1:] - days[:-1]).days > step)
     spans = [f"between {days[i]:%F} and {days[i + 1]:%F}" for i in before[:_LISTED]]
     if len(before) > _LISTED:
@@ -87,6 +90,7 @@ def _gaps(days: pd.DatetimeIndex, step: int) -> str:
 
 
 def _ads(reading: Reading) -> Iterator[str]:
+    """Yield a line for each ad of a table of daily totals."""
     present = ~reading.absent.to_numpy()
     days = pd.DatetimeIndex(reading.table.index).strftime("%Y-%m-%d")
     yield f"  {'first':<10}  {'last':<10}  {'absent':>6}  {'mean':>12}  ad"
@@ -101,7 +105,7 @@ def _ads(reading: Reading) -> Iterator[str]:
 def _traffic(
     history: History, what: str, labels: list[str], categories: dict[str, str]
 ) -> Iterator[str]:
-    """A line for each ad or placement, most exposure first. `labels` names each column's."""
+    """Yield a line for each ad or placement, most exposure first. `labels` names each column's."""
     ran, measure = history.ran, history.measure
     days = np.datetime_as_string(np.asarray(history.dates))
     columns = {
@@ -120,7 +124,8 @@ def _traffic(
     width = max(len(per), 14)
     yield f"\n{counted(len(totals), what)}; the rate is {printable(measure.rate)}"
     figures = f"{per:>{width}}  {'share':>6}  {'payoff':>14}  {'rate':>10}"
-    yield f"  {'first':<10}  {'last':<10}  {figures}  {other}{'  ' * bool(other)}{what}"
+    last_headings = f"{other}  {what}" if other else what
+    yield f"  {'first':<10}  {'last':<10}  {figures}  {last_headings}"
     for name, first, last, exposure, payoff, pairs in totals.itertuples():
         figures = (
             f"{_amount(exposure):>{width}}  {exposure / whole:>6.1%}  {_amount(payoff):>14}  "

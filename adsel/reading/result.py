@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """A report as it was read: its figures, the columns taken, and what was assumed or skipped."""
+
     table: pd.DataFrame  # sorted dates × ads, NaN where absent
     history: History | None  # None without an exposure column, or with `per: day`
     categories: dict[str, str]  # by ad; empty without a category column
@@ -59,7 +61,7 @@ class Reading:
         )
 
     def check_aim(self) -> None:
-        """A cost can be read and shown, but is maximised only if the user says so."""
+        """Refuse to maximise a cost, unless the user named it as the payoff."""
         if self.findings.own_cost_error:
             raise InputError(self.findings.own_cost_error)
 
@@ -71,6 +73,7 @@ class Reading:
         return period_of(self.table.index.to_numpy())
 
     def columns(self) -> str:
+        """Say which column was taken for each role."""
         date = f'date "{self.date}"' if self.date else "dates from the unnamed column"
         if self.ad is None:
             return f"{date}, one column for each ad"
@@ -81,7 +84,7 @@ class Reading:
         return ", ".join([date, *(f'{role} "{name}"' for role, name in taken.items())])
 
     def goal(self) -> str:
-        """What is maximised, per what, and which options change that."""
+        """Say what is maximised, per what, and which options change that."""
         if self.history is not None:
             options = "--payoff and --per (--per day goes by daily totals)"
             return f"{self.history.measure.rate}; change with {options}"
@@ -91,7 +94,7 @@ class Reading:
         return f"{self.payoff} {totals}; change with --payoff and --per"
 
     def summary(self) -> str:
-        """A line each on what was taken, what was changed or left, and what is maximised."""
+        """Return a line each on what was taken, what was changed or left, and what is maximised."""
         days, ads = self.table.shape
         size = f"{counted(days, self.period)} × {counted(ads, 'ad')}"
         size = size if self.history is None else self.history.size.replace("day", self.period, 1)

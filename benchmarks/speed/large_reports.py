@@ -28,10 +28,13 @@ _LIFETIME, _ROWS_A_PAIR = 14, 2
 
 
 def write(path: Path, placements: int, ads: int, days: int, per: str) -> int:
-    """With placements, each ad runs for two weeks in a seventh of them; else on every day."""
+    """Write a synthetic report, and return its number of rows.
+
+    With placements, each ad runs for two weeks in a seventh of them. Without, it runs every day.
+    """
     rng, life = np.random.default_rng(0), days if placements == 1 else _LIFETIME
     runs = rng.random((placements, ads)) < (1 if placements == 1 else _ROWS_A_PAIR / _LIFETIME)
-    placement, ad = (one.repeat(life) for one in runs.nonzero())
+    placement, ad = (index.repeat(life) for index in runs.nonzero())
     day = rng.integers(days - life + 1, size=ads)[ad] + np.arange(len(ad)) % life
     rate = 0.01 * rng.lognormal(0, 0.5, ads)[ad] * rng.lognormal(0, 0.5, placements)[placement]
     impressions = rng.integers(100, 5000, len(ad))
@@ -46,7 +49,7 @@ def write(path: Path, placements: int, ads: int, days: int, per: str) -> int:
 
 
 def cost(*arguments: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a command: the best of three."""
+    """Return the seconds and the peak megabytes of a command, in the best of three runs."""
     costs = []
     for _ in range(3):
         began, quiet = (
@@ -65,7 +68,7 @@ def rows(path: Path) -> Iterator[list[str]]:
     for placements, ads, days, per in SIZES:
         count = write(path, placements, ads, days, per)
         (data, _), (advice, memory) = cost("data", path), cost("next", path)
-        sizes = (f"{one:,}" for one in (placements, ads, count))
+        sizes = (f"{size:,}" for size in (placements, ads, count))
         yield [
             per,
             *sizes,

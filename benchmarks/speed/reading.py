@@ -33,7 +33,7 @@ def plain_pandas(path: Path) -> pd.DataFrame:
 
 
 def write_files(folder: Path, size: int) -> tuple[Path, Path]:
-    """One table as a clean CSV and as a Google Ads export: UTF-16, titles, `$1,234.56`, a total."""
+    """Write one table as a clean CSV, and as Google Ads would: UTF-16, titles, `$1,234.56`."""
     ads = [f"keyword {i}" for i in range(size // DAYS)]
     days = pd.date_range("2022-01-01", periods=DAYS)
     payoffs = np.random.default_rng(0).lognormal(4, 2, size).round(2)
@@ -51,7 +51,7 @@ def write_files(folder: Path, size: int) -> tuple[Path, Path]:
 
 
 def write_traffic(folder: Path) -> Path:
-    """A large publisher's report: each ad runs in a few placements, for a few days."""
+    """Write a large publisher's report, in which each ad runs in a few placements for ten days."""
     rng = np.random.default_rng(0)
     placement, ad = np.divmod(rng.choice(PLACEMENTS * ADS, PAIRS, replace=False).repeat(LIFE), ADS)
     day = rng.integers(TRAFFIC_DAYS - LIFE + 1, size=ADS)[ad] + np.tile(np.arange(LIFE), PAIRS)
@@ -69,7 +69,7 @@ def write_traffic(folder: Path) -> Path:
 
 
 def measure(read: Reader, warm_up: Path, path: Path) -> tuple[float, float]:
-    """The best time in seconds, and the megabytes by which one read raises the peak."""
+    """Return the best time in seconds, and the megabytes by which one read raises the peak."""
     read(warm_up)
     before = peak_megabytes()
     seconds, megabytes = [], []

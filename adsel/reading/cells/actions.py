@@ -16,11 +16,16 @@ _PLACES = {
 
 
 def in_words(name: str) -> str:
-    """`action_values:offsite_conversion.fb_pixel_purchase` gives `website purchase value`."""
+    """Return an API's column as a report would head it, and any other name as it is.
+
+    `action_values:offsite_conversion.fb_pixel_purchase` gives `website purchase value`.
+    """
     found = _COLUMN.match(name)
     if found is None:
         return name
     action = found["action"].lower()
     for pattern, place in _PLACES.items():
         action = re.sub(f"^(?:{pattern})", place, action)
-    return action + " value" * bool(found["value"]) + " roas" * bool(found["roas"])
+    if found["value"]:
+        return f"{action} value"
+    return f"{action} roas" if found["roas"] else action

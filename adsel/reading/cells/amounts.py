@@ -24,13 +24,14 @@ from adsel.reading.files.grid import Column, Floats, Mask, quoted
 
 @dataclass(frozen=True, eq=False)
 class Amounts:
-    """Rows × columns."""
+    """The numbers in some columns, as rows × columns, and which cells are not numbers."""
 
     values: Floats  # NaN where the cell is missing or unread
     unread: Mask
 
 
 def read_amounts(cells: Cells, dated: Mask, decimal: str | None, notes: list[str]) -> Amounts:
+    """Turn cells into numbers. Unless it is given, the dated rows settle the decimal mark."""
     decimal = decimal or decimal_mark(cells, dated, notes)
     values = np.full(len(cells.text), np.nan)
     unread = np.zeros(len(cells.text), bool)
@@ -64,6 +65,7 @@ def read_amounts(cells: Cells, dated: Mask, decimal: str | None, notes: list[str
 
 
 def _convert(text: pa.Array, shape: str, form: Numeral, decimal: str) -> Floats:
+    """Turn cells of one shape into numbers."""
     if shape[form.digits] != shape:
         text = pc.utf8_slice_codeunits(text, form.digits.start, form.digits.stop)
     for separator in set(shape[form.digits]) & {*SPACERS, MARKS[OTHER_MARK[decimal]]}:
@@ -75,7 +77,7 @@ def _convert(text: pa.Array, shape: str, form: Numeral, decimal: str) -> Floats:
 
 
 def common_currency(cells: Cells, kept: Mask, currency: Column | None) -> str | None:
-    """The one currency that the payoffs' names, their cells and the currency column agree on."""
+    """Return the currency that the headings, the cells and the currency column agree on, if any."""
     grid, written = cells.grid, cells.written(kept)
     signs = {
         sign: f"column {quoted(column.name)}"
@@ -97,10 +99,10 @@ def common_currency(cells: Cells, kept: Mask, currency: Column | None) -> str | 
         for index, code in enumerate(codes[:100]):
             if not is_missing(code):
                 signs.setdefault(code, grid.place(rows[np.argmax(which == index)]))
-    for one, other in combinations(signs, 2):
-        if currencies.clash(one, other):
+    for sign_a, sign_b in combinations(signs, 2):
+        if currencies.clash(sign_a, sign_b):
             raise grid.error(
-                f"mixed currencies: {one} in {signs[one]} and {other} in {signs[other]}. "
+                f"mixed currencies: {sign_a} in {signs[sign_a]} and {sign_b} in {signs[sign_b]}. "
                 "Convert the payoffs to one currency, or export one currency at a time."
             )
     return min(signs, key=lambda sign: len(currencies.meanings(sign)), default=None)

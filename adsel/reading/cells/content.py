@@ -14,14 +14,14 @@ _SAMPLE = 40
 
 
 def sample(column: Column, rows: Mask | None = None) -> list[str]:
-    """Filled cells from all over the column."""
+    """Return some filled cells from all over a column."""
     filled = np.flatnonzero(column.filled() if rows is None else column.filled() & rows)
     spread = np.linspace(0, len(filled) - 1, min(len(filled), _SAMPLE)).astype(np.intp)
     return list(column.cells.take(filled[spread]).to_pylist())
 
 
 def kind(column: Column, rows: Mask | None = None) -> Kind:
-    """What most cells hold, so that one bad cell is reported and does not change the reading."""
+    """Return what most cells hold, so that one bad cell is reported and changes nothing else."""
     kinds = Counter(_kind(cell) for cell in sample(column, rows) if not is_missing(cell))
     return max(kinds, key=lambda found: (kinds[found], found != "text"), default="empty")
 

@@ -57,7 +57,7 @@ _WITHOUT_CENTS = "CLP COP CRC HUF IDR ISK JPY KRW PYG TWD VND UGX XAF XOF"
 
 
 def meanings(sign: str) -> frozenset[str]:
-    """The currencies that `sign` can stand for; none if it is not a currency."""
+    """Return the currencies that `sign` can stand for, which are none if it is no currency."""
     sign = sign.upper().rstrip(".")
     if sign in _SIGNS:
         return _SIGNS[sign]
@@ -69,9 +69,10 @@ def is_code(text: str) -> bool:
     return text in _CODES
 
 
-def clash(one: str, other: str) -> bool:
-    one, other = (unicodedata.normalize("NFKC", sign).upper() for sign in (one, other))
-    return one != other and meanings(one).isdisjoint(meanings(other))
+def clash(first: str, second: str) -> bool:
+    """Return whether two signs or codes cannot mean the same currency."""
+    first, second = (unicodedata.normalize("NFKC", sign).upper() for sign in (first, second))
+    return first != second and meanings(first).isdisjoint(meanings(second))
 
 
 def has_no_cents(sign: str) -> bool:
@@ -80,10 +81,11 @@ def has_no_cents(sign: str) -> bool:
 
 
 def in_name(name: str) -> str | None:
-    """The currency in a column's name, as in `Cost (USD)`."""
+    """Return the currency in a heading such as `Cost (USD)`, if there is one."""
     found = re.search(r"[(\[]([^()\[\]]{1,4})[)\]]$", unicodedata.normalize("NFKC", name))
     return found[1] if found and meanings(found[1]) and found[1] != "R" else None
 
 
 def without_currency(words: list[str]) -> list[str]:
+    """Return a heading's words without any currency code after the first word."""
     return words[:1] + [word for word in words[1:] if word.upper() not in _CODES]

@@ -33,6 +33,8 @@ _YEARS = range(1900, 2200)
 
 
 class Period(NamedTuple):
+    """The first and the last day that a cell stands for."""
+
     start: date
     end: date
 
@@ -42,14 +44,15 @@ def is_date(cell: str) -> bool:
 
 
 def lacks_year(cell: str) -> bool:
-    """Whether the cell is a day and a month alone: `03-01`, `1 Mar`, `3月1日`."""
-    is_day_and_month = len(re.findall(r"\d+", cell)) + bool(re.search(r"[^\W\d]{3}", cell)) == 2
+    """Return whether a cell is a day and a month alone: `03-01`, `1 Mar`, `3月1日`."""
+    has_written_month = re.search(r"[^\W\d]{3}", cell)
+    is_day_and_month = len(re.findall(r"\d+", cell)) == (1 if has_written_month else 2)
     return is_day_and_month and not is_date(cell) and is_date(f"{cell.rstrip('.')} 2024")
 
 
 @lru_cache(maxsize=65_536)
 def readings(cell: str) -> dict[str, Period]:
-    """The period that `cell` means under each order of day, month and year that fits it."""
+    """Return the period that `cell` means under each order of day, month and year that fits it."""
     if not 6 <= len(cell) <= 80:
         return {}
     parts = [_fields(re.sub(TIME, "", part)) for part in _ends(cell.translate(NARROW))]
@@ -62,7 +65,7 @@ def readings(cell: str) -> dict[str, Period]:
 
 
 def in_full(cell: str, column: str) -> str:
-    """`202502` is a month or a week, and `Feb-25` a month, only where the column's name says so."""
+    """Write out `202502` or `Feb-25`, if the column's heading says that it is a month or a week."""
     numbered = re.fullmatch(r"(20\d\d)[-/| ]?(\d\d?)", cell)
     if numbered and is_one_of(column, vocabulary.WEEK):
         return f"{numbered[1]}-W{numbered[2]}"
@@ -74,7 +77,7 @@ def in_full(cell: str, column: str) -> str:
 
 
 def counted_date(cell: str) -> dict[str, Period]:
-    """A spreadsheet's count of days, or Unix time. Either is a date only in a date column."""
+    """Read a spreadsheet's count of days, or Unix time. Either is a date only in a date column."""
     found = re.fullmatch(r"([3-6]\d{4})(?:[.,]\d+)?|(1\d{9})(?:\d{3})?(?:\.\d+)?", cell)
     if not found:
         return {}
@@ -86,7 +89,7 @@ def counted_date(cell: str) -> dict[str, Period]:
 
 
 def _ends(cell: str) -> list[str]:
-    """A date, or both ends of a range with what they share written out: `Feb 3 – 9, 2025`."""
+    """Return a date, or both ends of a range such as `Feb 3 – 9, 2025`, each written in full."""
     ends = _RANGE.split(cell, maxsplit=1)
     first = re.fullmatch(r"([^\W\d]*)\.? ?(\d\d?)\.? ?([^\W\d]*)\.?", ends[0])
     last = re.fullmatch(r"([^\W\d]*)\.? ?(\d\d?)\.? ?([^\W\d]*)[.,]? (\d{4})", ends[-1])
@@ -95,11 +98,12 @@ def _ends(cell: str) -> list[str]:
     opens, closes, year = first[1] or first[3], last[1] or last[3], int(last[4])
     opens, closes = opens or closes, closes or opens
     is_new_year = (_month(folded(opens)), _month(folded(closes))) == (12, 1)
-    return [f"{first[2]} {opens} {year - is_new_year}", f"{last[2]} {closes} {year}"]
+    first_year = year - 1 if is_new_year else year
+    return [f"{first[2]} {opens} {first_year}", f"{last[2]} {closes} {year}"]
 
 
 def _fields(text: str) -> tuple[list[str], int | str | None]:
-    """The numbers in a date, and its written month, or `w` for an ISO week or `q` for a quarter."""
+    """Return a date's numbers, and its written month, or `w` for a week or `q` for a quarter."""
     if found := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text) or _WITH_HOUR.fullmatch(text):
         return list(found.groups()), None
     if found := _NUMBERED.fullmatch(text):
@@ -118,13 +122,14 @@ def _fields(text: str) -> tuple[list[str], int | str | None]:
         words.remove(month)
     if not all(any(day.startswith(word) for day in _WEEKDAYS) for word in words):
         return [], None
-    if words and len(numbers) + bool(month) < 3:  # only a day has a weekday: "S1 2025" is no month
+    if words and len(numbers) < (2 if month else 3):  # only a day has a weekday, unlike "S1 2025"
         return [], None
     return numbers, _month(month) if month else None
 
 
 @lru_cache(maxsize=1024)
 def _month(word: str) -> int | None:
+    """Return the number of the one month whose name starts with `word`, in any language."""
     fits = [
         number
         for number, names in enumerate(_MONTHS, 1)
@@ -134,7 +139,7 @@ def _month(word: str) -> int | None:
 
 
 def _period(numbers: list[str], month: int | str | None, order: str) -> Period:
-    """Raises ValueError unless the fields make a date in this order."""
+    """Return the period that the fields make in this order, or raise ValueError."""
     if not numbers or any(len(number) not in (1, 2, 4) for number in numbers):
         raise ValueError(numbers)
     if month == "w":
@@ -143,7 +148,7 @@ def _period(numbers: list[str], month: int | str | None, order: str) -> Period:
     if month == "q":
         year, last = _year(numbers[0]), 3 * int(numbers[1])
         return Period(date(year, last - 2, 1), _month_end(date(year, last, 1)))
-    if len(numbers) + bool(month) == 2:
+    if len(numbers) == (1 if month else 2):  # a month and its year
         longest, *rest = sorted(numbers, key=len, reverse=True)
         if len(longest) != 4:  # "Feb 25" may be a day or a year
             raise ValueError(numbers)

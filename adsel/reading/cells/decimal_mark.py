@@ -15,6 +15,11 @@ _ENGLISH_DATE = re.compile(r"\b(?:date|day|week|month|time|timestamp|reporting)\
 
 
 def decimal_mark(cells: Cells, dated: Mask, notes: list[str]) -> str:
+    """Return `point` or `comma`, or refuse cells that leave it ambiguous.
+
+    The cells themselves decide if they can, then the report's other columns, and then the custom of
+    its language or currency.
+    """
     proofs = _proofs(cells, dated)
     if len(proofs) == 2:
         (first, earlier), (second, later) = sorted(proofs.items(), key=lambda proof: proof[1])
@@ -23,26 +28,26 @@ def decimal_mark(cells: Cells, dated: Mask, notes: list[str]) -> str:
             f"{cells.place(earlier)} has a decimal {first}. Write all numbers one way.",
             later,
         )
-    doubts = [cell for cell, form in cells.written(dated) if form.is_marked]
-    if proofs or not doubts:
+    ambiguous = [cell for cell, form in cells.written(dated) if form.is_marked]
+    if proofs or not ambiguous:
         return next(iter(proofs or _proofs(cells, ~dated)), "point")  # a total may have cents alone
-    example = cells[doubts[0]]
+    example = cells[ambiguous[0]]
     mark = _mark_of_other_columns(cells, dated)
     if mark and names.is_whole_count(cells.columns[0].name) and MARKS[mark] not in example:
         return mark  # "1,234" impressions beside a cost of "5.60" need no remark
-    mark = mark or _customary_mark(cells, dated, doubts) or _mark_of_counts(cells, dated)
+    mark = mark or _customary_mark(cells, dated, ambiguous) or _mark_of_counts(cells, dated)
     if mark is None:
         raise cells.error(
             f"{quoted(example)} is ambiguous: the mark may set off thousands or decimals, and no "
             f"other number settles it. To name the decimal mark, {passing('decimal', *MARKS)}.",
-            doubts[0],
+            ambiguous[0],
         )
     notes.append(f"decimal mark taken as a {mark} in {quoted(example)}; see --decimal")
     return mark
 
 
 def _proofs(cells: Cells, dated: Mask) -> dict[str, int]:
-    """For each decimal mark, a cell that is a number with that mark only."""
+    """Return, for each decimal mark, a cell that is a number with that mark only."""
     written = cells.written(dated)
     proofs = {min(f.decimals): cell for cell, f in reversed(written) if len(f.decimals) == 1}
     if any(form.is_marked and len(form.decimals) == 2 for _, form in written):
@@ -56,6 +61,7 @@ def _proofs(cells: Cells, dated: Mask) -> dict[str, int]:
 
 
 def _mark_of_other_columns(cells: Cells, dated: Mask) -> str | None:
+    """Return the decimal mark that the report's other metrics agree on, if any."""
     marks: set[str] = set()
     for column in cells.grid.columns:
         is_measure = names.is_metric(column.name) or names.is_rate(column.name)
@@ -65,19 +71,22 @@ def _mark_of_other_columns(cells: Cells, dated: Mask) -> str | None:
 
 
 def _mark_of_counts(cells: Cells, dated: Mask) -> str | None:
-    """Impressions are whole, so the mark in `1,234` of them is not the decimal one."""
+    """Return the decimal mark that counts imply: impressions are whole, so `1,234` has none."""
     counts = [column for column in cells.grid.columns if names.is_whole_count(column.name)]
     if not counts:
         return None
     counted = Cells(cells.grid, counts)
-    doubts = [cell for cell, form in counted.written(dated) if form.is_marked]
-    return _customary_mark(counted, dated, doubts)
+    ambiguous = [cell for cell, form in counted.written(dated) if form.is_marked]
+    return _customary_mark(counted, dated, ambiguous)
 
 
-def _customary_mark(cells: Cells, dated: Mask, doubts: list[int]) -> str | None:
-    """For numbers that are all like `1,234`: the mark that the language or currency suggests."""
+def _customary_mark(cells: Cells, dated: Mask, ambiguous: list[int]) -> str | None:
+    """Return the mark that the language or the currency suggests for numbers all like `1,234`."""
     marks = {
-        name for cell in doubts for name, mark in MARKS.items() if f"9{mark}9" in cells.shape(cell)
+        name
+        for cell in ambiguous
+        for name, mark in MARKS.items()
+        if f"9{mark}9" in cells.shape(cell)
     }
     if len(marks) != 1:
         return None

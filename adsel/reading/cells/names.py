@@ -31,14 +31,14 @@ _UNIT = re.compile(r"\b(?:in )?(?:micro )?(?:dollars?|(?:account|local) currency
 
 
 def composed(name: str) -> str:
-    """One spelling for names that look the same: accents joined, spaces and line ends plain."""
+    """Return one spelling for names that look the same: accents joined, spaces and breaks plain."""
     if name.isascii() and "\r" not in name:
         return name
     return re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", name).replace("\u00a0", " "))
 
 
 def folded(text: str) -> str:
-    """`text` without case or accents."""
+    """Return `text` without case or accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
@@ -47,7 +47,7 @@ def folded(text: str) -> str:
 
 @lru_cache(maxsize=65_536)
 def plain(name: str) -> str:
-    """The words of a name: `Est. earnings (USD)` and `estEarnings` give `est earnings`."""
+    """Return a heading's words: `Est. earnings (USD)` and `estEarnings` give `est earnings`."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", in_words(_API_PREFIX.sub("", name[:200])))
     name = _UNSPACED_ID.sub(" ", _COMPOUND.sub(" ", folded(name)))
     return " ".join(without_currency(re.findall(r"\d+|[^\W\d_]+|[/%]", name)))
@@ -55,15 +55,18 @@ def plain(name: str) -> str:
 
 @cache
 def known(entries: str) -> frozenset[str]:
+    """Return the plain words of each entry in one of the vocabulary's lists."""
     return frozenset(plain(entry) for entry in entries.split(","))
 
 
 def is_one_of(name: str, *lists: str) -> bool:
+    """Return whether a heading is an entry of one of the lists, with nothing added."""
     return plain(name) in known(", ".join(lists))
 
 
 @lru_cache(maxsize=65_536)
 def role(name: str) -> Literal["date", "ad", "payoff"] | None:
+    """Return what a heading would be taken for, by its words alone."""
     if date_rank(name) is not None:
         return "date"
     if ad_rank(name) is not None:
@@ -72,13 +75,13 @@ def role(name: str) -> Literal["date", "ad", "payoff"] | None:
 
 
 def date_rank(name: str) -> int | None:
-    """0 for a day, and more for a coarser or less certain period."""
+    """Return 0 for a day, more for a coarser or less certain period, and None for no date."""
     bare = re.sub(r"\s*\(.*\)$", "", name)  # a time zone, or "(Mon-Sun)"
     return next((i for i, level in enumerate(_DATE_LEVELS) if is_one_of(bare, level)), None)
 
 
 def ad_rank(name: str, levels: Sequence[str] = words.AD_LEVELS) -> tuple[int, bool] | None:
-    """The level that a column names, finest first, and whether it does so by id."""
+    """Return the position in `levels` of what a column names, and whether it does so by id."""
     level = subject(name)
     ranks = (i for i, names in enumerate(levels) if level in _ad_names(names))
     return next(((rank, is_id(name)) for rank in ranks), None)
@@ -86,7 +89,7 @@ def ad_rank(name: str, levels: Sequence[str] = words.AD_LEVELS) -> tuple[int, bo
 
 @lru_cache(maxsize=65_536)
 def is_level(name: str) -> bool:
-    """Whether a column names ads, slots, or anything that they belong to."""
+    """Return whether a column names ads, slots, or anything that they belong to."""
     return ad_rank(name, _LEVELS) is not None
 
 
@@ -108,7 +111,7 @@ def is_id(name: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def subject(name: str) -> str:
-    """What a column names: `campaign`, for `Campaign name` and for `Campaign ID`."""
+    """Return what a column names: `campaign`, for `Campaign name` and for `Campaign ID`."""
     return _ad_words(plain(name))
 
 
@@ -122,7 +125,7 @@ def _ad_names(entries: str) -> frozenset[str]:
 
 
 def payoff_rank(name: str) -> tuple[int, bool] | None:
-    """The kind of payoff, first choice first, and whether the name has words that are unknown."""
+    """Return the kind of money, first choice first, and whether the heading has unknown words."""
     if is_rate(name) or is_aside(name):
         return None
     text = _bare(name)
@@ -138,17 +141,21 @@ def payoff_rank(name: str) -> tuple[int, bool] | None:
 
 
 def is_loose_cost(name: str) -> bool:
-    """`Search spend` is the cost if no column is plainly that. In a wide table it is an ad."""
+    """Return whether a heading is a cost with unknown words, as `Search spend` is.
+
+    That is the cost only if no column is plainly one. In a wide table it is an ad.
+    """
     qualifiers = known(f"{words.QUALIFIERS}, {words.NET_OR_GROSS}")
     return payoff_rank(name) == (COST, False) and not _is_qualified(_bare(name), _COSTS, qualifiers)
 
 
 def _bare(name: str) -> str:
+    """Return a heading's words without its pricing model, attribution window and unit."""
     return _UNIT.sub("", _WINDOW.sub("", _PRICING.sub("", plain(name))))
 
 
 def _is_spend(text: str) -> bool:
-    """Whatever is said of spend, it is the ads'. A cost may be that of goods or of shipping."""
+    """Return whether words mean ad spend. Nearly any `spend` does, but a `cost` may be of goods."""
     if _found(text, words.SPEND):
         return not _found(text, words.NOT_SPEND) and not re.search(r"\d", text)
     return _is_qualified(text, words.COST, known(_COST_QUALIFIERS))
@@ -156,7 +163,7 @@ def _is_spend(text: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def is_measure(name: str, entries: str, *extra: str) -> bool:
-    """Whether the name is one of `entries`, with nothing added but qualifiers or `extra` words."""
+    """Return whether a heading is one of `entries`, with only qualifiers or `extra` words added."""
     lists = words.QUALIFIERS, words.COUNT_QUALIFIERS, *extra
     text = _UNIT.sub("", _WINDOW.sub("", plain(name)))
     return _is_qualified(text, entries, known(", ".join(lists)))
@@ -168,14 +175,17 @@ def _is_qualified(text: str, entries: str, qualifiers: frozenset[str]) -> bool:
 
 
 def scope(name: str) -> frozenset[str]:
-    """The words that narrow a measure: `7 day` in `7 Day Total Sales`, or `exchange`."""
+    """Return the words that narrow a metric: `7 day` in `7 Day Total Sales`, or `exchange`."""
     text = plain(name)
     found = {word for word in known(words.SCOPES) if _found(text, word)}
     return frozenset(found.union(_WINDOW.findall(text)))
 
 
 def is_broader(name: str, other: str) -> bool:
-    """`Total revenue` is broader than `AdSense revenue`. Net or gross is the user's choice."""
+    """Return whether a metric includes the other, as `Total revenue` does `AdSense revenue`.
+
+    Net or gross is left to the user to choose.
+    """
     own, others = (set(_PRICING.sub("", plain(each)).split()) - {"total"} for each in (name, other))
     is_unspaced_part = plain(name) >= "\u3000" and plain(name) in plain(other) and own != others
     return (own < others or is_unspaced_part) and known(words.NET_OR_GROSS).isdisjoint(others - own)
@@ -186,7 +196,7 @@ def is_rate(name: str) -> bool:
 
 
 def is_aside(name: str) -> bool:
-    """Whether the column is a plan, an id, or a figure of another period."""
+    """Return whether a column is a plan, an id, or a figure of another period."""
     return mentions(name, words.ASIDE_WORDS) and not counts_goals(name)
 
 
@@ -197,6 +207,7 @@ def counts_goals(name: str) -> bool:
 
 
 def mentions(name: str, entries: str) -> bool:
+    """Return whether a heading has one of `entries` among its words."""
     return bool(_found(plain(name), entries))
 
 
@@ -207,12 +218,12 @@ def _found(text: str, entries: str) -> list[str]:
 
 @cache
 def _delimited(entries: str) -> list[str]:
-    # Chinese and Japanese put no spaces between words.
+    """Return the entries as they are searched for: between spaces, where the script has spaces."""
     return [entry if entry >= "\u3000" else f" {entry} " for entry in known(entries)]
 
 
 def is_metric(name: str) -> bool:
-    """Whether the name is surely that of a measure, and so not that of an ad."""
+    """Return whether a heading is surely that of a metric, and so not the name of an ad."""
     if rank := payoff_rank(name):
         return not rank[1] and plain(name) != "sales" and not is_loose_cost(name)
     parts = plain(name).split()
@@ -229,16 +240,18 @@ def attribution_days(name: str) -> int | None:
 
 
 def is_whole_count(name: str) -> bool:
-    """Whether the column counts things that have no fractions, as conversions may."""
+    """Return whether a column counts things without fractions. Conversions may have them."""
     kinds = words.IMPRESSIONS, words.REQUESTS, words.CLICKS, words.LINK_CLICKS, words.PAGE_VIEWS
     return is_one_of(name, words.COUNTS) or any(is_measure(name, kind) for kind in kinds)
 
 
 def is_index(name: str) -> bool:
+    """Return whether a column only numbers the rows."""
     return bool(re.fullmatch(r"#?|Unnamed: \d+", name)) or is_one_of(name, words.INDEX)
 
 
 def is_detail(name: str) -> bool:
+    """Return whether a column describes or splits a row, and is neither its ad nor its payoff."""
     is_listed = is_one_of(name, words.DETAILS, words.CATEGORY) or plain(name).endswith(" status")
     return is_listed or tells_time(name) or tells_currency(name)
 
@@ -280,7 +293,7 @@ def _without(name: str, *lists: str) -> str:
 
 
 def tells_status(name: str) -> bool:
-    """`Campaign delivery` and `effective_status` do. `Bid strategy status` does not."""
+    """Return whether a column is an ad's status, as `effective_status` is, but not a bid's."""
     if not mentions(name, words.STATUS):
         return False
     rest = _without(name, words.STATUS, words.STATUS_QUALIFIERS)
@@ -288,6 +301,7 @@ def tells_status(name: str) -> bool:
 
 
 def says_stopped(status: str) -> bool:
+    """Return whether a status means that the ad will not run tomorrow."""
     return mentions(status, words.STOPPED) and not mentions(status, words.STILL_RUNNING)
 
 
@@ -300,6 +314,7 @@ def tells_time(name: str) -> bool:
 
 
 def in_millionths(name: str) -> bool:
+    """Return whether a heading says that its amounts are in micros."""
     is_ad_manager_money = re.match(r"column\..*(revenue|earnings|cost|cpm|cpc)", name.lower())
     # "Micro influencers" is an ad, and "Micro conversions" are whole.
     is_micro = re.search(r"\bin micro\b|. micro(?: ?(?:dollars?|currency|amount))?$", plain(name))
@@ -310,7 +325,11 @@ def in_millionths(name: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def total_label(cell: str) -> Literal["certain", "likely"] | None:
-    """`Total: Account` is certainly a total. `Total` could be an ad. `Total Gym` is one."""
+    """Return how surely a cell labels a total.
+
+    `Total: Account` is certainly one. `Total` is likely one, and could be an ad. `Total Gym` is an
+    ad.
+    """
     label, *scope = re.split(r"[:：]| [-–—] ", cell, maxsplit=1)
     if not is_one_of(label, words.TOTALS):
         return None
@@ -319,6 +338,6 @@ def total_label(cell: str) -> Literal["certain", "likely"] | None:
 
 
 def mentions_total(cell: str) -> bool:
-    """Whether a cell starts or ends like a label: `Total of 3 ads`, `Brand Total`."""
+    """Return whether a cell starts or ends like a total's label: `Total of 3`, `Brand Total`."""
     parts = plain(cell).split()
     return bool(parts) and not known(words.TOTALS).isdisjoint([parts[0], parts[-1], plain(cell)])

@@ -22,6 +22,7 @@ _PARTS = re.compile(
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
+    """Return the pattern of a number with these decimal and thousands marks."""
     # Groups of two before the last three are how India writes 12,34,567.
     grouped = rf"\d{{1,3}}([{thousands}{SPACERS}])(?:(?:\d{{3}}\1)*|(?:\d{{2}}\1)*)\d{{3}}"
     fraction = rf"(?:[{decimal}]\d*)?"
@@ -33,6 +34,8 @@ _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
 
 @dataclass(frozen=True)
 class Numeral:
+    """How a number is written: its marks, its sign and its unit."""
+
     digits: slice  # where the digits and their marks stand in the cell
     decimals: frozenset[str]  # the decimal marks with which they make a number
     is_marked: bool
@@ -47,7 +50,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_accounting_zero(cell: str) -> bool:
-    """A spreadsheet's accounting format writes 0 as a dash beside the currency: `$ -`."""
+    """Return whether a cell is 0 in a spreadsheet's accounting format: `$ -`."""
     return cell.count("-") == 1 and bool(meanings(cell.replace("-", "").strip()))
 
 
@@ -57,6 +60,7 @@ def is_number(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def numeral(cell: str) -> Numeral | None:
+    """Return how a cell writes its number, or None if it is no number."""
     parts = _PARTS.fullmatch(cell.translate(NARROW)) if len(cell) <= 60 else None
     if parts is None:
         return None
@@ -85,5 +89,5 @@ def numeral(cell: str) -> Numeral | None:
 
 
 def _is_currency(text: str) -> bool:
-    """A sign on one side, or on both as in `$12.50 USD`."""
+    """Return whether what surrounds a number is a currency, on one side or both: `$12.50 USD`."""
     return all(meanings(sign) for sign in text.split("#"))

@@ -28,7 +28,10 @@ class Periods:
 def read_periods(
     grid: Grid, column: Column, end: Column | None, order: str | None, notes: list[str]
 ) -> Periods:
-    """`end`, if there is one, closes each period, and shares the order of `column`."""
+    """Read a column of dates, or refuse it if its order of day and month is ambiguous.
+
+    `end`, if there is one, closes each period, and shares the order of `column`.
+    """
     both = [column, end] if end else [column]
     texts, codes = _without_times(pa.concat_arrays([each.cells for each in both]))
     cells = _readings(texts, column)
@@ -44,12 +47,12 @@ def read_periods(
             why = f"the date order is set to {order}" if order else "other dates here are"
             fix = f"Write all dates in one order, or {passing('date_order', *found)}."
             raise error(f"cannot be {_ORDER_WORDS[chosen]}, but {why}. {fix}", code)
-    if order is None and (doubt := _in_doubt(dated, chosen, texts, notes)) is not None:
-        orders = {period: name for name, period in reversed(dated[doubt].items())}.values()
+    if order is None and (ambiguous := _ambiguous_date(dated, chosen, texts, notes)) is not None:
+        orders = {period: name for name, period in reversed(dated[ambiguous].items())}.values()
         raise error(
             "is ambiguous: day and month cannot be told apart, and no other date settles it. "
             f"To say which comes first, {passing('date_order', *sorted(orders))}.",
-            doubt,
+            ambiguous,
         )
     if (swapped := _half_converted(dated, chosen, texts)) is not None:
         raise error(
@@ -92,7 +95,7 @@ def short_last_period(periods: Periods, rows: Indices, period: str) -> int | Non
 
 
 def refuse_overlaps(grid: Grid, column: Column, periods: Periods, rows: Indices) -> None:
-    """Rows must cover days, weeks or months, one after another, to be a history."""
+    """Refuse rows whose periods do not follow one another, as days, weeks or months do."""
     starts, ends = periods.starts[rows], periods.ends[rows]
     ends = np.where(np.isnat(ends), starts, ends)
     if (starts == ends).all():
@@ -118,32 +121,33 @@ def refuse_overlaps(grid: Grid, column: Column, periods: Periods, rows: Indices)
 
 
 def _without_times(cells: pa.Array) -> tuple[list[str], Indices]:
-    """A log of events has as many timestamps as rows, but few days."""
+    """Return the different dates without their times, and each cell's, so that few are parsed."""
     stamps = cells.dictionary_encode()
     texts, codes = distinct(pc.replace_substring_regex(stamps.dictionary, TIME, ""))
     return texts, codes[np.asarray(stamps.indices)]
 
 
 def _span(dated: dict[int, dict[str, Period]], order: str) -> int:
+    """Return the days between the first date and the last, when they are read in this order."""
     days = [found[order].start.toordinal() for found in dated.values() if order in found]
     return max(days, default=0) - min(days, default=0)
 
 
 def _best_order(dated: dict[int, dict[str, Period]]) -> str:
-    """The order that fits most dates; among equals, the one that keeps them closest."""
+    """Return the order that fits most dates and, among equals, keeps them closest."""
     return min(ORDERS, key=lambda o: (sum(o not in f for f in dated.values()), _span(dated, o)))
 
 
-def _in_doubt(
+def _ambiguous_date(
     dated: dict[int, dict[str, Period]], chosen: str, texts: list[str], notes: list[str]
 ) -> int | None:
-    """A date that another order, which also fits the whole column, reads differently."""
-    for rival in ORDERS:
-        if not all(rival in found for found in dated.values()):
+    """Return a date that another order, which also fits the whole column, reads differently."""
+    for other in ORDERS:
+        if not all(other in found for found in dated.values()):
             continue
-        code = next((c for c, found in dated.items() if found[rival] != found[chosen]), None)
+        code = next((c for c, found in dated.items() if found[other] != found[chosen]), None)
         # 13/02/25 and 14/02/25 are two days running, not the 25th of February in two years.
-        if code is None or rival == "ymd":
+        if code is None or other == "ymd":
             continue
         if chosen == "dmy" and re.fullmatch(r"\d+\. ?\d+\. ?\d+\.?", texts[code]):
             notes.append(f"{texts[code]} taken as day first, as dotted dates are; see --date-order")
@@ -155,7 +159,7 @@ def _in_doubt(
 def _half_converted(
     dated: dict[int, dict[str, Period]], order: str, texts: list[str]
 ) -> int | None:
-    """A date that a spreadsheet set to another country's order may have turned round."""
+    """Return a date that a spreadsheet set to another country's order may have turned round."""
     days = {code: found[order].start.day for code, found in dated.items()}
     converted = {code for code in days if re.fullmatch(r"\d{4}-\d\d-\d\d", texts[code])}
     left = {code for code in days if re.fullmatch(r"\d\d?[./-]\d\d?[./-]\d+", texts[code])}

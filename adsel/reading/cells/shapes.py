@@ -38,7 +38,7 @@ class Cells:
         return str(self.shapes[self.codes[cell]])
 
     def written(self, rows: Mask) -> list[tuple[int, Numeral]]:
-        """The first cell of each shape of number that is written as text in `rows`."""
+        """Return the first cell of each shape of number that is written as text in `rows`."""
         cells = np.flatnonzero(np.tile(rows, len(self.columns)) & ~self.stored)[::-1]
         first = np.full(len(self.shapes), -1)
         first[self.codes[cells]] = cells
@@ -48,6 +48,7 @@ class Cells:
         return [(cell, form) for cell, form in found if form]
 
     def groups(self) -> Iterator[tuple[str, Numeral | None, Indices]]:
+        """Yield each shape, how it writes its number, and the cells that have it."""
         order = np.argsort(self.codes.astype(np.min_scalar_type(len(self.shapes))), kind="stable")
         groups = np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
         return zip(self.shapes, self.numerals, groups, strict=True)

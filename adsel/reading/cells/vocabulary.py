@@ -336,7 +336,7 @@ RESULT_TYPE = """result type, result indicator, results indicator, ergebnistyp, 
     resultaatindicator, typ wyniku, wskaźnik wyniku, sonuç türü, тип результата,
     индикатор результата, 結果タイプ, 結果インジケーター, 成效类型, 成效指标, 成果類型, 成果指標,
     결과 유형, 결과 표시 도구, jenis hasil, loại kết quả"""
-# Counts that are no outcome, and leave no doubt about the payoff.
+# Counts that are no outcome, and so cannot be mistaken for the payoff.
 OTHER_COUNTS = """reach, views, viewable impressions, unfilled impressions, interactions, sessions,
     users, saves, reichweite, couverture, alcance, copertura, охват, リーチ, 覆盖人数, 도달"""
 

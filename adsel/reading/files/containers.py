@@ -33,7 +33,7 @@ _UNREAD = {
 
 
 def open_grids(path: str | PathLike[str], options: ReadOptions, notes: list[str]) -> list[Grid]:
-    """The file's cells: one grid, or one for each sheet of a workbook."""
+    """Return a file's cells: one grid, or one for each sheet of a workbook."""
     source = str(path)
     try:
         with Path(path).expanduser().open("rb") as file:
@@ -48,6 +48,7 @@ def open_grids(path: str | PathLike[str], options: ReadOptions, notes: list[str]
 
 
 def _unpack(source: str, file: IO[bytes], options: ReadOptions, notes: list[str]) -> list[Grid]:
+    """Read a file, through gzip or a zip archive if it is packed."""
     limits.check(source, file.seek(0, io.SEEK_END), limits.MAX_BYTES, "bytes")
     start = _start(file)
     if start.startswith(_GZIP):
@@ -60,6 +61,7 @@ def _unpack(source: str, file: IO[bytes], options: ReadOptions, notes: list[str]
 
 
 def _read(source: str, file: IO[bytes], options: ReadOptions, notes: list[str]) -> list[Grid]:
+    """Read unpacked content as a workbook, Parquet or text, as its first bytes say."""
     start = _start(file)
     for mark, kind in _UNREAD.items():
         if start.startswith(mark):
@@ -83,6 +85,7 @@ def _start(file: IO[bytes]) -> bytes:
 
 
 def _blocks(source: str, file: IO[bytes]) -> Iterator[bytes]:
+    """Yield a file's bytes a block at a time, up to the limit."""
     size = 0
     while block := file.read(limits.MAX_LINE_BYTES):
         size += len(block)
@@ -91,13 +94,14 @@ def _blocks(source: str, file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _hold(source: str, pipe: IO[bytes]) -> IO[bytes]:
+    """Copy a pipe into memory, since the reader must go through a file more than once."""
     held = io.BytesIO()
     held.writelines(_blocks(source, pipe))
     return held
 
 
 def _measure(source: str, file: IO[bytes], is_text: bool) -> None:
-    """Checks the limits a block at a time, so that a file past them is never held in memory."""
+    """Check the limits a block at a time, so that a file past them is never held in memory."""
     cells = 0
     for block in _blocks(source, file):
         if is_text:
@@ -115,6 +119,7 @@ def _is_workbook(archive: ZipFile) -> bool:
 
 
 def _only_member(source: str, archive: ZipFile) -> str:
+    """Return the name of the one file in an archive, or refuse the archive."""
     members = [
         member
         for member in archive.infolist()

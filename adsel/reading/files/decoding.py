@@ -38,7 +38,7 @@ _WESTERN_WORD = re.compile(
 
 
 def to_utf8(source: str, content: bytes, named: str | None, notes: list[str]) -> tuple[bytes, str]:
-    """`content` as UTF-8 without a byte-order mark, and the encoding that it had."""
+    """Return `content` as UTF-8 without a byte-order mark, and the encoding that it had."""
     encoding = _marked(content) or named or _unmarked(source, content, notes)
     try:
         text = content.decode(encoding)
@@ -63,10 +63,12 @@ def to_utf8(source: str, content: bytes, named: str | None, notes: list[str]) ->
 
 
 def _marked(content: bytes) -> str | None:
+    """Return the encoding that a byte-order mark states, if there is one."""
     return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
 
 
 def _unmarked(source: str, content: bytes, notes: list[str]) -> str:
+    """Guess the encoding of text that has no byte-order mark."""
     head = content[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(odd - even) > len(head) / 8:
@@ -90,7 +92,7 @@ def _unmarked(source: str, content: bytes, notes: list[str]) -> str:
 
 
 def _sample(content: bytes) -> bytes:
-    """Whole lines from the first one that is not ASCII."""
+    """Return some whole lines, from the first that is not ASCII."""
     found = re.search(rb"[\x80-\xff]", content)
     first = found.start() if found else 0
     start = max(content.rfind(b"\n", 0, first), content.rfind(b"\r", 0, first)) + 1
@@ -107,7 +109,11 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _code_page(sample: bytes) -> str | None:
-    """A table has too little prose for statistics alone, so plainer signs are tried first."""
+    """Guess a legacy code page, or return None if none fits.
+
+    A table has too little prose for statistics alone, so known headings and the shapes of words are
+    tried first.
+    """
     texts = {}
     for encoding in _CODE_PAGES:
         with suppress(UnicodeDecodeError):
@@ -131,23 +137,25 @@ def _code_page(sample: bytes) -> str | None:
 
 
 def _known_names(text: str) -> int:
+    """Count the cells near the start that are known headings and are not ASCII."""
     cells = re.split(r'[\n\t,;|"]', text[:2000])
     return sum(not cell.isascii() and role(cell) is not None for cell in cells)
 
 
 def _is_alphabetic(text: str) -> bool:
-    """Whether text read as Cyrillic has whole words, with capitals only where words have them."""
+    """Return whether text read as Cyrillic has whole words, with capitals only at their start."""
     words = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)
     return all(re.fullmatch("[А-Я]?[а-яёіїє]+|[А-Я]{1,3}|[№«»–—]", word) for word in words)
 
 
 def _is_korean(text: str) -> bool:
-    """Chinese read as Korean falls on any syllable, whereas Korean keeps to the common fifth."""
+    """Return whether text read as Korean keeps to its common syllables, as Chinese would not."""
     syllables = set(re.findall("[가-힣]", text))
     return len(syllables.intersection(COMMON_HANGUL)) >= 0.7 * len(syllables)
 
 
 def _is_western(text: str) -> bool:
+    """Return whether each word with an accent is shaped like one of a western language."""
     words = set(re.findall(r"[A-Za-z\x80-\x9f\xa1-\uffff]+", text))
     return all(
         _WESTERN_WORD.fullmatch(word) and not re.search(r"[^\x00-\x7f]{3}", word)

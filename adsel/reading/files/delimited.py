@@ -26,6 +26,7 @@ _UNCLOSED = "a quotation mark opens a cell and does not close it. Close it or re
 
 
 def split(source: str, content: bytes, encoding: str) -> Grid:
+    """Split UTF-8 text into cells, by the delimiter that fits it best."""
     if not content or content.isspace():
         raise InputError(f"{source}: the file is empty. Export the report again.")
     delimiter, width = _dialect(content[: limits.MAX_LINE_BYTES].decode(errors="ignore"))
@@ -50,7 +51,7 @@ def split(source: str, content: bytes, encoding: str) -> Grid:
 
 
 def _dialect(head: str) -> tuple[str, int]:
-    """The delimiter that sets dates apart in most rows, and the usual number of cells."""
+    """Return the delimiter that sets dates apart in most rows, and the usual number of cells."""
 
     def fit(delimiter: str) -> tuple[int, int, int]:
         rows: list[list[str]] = []
@@ -80,7 +81,10 @@ def _check_size(source: str, rows: int, width: int) -> None:
 def _records(
     source: str, content: bytes, delimiter: str, width: int
 ) -> tuple[list[pa.Array], Indices]:
-    """Arrow splits the rows of the usual width; the few others are split here and put back."""
+    """Return the columns, and each row's number of cells.
+
+    Arrow splits the rows of the usual width. The few others are split here and put back.
+    """
     odd: dict[int, str] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
@@ -141,7 +145,7 @@ def _holds_line_end(cells: pa.Array) -> bool:
 
 
 def _refuse_swallowed_rows(grid: Grid, multiline: Indices, delimiter: str, width: int) -> None:
-    """A stray quotation mark turns the rows after it into one cell, where they would be lost."""
+    """Refuse a stray quotation mark that has turned the rows after it into one cell."""
     for row in multiline:
         for cell in grid.row(row):
             pieces = re.split(rf"[\r\n{delimiter}]", cell)
@@ -151,13 +155,14 @@ def _refuse_swallowed_rows(grid: Grid, multiline: Indices, delimiter: str, width
 
 
 def _unwrapped(cells: pa.Array) -> pa.Array:
-    """Without the quotes of `="0042"`, and those that a space after the delimiter left in."""
+    """Remove the quotes of `="0042"`, and those that a space after the delimiter left in."""
     if b'"' not in _text_of(cells):
         return cells
     return pc.replace_substring_regex(cells, r'^(?:=| +)"([^"]*)"$', r"\1")
 
 
 def _unescaped(column: Column) -> Column:
+    """Remove the apostrophes that keep a spreadsheet from running a name as a formula."""
     if b"'" not in _text_of(column.cells) or not pc.any(pc.starts_with(column.cells, "'")).as_py():
         return column
     texts, codes = column.distinct()

@@ -14,6 +14,7 @@ from adsel.reading.files.grid import Column, Grid
 
 
 def read_parquet(source: str, content: bytes) -> Grid:
+    """Return a Parquet file's cells, without its nested columns."""
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
         facts = file.metadata
@@ -32,6 +33,7 @@ def read_parquet(source: str, content: bytes) -> Grid:
 
 
 def read_frame(frame: pd.DataFrame) -> Grid:
+    """Return a DataFrame's cells. Its index becomes columns, unless it only numbers the rows."""
     _check_size("DataFrame", *frame.shape)
     names = list(frame.columns)
     if isinstance(frame.columns, pd.MultiIndex):
@@ -53,6 +55,7 @@ def _check_size(source: str, rows: int, columns: int) -> None:
 
 
 def _text_bytes(values: pa.Array) -> int:
+    """Return the bytes that a dictionary of texts would take if it were written out."""
     if not pa.types.is_dictionary(values.type):
         return 0
     lengths = pc.binary_length(values.dictionary.cast(pa.large_string()))
@@ -82,7 +85,7 @@ def _of_arrow(values: pa.Array) -> Column:
 
 
 def _grid(source: str, form: str, names: Sequence[object], columns: list[Column]) -> Grid:
-    """The names become row 0, so that the data's rows count from 1."""
+    """Return the columns under their names as row 0, so that the data's rows count from 1."""
     if not columns:
         raise InputError(f"{source}: there are no columns. It needs dates, ads and payoffs.")
     header = Column.of_values(names).cells

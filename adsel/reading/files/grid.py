@@ -27,8 +27,10 @@ _SPACE = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of cells as trimmed text. It equals only itself, so it can be a key."""
+
     cells: pa.LargeStringArray
-    stored: Mask  # cells that the container held as numbers, whose marks are therefore not in doubt
+    stored: Mask  # cells that the container held as numbers, so their decimal mark is a point
     name: str = ""
 
     @classmethod
@@ -52,12 +54,15 @@ class Column:
         return replace(self, name=name)
 
     def among(self, texts: Iterable[str]) -> Mask:
+        """Return which cells hold one of `texts`."""
         return np.asarray(pc.is_in(self.cells, pa.array(texts, TEXT)))
 
     def filled(self) -> Mask:
+        """Return which cells are not empty."""
         return np.asarray(pc.binary_length(self.cells)) > 0
 
     def nonzero(self) -> Mask:
+        """Return which cells have a digit other than 0."""
         return np.asarray(pc.match_substring_regex(self.cells, "[1-9１-９]"))
 
     @cached_property
@@ -68,22 +73,25 @@ class Column:
         )
 
     def distinct(self) -> tuple[list[str], Indices]:
-        """The different texts, and which one each cell holds."""
+        """Return the different texts, and which of them each cell holds."""
         return distinct(self.cells)
 
     def codes(self) -> Indices:
-        """A number for each cell, shared by the cells with its text."""
+        """Return a number for each cell, shared by the cells with its text."""
         return np.asarray(self.cells.dictionary_encode().indices).astype(np.intp)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """The cells of a file, a sheet or several joined files, with where each row came from."""
+
     source: str
     form: str  # the container in words
     columns: list[Column]
     lines: Indices  # where the user finds each row
     widths: Indices  # how many cells each row was written with
     delimiter: str | None = None
+    sheet: str | None = None  # its name, in a workbook
     files: tuple["Grid", ...] = ()  # those that were joined, if any
 
     def __len__(self) -> int:
@@ -91,16 +99,17 @@ class Grid:
 
     @property
     def unit(self) -> str:
+        """The user's word for a row: `line` in a text file, and else `row`."""
         return "line" if self.delimiter else "row"
 
     @cached_property
     def size(self) -> int:
-        """The bytes of its text."""
+        """The number of bytes in the cells' text."""
         return sum(int(pc.sum(pc.binary_length(c.cells)).as_py() or 0) for c in self.columns)
 
     @cached_property
     def spans(self) -> list[slice]:
-        """The rows of each file."""
+        """The slice of rows that each file gave."""
         ends = accumulate(map(len, self.files or [self]), initial=0)
         return [slice(start, stop) for start, stop in pairwise(ends)]
 
@@ -122,12 +131,13 @@ class Grid:
         return [column[row] for column in self.columns]
 
     def under(self, header: int) -> Self:
-        """The rows below `header`, in columns that it names."""
+        """Return the rows below `header`, in columns that it names."""
         body = slice(header + 1, None)
         columns = [Column(c.cells[body], c.stored[body], c[header]) for c in self.columns]
         return replace(self, columns=columns, lines=self.lines[body], widths=self.widths[body])
 
     def place(self, row: int | np.integer) -> str:
+        """Say where the user finds a row, as in `line 7 of march.csv`."""
         if not self.files:
             return f"{self.unit} {self.lines[row]}"
         file = self.files[self.file_of[row]]
@@ -140,6 +150,7 @@ class Grid:
         column: Column | None = None,
         kind: type[InputError] = InputError,
     ) -> InputError:
+        """Return an error that puts the file, and any row and column, in front of the message."""
         if self.files and row is not None:
             file = int(self.file_of[row])
             return self.files[file].error(message, row - self.spans[file].start, column, kind)
@@ -150,12 +161,16 @@ class Grid:
 
 
 def distinct(cells: pa.Array) -> tuple[list[str], Indices]:
+    """Return the different texts in an array, and which of them each cell holds."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary.to_pylist(), np.asarray(encoded.indices).astype(np.intp)
 
 
 def combined(keys: Sequence[Indices]) -> tuple[Indices, Indices]:
-    """A number for each row, shared by rows that agree in every key, and each one's first row."""
+    """Number the rows so that those which agree in every key share a number.
+
+    Returns each row's number, and the first row with each number.
+    """
     codes = pd.factorize(keys[0])[0]
     for key in keys[1:]:
         numbers, different = pd.factorize(key)
@@ -164,14 +179,20 @@ def combined(keys: Sequence[Indices]) -> tuple[Indices, Indices]:
 
 
 def quoted(text: str) -> str:
-    """A cell as a message shows it."""
+    """Return a cell as a message shows it: in quotation marks, and cut short if it is long."""
     shown = text if len(text) <= 80 else f"{text[:79]}…"
     return '"' + shown.replace("\n", "\\n") + '"'
 
 
 def listed(columns: Sequence[Column]) -> str:
-    names = [quoted(column.name) for column in columns[:12]]
-    return ", ".join(names) + (", …" if len(columns) > 12 else "")
+    """Return the columns' headings as a message shows them."""
+    return first_few([column.name for column in columns], 12)
+
+
+def first_few(texts: Sequence[str], most: int = 3) -> str:
+    """Return the first texts in quotation marks, and an ellipsis if there are more."""
+    shown = ", ".join(map(quoted, texts[:most]))
+    return f"{shown}, …" if len(texts) > most else shown
 
 
 def _text(value: object) -> str:

@@ -13,6 +13,7 @@ MAX_UNDATED_ROWS = 100_000
 
 
 def check(source: str, found: int, limit: int, what: str, way_out: str = "") -> None:
+    """Refuse a file in which more than `limit` of `what` were found."""
     if found > limit:
         raise TooLargeError(
             f"{source}: more than {limit:,} {what}, which is the limit. "

@@ -28,7 +28,7 @@ _LongIds = dict[tuple[int, int, float], str]
 
 
 def read_sheets(source: str, content: bytes, wanted: str | None, notes: list[str]) -> list[Grid]:
-    """The sheet named `wanted`, or else every visible sheet that is not empty."""
+    """Return the sheet named `wanted`, or else every visible sheet that is not empty."""
     form = "xls" if content.startswith(XLS) else "xlsx"
     ids: _LongIds = {}
     if form == "xls":
@@ -56,6 +56,7 @@ def read_sheets(source: str, content: bytes, wanted: str | None, notes: list[str
 
 
 def _grid(source: str, form: str, sheet: CalamineSheet, ids: _LongIds) -> Grid:
+    """Return a sheet's cells, with long ids restored and merged labels repeated."""
     rows = sheet.to_python(skip_empty_area=False)
     for (top, left, rounded), digits in ids.items():
         if top < len(rows) and left < len(rows[top]) and rows[top][left] == rounded:
@@ -75,11 +76,12 @@ def _grid(source: str, form: str, sheet: CalamineSheet, ids: _LongIds) -> Grid:
         columns,
         lines=np.arange(1, len(rows) + 1),
         widths=np.full(len(rows), len(columns)),
+        sheet=sheet.name,
     )
 
 
 def _survey(source: str, archive: ZipFile, ids: _LongIds) -> int:
-    """Checks the limits, and counts the error cells, which calamine gives as empty. Fills `ids`.
+    """Check the limits, fill `ids`, and count the error cells, which calamine gives as empty.
 
     Calamine fills the rectangle around a sheet's cells, and copies a shared text into each
     cell that uses it. A tiny file can ask for any amount of either, so both are counted first.
@@ -111,6 +113,7 @@ def _survey(source: str, archive: ZipFile, ids: _LongIds) -> int:
 
 
 def _shared_lengths(source: str, archive: ZipFile) -> list[int]:
+    """Return an upper bound on the length of each of the workbook's shared texts."""
     lengths = [0]
     if "xl/sharedStrings.xml" in archive.namelist():
         for block in _blocks(source, archive, "xl/sharedStrings.xml"):
@@ -122,7 +125,7 @@ def _shared_lengths(source: str, archive: ZipFile) -> list[int]:
 
 
 def _blocks(source: str, archive: ZipFile, name: str) -> Iterator[bytes]:
-    """An XML part in blocks that end between two cells."""
+    """Yield an XML part in blocks that end between two cells."""
     if not name.endswith(".xml"):
         return
     with archive.open(name) as part:

@@ -20,7 +20,7 @@ _CELLS = {0x06, 0xD6, 0x203, 0x204, 0x27E, _SHARED, _NUMBERS, _BOOLEAN_OR_ERROR}
 
 
 def survey(source: str, content: bytes) -> int:
-    """Checks the limits, and counts the error cells, as for an xlsx workbook."""
+    """Check a workbook against the limits, and return its number of error cells."""
     try:
         return _survey(source, _workbook_stream(source, content))
     except (struct.error, IndexError, EOFError):
@@ -55,7 +55,8 @@ def _survey(source: str, stream: bytes) -> int:
                 row, column, _, value = struct.unpack_from("<3HH", data)
                 span = (len(data) - 6) // 6 if kind == _NUMBERS else 1
                 height, width = max(height, row + 1), max(width, column + span)
-                errors += kind == _BOOLEAN_OR_ERROR and value > 255
+                if kind == _BOOLEAN_OR_ERROR and value > 255:  # the high byte marks an error
+                    errors += 1
                 if kind == _SHARED:
                     text += lengths[struct.unpack_from("<I", data, 6)[0]]
         cells += max(count, height * width)
@@ -65,6 +66,7 @@ def _survey(source: str, stream: bytes) -> int:
 
 
 def _records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the data of each record, from `start` to the end of its substream."""
     while start < len(stream):
         kind, size = struct.unpack_from("<2H", stream, start)
         if kind == _EOF:
@@ -74,7 +76,7 @@ def _records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _string_lengths(parts: list[bytes]) -> Iterator[int]:
-    """The letters in each shared text. One that runs into the next part restates its width."""
+    """Yield the letters in each shared text. One that spans two parts restates its width."""
     data, ends = b"".join(parts), np.cumsum([len(part) for part in parts]).tolist()[::-1]
     at = 8
     while at + 3 <= len(data):
@@ -95,6 +97,7 @@ def _string_lengths(parts: list[bytes]) -> Iterator[int]:
 
 
 def _workbook_stream(source: str, content: bytes) -> bytes:
+    """Return the compound file's stream of records. Raises EOFError if the file is damaged."""
     shift = struct.unpack_from("<H", content, 30)[0]
     directory, small_table, _, more = struct.unpack_from("<I8x3I", content, 48)
     if shift not in (9, 12):
@@ -113,7 +116,7 @@ def _workbook_stream(source: str, content: bytes) -> bytes:
         (name[: max(length - 2, 0)].decode("utf-16-le", "replace"), start, count)
         for name, length, start, count in struct.iter_unpack("<64sH50x2I4x", entries)
     ]
-    books = [one for wanted in ("Workbook", "Book") for one in streams if one[0] == wanted]
+    books = [stream for wanted in ("Workbook", "Book") for stream in streams if stream[0] == wanted]
     if not books:
         raise _locked(source)
     _, start, count = books[0]
@@ -128,6 +131,7 @@ def _numbers(data: bytes) -> NDArray[np.uint32]:
 
 
 def _chain(body: bytes, size: int, table: NDArray[np.uint32], sector: int) -> bytes:
+    """Join the sectors that `table` links, from `sector` on."""
     sectors = []
     while sector < _LAST_SECTOR:
         sectors.append(body[sector * size : (sector + 1) * size])

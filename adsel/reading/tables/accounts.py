@@ -90,6 +90,7 @@ def _with_settings(
 
 
 def _of_wide_table(rows: Rows, kept: Indices, downloads: Indices, notes: list[str]) -> Account:
+    """Keep each cell of a wide table once, as the latest download has it."""
     if not downloads.any():
         return Account(rows, kept, AdMetadata(), None)
     values = rows.amounts.values.copy()

@@ -25,7 +25,7 @@ _UNIT_LEVEL = re.compile(r"ad unit (?:level )?\d")  # Ad Manager gives each leve
 def ad_column(
     grid: Grid, free: dict[Column, Kind], date: Column, dated: Mask, is_long: bool
 ) -> Column | None:
-    """The finest level that the file names. A wide table has none."""
+    """Return the column of the finest level that the report names. A wide table has none."""
     by_name = _by_name(grid, free, dated, is_long, vocabulary.AD_LEVELS, "ad")
     return by_name or _by_content(grid, free, date, dated, is_long)
 
@@ -33,7 +33,7 @@ def ad_column(
 def competing_column(
     grid: Grid, free: dict[Column, Kind], dated: Mask, placement: Column | None
 ) -> Column | None:
-    """The line items, creatives or networks, if they stand beside a column of placements."""
+    """Return the line items, creatives or networks, if they stand beside placements."""
     if not (placement or any(_is_placement(column) for column in free)):
         return None
     levels = [vocabulary.AD_LEVELS[0], *vocabulary.BOOKING_LEVELS]
@@ -51,7 +51,7 @@ def competing_column(
 def placement_column(
     grid: Grid, free: dict[Column, Kind], dated: Mask, ad: Column
 ) -> Column | None:
-    """The ad units or placements in which the ads of the column `ad` compete.
+    """Return the ad units or placements in which the ads of the column `ad` compete.
 
     An advertiser's ads share one budget across Meta's or Google's "Placement", so that is none.
     """
@@ -69,6 +69,7 @@ def _is_placement(column: Column) -> bool:
 
 
 def _joined(path: list[Column]) -> Column:
+    """Return the levels of an ad unit's path as one column, such as `Site > Sport > Top`."""
     cells = pc.binary_join_element_wise(*(c.cells for c in path), pa.scalar(" > ", TEXT))
     trimmed = pc.replace_substring_regex(cells, "( > -?)+$", "")
     return Column(trimmed, path[0].stored, " > ".join(column.name for column in path))
@@ -82,10 +83,11 @@ def _by_name(
     levels: Sequence[str],
     option: str,
 ) -> Column | None:
+    """Return the column whose heading names the finest of `levels`, if any does."""
     has_metric = any(names.is_metric(column.name) for column in grid.columns)
 
     def names_ads(column: Column) -> bool:
-        """An ad in a wide table can be called Campaign, and then its column holds amounts."""
+        """Return whether a column holds names. In a wide table, an ad can be called Campaign."""
         cells = sample(column, dated)
         if free[column] == "numbers" and not has_metric:
             is_whole = not any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in cells)
@@ -110,7 +112,7 @@ def _by_name(
 
 
 def _apart(placements: Column, ids: Column) -> Column:
-    """The placements, with its id after each whose name another has too."""
+    """Return the placements, with its id after each whose name another has too."""
     name = placements.codes()
     _, firsts = combined([name, ids.codes()])
     firsts = firsts[~ids.take(firsts).among(NO_NAME)]
@@ -125,6 +127,7 @@ def _apart(placements: Column, ids: Column) -> Column:
 def _by_content(
     grid: Grid, free: dict[Column, Kind], date: Column, dated: Mask, is_long: bool
 ) -> Column | None:
+    """Return the one column of text that could name the ads, where no heading is known."""
     candidates = [
         column
         for column, holds in free.items()
@@ -150,7 +153,7 @@ def _by_content(
 def wide_ad_columns(
     grid: Grid, kinds: dict[Column, Kind], dated: Mask, repeats: bool
 ) -> list[Column]:
-    """The columns that are ads. `repeats` says whether a date has several rows."""
+    """Return a wide table's columns that are ads. `repeats` says if a date has several rows."""
     ads: dict[str, Column] = {}
     for column, holds in kinds.items():
         if _describes_rows(grid, column, holds, dated):
@@ -179,6 +182,7 @@ def no_ad_column(grid: Grid, advice: str = "") -> InputError:
 
 
 def _describes_rows(grid: Grid, column: Column, holds: Kind, dated: Mask) -> bool:
+    """Return whether a wide table's column is an index, a remark or a margin, and so no ad."""
     if names.is_index(column.name) and (column is grid.columns[0] or holds == "empty"):
         return True
     if holds == "text":  # unless it looks like mistyped payoffs, which must be reported
@@ -197,5 +201,6 @@ def _describes_rows(grid: Grid, column: Column, holds: Kind, dated: Mask) -> boo
 
 
 def _could_be_ids(column: Column, dated: Mask) -> bool:
+    """Return whether a column holds whole numbers that recur, as the ids of a long table do."""
     texts = column.cells.filter(dated).unique().to_pylist()
     return len(texts) < dated.sum() * 0.75 and all(text.isdigit() for text in texts)

@@ -31,6 +31,8 @@ from adsel.reading.tables.metrics import has_cost
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """The role that each column was given."""
+
     date: Column
     payoffs: list[Column]
     ad: Column | None = None  # None in a wide table, where each payoff column is an ad
@@ -44,13 +46,14 @@ class Layout:
 
     @property
     def columns(self) -> list[Column]:
-        """Those that the reading depends on."""
+        """The columns that the reading depends on."""
         used = [self.date, self.ad, self.placement, *self.payoffs]
         used += [self.measures.exposure, self.measures.events] if self.measures else []
         return [*filter(None, used), *(c for level in self.hierarchy for c in level.columns)]
 
 
 def date_column(grid: Grid, wanted: str | None) -> Column:
+    """Return the column of dates: the one wanted, else the finest by heading, else by content."""
     if wanted is not None:
         return required_column(grid, wanted, "date")
     by_name = [column for column in grid.columns if names.date_rank(column.name) is not None]
@@ -81,7 +84,7 @@ def date_column(grid: Grid, wanted: str | None) -> Column:
 
 
 def _refuse_dates_without_year(grid: Grid, days: list[Column], dates: list[Column]) -> None:
-    """Two layouts that no choice of column can mend."""
+    """Refuse days apart from their months, or across the header, which no option can mend."""
     month = first_column_among(grid, vocabulary.MONTH)
     if month and days and not set(days) & set(dates) and kind(days[0]) == "numbers":
         has_year = first_column_among(grid, vocabulary.YEAR) or any(map(is_date, sample(month)))
@@ -104,7 +107,7 @@ def _refuse_dates_without_year(grid: Grid, days: list[Column], dates: list[Colum
 
 
 def end_column(grid: Grid, date: Column) -> Column | None:
-    """The column that closes each row's period, if `date` opens it."""
+    """Return the column that closes each row's period, if `date` opens it."""
     pairs = [(vocabulary.REPORT_START, vocabulary.END), (vocabulary.START, vocabulary.START_END)]
     ends = (
         first_column_among(grid, end) for start, end in pairs if names.is_one_of(date.name, start)
@@ -115,6 +118,7 @@ def end_column(grid: Grid, date: Column) -> Column | None:
 def choose_layout(
     grid: Grid, date: Column, dated: Mask, options: ReadOptions, notes: list[str]
 ) -> Layout:
+    """Give the columns their roles. The user's options come first, then headings, then content."""
     ad = _requested_ad(grid, dated, options)
     placement = None
     if options.placement is not None and options.placement.lower() != "none":
@@ -195,7 +199,7 @@ def _summed_to_level(grid: Grid, layout: Layout, level: Column, dated: Mask) -> 
 
 
 def currency_column(grid: Grid, layout: Layout, dated: Mask, amounts: str) -> Column | None:
-    """The column of currency codes. Google Ads has a second one for its converted figures."""
+    """Return the column of currency codes. Google Ads has a second for its converted figures."""
     taken = {layout.date, layout.ad, layout.placement, *layout.payoffs}
     found = [
         column

@@ -26,14 +26,15 @@ _UNCOVERED = 0.02  # the part of the rows with impressions that may lack request
 
 
 def exposure_column(columns: Candidates, payoff: Column, rate: Rate | None) -> Column | None:
+    """Return the exposure: the one wanted, else the cost, the requests or the impressions."""
     if columns.options.per is not None:
         return _given_exposure(columns, columns.options.per, payoff, rate)
     if rate:
-        return None if rate.per == "clicks" else columns.one(rate.per, "per", payoff)
+        return None if rate.per == "clicks" else columns.of_metric(rate.per, "per", payoff)
     metric = metric_of(payoff.name)
     if _is_rate(payoff):
         return None
-    if metric != "cost" and (cost := columns.one("cost", "per", payoff)):
+    if metric != "cost" and (cost := columns.of_metric("cost", "per", payoff)):
         return cost
     if metric in ("impressions", "requests"):
         return None
@@ -51,13 +52,13 @@ def exposure_column(columns: Candidates, payoff: Column, rate: Rate | None) -> C
 def events_column(
     columns: Candidates, payoff: Column, name: str, exposure: Column, is_count: bool
 ) -> Column | None:
-    """The column that counts what the payoff comes from. A count is its own."""
+    """Return the column that counts what the payoff comes from. A count is its own events."""
     if (wanted := columns.options.events) is not None:
         return None if wanted.lower() == "none" else _given_events(columns, wanted, payoff, name)
     if is_count:
         return payoff
     lists = [words.PURCHASES, words.CONVERSIONS]
-    if all(names.mentions(one, words.PURCHASES) for one in columns.result_types()):
+    if all(names.mentions(result, words.PURCHASES) for result in columns.result_types()):
         lists.append(words.RESULTS)
     rank, _ = names.payoff_rank(name) or (None, None)
     is_per_click = metric_of(exposure.name) == "clicks"
@@ -74,7 +75,7 @@ def events_column(
 
 
 def note_lookalikes(columns: Candidates, payoff: Column, metric: str) -> None:
-    """Columns such as "Viewable impressions", which may be the exposure that is lacking."""
+    """Note columns such as `Viewable impressions`, which may be the exposure that is lacking."""
     if found := [
         column
         for column in amounts(columns.free)
@@ -86,6 +87,7 @@ def note_lookalikes(columns: Candidates, payoff: Column, metric: str) -> None:
 
 
 def _given_exposure(columns: Candidates, wanted: str, payoff: Column, rate: Rate | None) -> Column:
+    """Return the column that the user named as the exposure, or say why it cannot be."""
     exposure = columns.given(wanted, "per", payoff)
     if exposure not in columns.free or exposure is payoff:
         fault = "is already the date, the ad, the placement or the payoff"
@@ -105,6 +107,7 @@ def _given_exposure(columns: Candidates, wanted: str, payoff: Column, rate: Rate
 
 
 def _given_events(columns: Candidates, wanted: str, payoff: Column, name: str) -> Column:
+    """Return the column that the user named as the events, or say why it cannot be."""
     if names.plain(wanted) == metric_of(name) and not columns_matching(columns.grid, wanted):
         return payoff
     events = columns.given(wanted, "events", payoff)
@@ -121,7 +124,7 @@ def _is_rate(column: Column) -> bool:
 
 
 def _covers(requests: Column, impressions: Column, payoff: Column) -> bool:
-    """Whether the requests are those of all the impressions that earned the payoff.
+    """Return whether the requests are those of all the impressions that earned the payoff.
 
     Ad Manager counts them for some sources only, and AdMob not for bidders.
     """

@@ -21,7 +21,7 @@ _MILLION = 1e6
 
 
 class Units(NamedTuple):
-    """What to divide by: a million for a column in millionths, and else 1."""
+    """What to divide each column by: a million if it is in micros, and else 1."""
 
     payoffs: Floats  # for each payoff column
     exposures: float
@@ -59,9 +59,10 @@ class Figures:
             values, exposures = self.payoffs.values, self.exposures.values
             if measures.rate:
                 values = values * exposures / self._rate_scale(measures.rate, dated, notes)
+                per_mille = " / 1,000" if measures.rate.scale > 1 else ""
                 notes.append(
                     f"{measures.name} taken as {quoted(measures.payoff.name)} × "
-                    f"{quoted(measures.exposure.name)}" + " / 1,000" * (measures.rate.scale > 1)
+                    f"{quoted(measures.exposure.name)}{per_mille}"
                 )
             is_zero = np.isnan(values) & (exposures > 0) & dated[:, None]
             if count := int(is_zero.sum()):
@@ -71,7 +72,7 @@ class Figures:
             self.payoffs = Amounts(np.where(is_zero, 0.0, values), self.payoffs.unread)
 
     def _rate_scale(self, rate: Rate, dated: Mask, notes: list[str]) -> int:
-        """A click rate of 2% may be written 2%, 0.02 or 2."""
+        """Return what to divide a rate by. A CTR of 2% may be written 2%, 0.02 or 2."""
         column = self.layout.payoffs[0]
         if rate.scale > 1 or kind(column, dated) == "percentages":
             return rate.scale
@@ -83,7 +84,7 @@ class Figures:
         return 1
 
     def refuse_faults(self, kept: Mask) -> None:
-        """Cells that are not numbers, and negative exposures or events."""
+        """Refuse cells that are not numbers, and negative exposures or events."""
         _refuse_unread(self._cells["payoff"], self.payoffs, kept, "the payoff is unknown")
         for role, amounts, what, way_out in [
             ("per", self.exposures, "an exposure", "the ad did not run"),
@@ -105,11 +106,13 @@ class Figures:
             raise self.grid.error(f"no ad ran: {quoted(column.name)} is never above 0.")
 
     def currency(self, kept: Mask) -> str | None:
-        """That of the payoffs and of the cost, which must be one."""
+        """Return the currency of the payoffs and of the cost, which must be the same."""
         measures = self.layout.measures
-        is_counted = measures and measures.exposure and measures.is_count
-        roles = [] if is_counted and measures and is_count(measures.name) else ["payoff"]
-        roles += ["per"] if measures and measures.per == "cost" else []
+        roles = ["payoff"]
+        if measures and measures.exposure and measures.is_count and is_count(measures.name):
+            roles = []
+        if measures and measures.per == "cost":
+            roles.append("per")
         found: list[str] = []
         for cells in (self._cells[role] for role in roles):
             name = cells.columns[0].name if measures else ""
@@ -123,7 +126,7 @@ class Figures:
         return min(found, key=lambda sign: len(currencies.meanings(sign)), default=None)
 
     def units(self, kinds: NDArray[np.int8], notes: list[str]) -> Units:
-        """Millionths show in a column's name, or in a total that is a millionth of the sum."""
+        """Find the columns in micros, by their headings or a total that is a millionth of a sum."""
         kept, totals = kinds == RowKind.KEPT, kinds == RowKind.TOTAL
         starts = np.flatnonzero(np.diff(downloads_of(self.grid, kinds), prepend=-1))
         spans = [*self.grid.spans, *map(slice, starts, [*starts[1:], None] if starts.any() else [])]
@@ -144,6 +147,7 @@ class Figures:
         return Units(np.maximum(payoffs, exposures) if is_product else payoffs, exposures)
 
     def traffic(self, kept: Indices, units: Units) -> Traffic | None:
+        """Return the kept rows' figures, or None if there is no exposure."""
         if not (self.exposures and (measures := self.layout.measures)):
             return None
         payoffs = self.payoffs.values[kept, 0] / units.payoffs[0]
@@ -155,6 +159,7 @@ class Figures:
 
 
 def _refuse_unread(cells: Cells, amounts: Amounts, kept: Mask, if_blank: str) -> None:
+    """Refuse the first kept cell that is no number. `if_blank` says what a blank would mean."""
     unread = amounts.unread & kept[:, None]
     if not unread.any():
         return

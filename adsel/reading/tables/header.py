@@ -18,7 +18,7 @@ _HEAD_CELLS = 50_000
 
 
 def find_header(grid: Grid, options: ReadOptions) -> int:
-    """The row above the data that names most of the data's columns."""
+    """Return the row above the data that names most of the data's columns."""
     rows = _head(grid)
     dated, data = _dated_rows(rows)
     used = {i for row in data for i, cell in enumerate(rows[row]) if cell}
@@ -49,7 +49,7 @@ def find_header(grid: Grid, options: ReadOptions) -> int:
 
 
 def has_data(grid: Grid, rows: int = 2) -> bool:
-    """Whether the grid has rows with a date and a number, as a cover sheet has not."""
+    """Return whether the grid has rows with a date and a number, as a cover sheet has not."""
     head = _head(grid)
     return len(_dated_rows(head)[1]) >= rows or any(
         {"date", "payoff"} <= set(map(names.role, row)) for row in head
@@ -57,13 +57,14 @@ def has_data(grid: Grid, rows: int = 2) -> bool:
 
 
 def _head(grid: Grid) -> list[list[str]]:
+    """Return the first rows, which are enough to find the header in."""
     height = min(_HEAD_ROWS, max(20, _HEAD_CELLS // len(grid.columns)))
     columns = [column.cells[:height].to_pylist() for column in grid.columns]
     return [list(row) for row in zip(*columns, strict=True)]
 
 
 def _dated_rows(rows: list[list[str]]) -> tuple[list[int], list[int]]:
-    """The rows with a date in the column that has most dates, and those with a number too."""
+    """Return the rows with a date in the column that has most, and those with a number too."""
     dates = [{i for i, cell in enumerate(row) if is_date(cell)} for row in rows]
     counts = Counter(i for found in dates for i in sorted(found))
     column = max(counts, key=lambda i: counts[i], default=None)
@@ -80,7 +81,7 @@ def _filled(row: list[str]) -> int:
 
 
 def refuse_ragged(grid: Grid, header_width: int, dated: Mask) -> None:
-    """A delimiter too many or too few moves every cell after it into the wrong column."""
+    """Refuse a row with a delimiter too many, which moves its cells into the wrong columns."""
     rows = np.flatnonzero(dated)
     widths = grid.widths[rows]
     long = np.zeros(len(rows), bool)
@@ -100,7 +101,7 @@ def refuse_ragged(grid: Grid, header_width: int, dated: Mask) -> None:
 
 
 def refuse_short(rows: Rows, header_width: int, notes: list[str]) -> None:
-    """Some programs leave out empty last cells. That is harmless unless a needed cell is lost."""
+    """Refuse a short row that lacks a needed cell. Some programs leave out empty last cells."""
     grid, layout = rows.grid, rows.layout
     short = rows.dated & (grid.widths < header_width) & (grid.widths > 1)
     if not short.any():

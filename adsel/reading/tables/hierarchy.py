@@ -19,7 +19,7 @@ class Level:
 
 
 def campaign_hierarchy(grid: Grid, ad: Column, placement: Column | None) -> list[Level]:
-    """The ad's own level, and then those above it, nearest first."""
+    """Return the ad's own level, and then those above it, nearest first."""
     others = [c for c in grid.columns if c is not ad and c is not placement]
     is_id = names.is_id(ad.name)
     twins = [c for c in others if names.is_id(c.name) != is_id and _same_level(c.name, ad.name)]
@@ -36,22 +36,25 @@ def campaign_hierarchy(grid: Grid, ad: Column, placement: Column | None) -> list
 
 
 def is_slot(name: str) -> bool:
-    """Whether a column names the places where a publisher shows ads."""
+    """Return whether a column names the places where a publisher shows ads."""
     return names.ad_rank(name, vocabulary.PLACEMENT_LEVELS + vocabulary.SLOT_LEVELS) is not None
 
 
 def _same_level(name: str, other: str) -> bool:
-    """`Search keyword` goes with `Keyword ID`, but not with `Creative ID`."""
-    lists = vocabulary.ID_LEVELS, vocabulary.AD_LEVELS
-    ranks = [
-        [rank and rank[0] for levels in lists for rank in [names.ad_rank(one, levels)]]
-        for one in (name, other)
-    ]
-    is_known = ranks[0] != [None, None]
-    return names.subject(name) == names.subject(other) != "" or (is_known and ranks[0] == ranks[1])
+    """Return whether two headings name one level, as `Search keyword` and `Keyword ID` do."""
+    if names.subject(name) == names.subject(other) != "":
+        return True
+    return _level_ranks(name) == _level_ranks(other) != [None, None]
+
+
+def _level_ranks(name: str) -> list[int | None]:
+    """Return a heading's rank among a publisher's levels and among an advertiser's."""
+    ranks = (names.ad_rank(name, levels) for levels in (vocabulary.ID_LEVELS, vocabulary.AD_LEVELS))
+    return [None if rank is None else rank[0] for rank in ranks]
 
 
 def _levels_above(name: str) -> list[str]:
+    """Return the vocabulary's lists for the levels that a column's ads can belong to."""
     if is_slot(name):
         levels = [*vocabulary.SLOT_LEVELS[1:], vocabulary.ACCOUNT]
     else:

@@ -1,4 +1,4 @@
-"""Who is who. An id identifies an ad; without one, its name and what it belongs to do."""
+"""Which rows are one ad. An id identifies it; without one, its name and its parents do."""
 
 import re
 from collections import Counter, defaultdict
@@ -56,7 +56,10 @@ class Identities:
 
 
 def identify(rows: Rows, kept: Indices, moments: Indices, notes: list[str]) -> Identities:
-    """`moments` has a number for each kept row, shared by those of one day in one download."""
+    """Work out which of the kept rows are the same ad.
+
+    `moments` has a number for each kept row, shared by those of one day in one download.
+    """
     levels = [_without_rounded_ids(level, rows, notes) for level in rows.layout.hierarchy]
     columns = [c for c in rows.grid.columns if any(c in level.columns for level in levels)]
     others = [c.codes()[kept] for c in columns if c is not rows.layout.ad]
@@ -71,6 +74,7 @@ def identify(rows: Rows, kept: Indices, moments: Indices, notes: list[str]) -> I
 
 
 def _without_rounded_ids(level: Level, rows: Rows, notes: list[str]) -> Level:
+    """Return a level without its ids if a spreadsheet has rounded them, as in `1.2E+17`."""
     if level.id is None or level.id is rows.layout.ad:
         return level
     if not any(map(_ROUNDED.fullmatch, level.id.cells.unique().to_pylist())):
@@ -83,20 +87,27 @@ def _spelling(cells: _Cells, levels: list[Level]) -> _Spelling:
     def text(column: Column | None) -> str:
         return "" if column is None or cells[column] in NO_NAME else names.composed(cells[column])
 
-    return _Spelling(cells, [text(one.name) for one in levels], [text(one.id) for one in levels])
+    return _Spelling(
+        cells, [text(level.name) for level in levels], [text(level.id) for level in levels]
+    )
 
 
 def _ads(spellings: list[_Spelling], spelling_of: Indices, moments: Indices) -> Indices:
-    """Each spelling's ad.
+    """Return a number for each spelling, shared by the spellings of one ad.
 
     Google gives a keyword one id in every ad group. So the ids above an ad count too, and the
     names above it count if its id stands under two of them at once, as no renaming would have it.
     """
-    lent = {tuple(one.names): one.ids for one in spellings if one.ids[0]}  # to rows that lack them
-    ids = [one.ids if one.ids[0] else lent.get(tuple(one.names), one.ids) for one in spellings]
+    lent = {
+        tuple(spelling.names): spelling.ids for spelling in spellings if spelling.ids[0]
+    }  # to rows that lack them
+    ids = [
+        spelling.ids if spelling.ids[0] else lent.get(tuple(spelling.names), spelling.ids)
+        for spelling in spellings
+    ]
     paths = [
-        tuple(number or name for number, name in zip(numbers, one.names, strict=True))
-        for numbers, one in zip(ids, spellings, strict=True)
+        tuple(number or name for number, name in zip(numbers, spelling.names, strict=True))
+        for numbers, spelling in zip(ids, spellings, strict=True)
     ]
     by_path = numbered(paths)
     by_id = numbered([tuple(i) if i[0] else path for i, path in zip(ids, paths, strict=True)])
@@ -108,62 +119,73 @@ def _ads(spellings: list[_Spelling], spelling_of: Indices, moments: Indices) -> 
     return combined([by_id, np.where(np.isin(by_id, shared), by_path, 0)])[0]
 
 
-def name_ads(who: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, AdMetadata]:
-    """The rows with each ad under its latest name. `recency` orders the kept rows."""
-    last = np.zeros(len(who.spellings), np.intp)
-    np.maximum.at(last, who.spelling_of, recency - recency.min())
-    spellings: list[list[_Spelling]] = [[] for _ in range(who.ad_of.max() + 1)]
+def name_ads(identities: Identities, recency: Indices, notes: list[str]) -> tuple[Rows, AdMetadata]:
+    """Return the rows with each ad under its latest name. `recency` orders the kept rows."""
+    last = np.zeros(len(identities.spellings), np.intp)
+    np.maximum.at(last, identities.spelling_of, recency - recency.min())
+    spellings: list[list[_Spelling]] = [[] for _ in range(identities.ad_of.max() + 1)]
     for position in np.argsort(last, kind="stable"):
-        spellings[who.ad_of[position]].append(who.spellings[position])
-    if who.rows.layout.is_by_column:
-        latest, shown = _by_column(who, spellings)
+        spellings[identities.ad_of[position]].append(identities.spellings[position])
+    if identities.rows.layout.is_by_column:
+        latest, shown = _by_column(identities, spellings)
     else:
-        latest = [max(reversed(own), key=lambda one: bool(one.ids[0])) for own in spellings]
+        latest = [
+            max(reversed(own), key=lambda spelling: bool(spelling.ids[0])) for own in spellings
+        ]
         shown = _shown(latest)
         _note_changes(spellings, latest, notes)
     metadata = AdMetadata(
-        ids={ad: one.ids[0] for ad, one in zip(shown, latest, strict=True) if one.ids[0]},
+        ids={
+            ad: spelling.ids[0]
+            for ad, spelling in zip(shown, latest, strict=True)
+            if spelling.ids[0]
+        },
         cells={
-            ad: {column.name: cell for column, cell in one.cells.items()}
-            for ad, one in zip(shown, latest, strict=True)
+            ad: {column.name: cell for column, cell in spelling.cells.items()}
+            for ad, spelling in zip(shown, latest, strict=True)
         },
         aliases={
             ad: tuple(sorted(others))
             for ad, own in zip(shown, spellings, strict=True)
-            if (others := {alias for one in own for alias in _aliases(one)} - {ad})
+            if (others := {alias for spelling in own for alias in _aliases(spelling)} - {ad})
         },
     )
     position_of, ads = pd.factorize(np.array(shown, object), sort=True)
-    codes = np.full(len(who.rows.grid), -1)
-    codes[who.kept] = position_of[who.codes]
-    return replace(who.rows, ads=ads.tolist(), ad_codes=codes), metadata
+    codes = np.full(len(identities.rows.grid), -1)
+    codes[identities.kept] = position_of[identities.codes]
+    return replace(identities.rows, ads=ads.tolist(), ad_codes=codes), metadata
 
 
 def _by_column(
-    who: Identities, spellings: list[list[_Spelling]]
+    identities: Identities, spellings: list[list[_Spelling]]
 ) -> tuple[list[_Spelling], list[str]]:
-    """Where namesakes are summed, a column in which they differ identifies nothing."""
-    layout = who.rows.layout
+    """Return each ad's latest spelling and its name, where `--ad` sums namesakes.
+
+    A column in which namesakes differ then identifies nothing, and is dropped.
+    """
+    layout = identities.rows.layout
     own = layout.hierarchy[0]
     mixed = {
         column
         for first, *rest in spellings
-        for one in rest
-        for column, cell in one.cells.items()
+        for spelling in rest
+        for column, cell in spelling.cells.items()
         if cell != first.cells[column] and column is not layout.ad and layout.ad is not own.id
     }
     latest = [
-        one._replace(
-            cells={column: cell for column, cell in one.cells.items() if column not in mixed},
-            ids=[""] if own.id in mixed else one.ids,
+        spelling._replace(
+            cells={column: cell for column, cell in spelling.cells.items() if column not in mixed},
+            ids=[""] if own.id in mixed else spelling.ids,
         )
-        for *_, one in spellings
+        for *_, spelling in spellings
     ]
-    return latest, [(one.ids if layout.ad is own.id else one.names)[0] for one in latest]
+    return latest, [
+        (spelling.ids if layout.ad is own.id else spelling.names)[0] for spelling in latest
+    ]
 
 
 def _shown(ads: list[_Spelling]) -> list[str]:
-    """Each ad's name. Namesakes get as much of their path as tells them apart, or else an id."""
+    """Return each ad's name. Namesakes get as much of their path as tells them apart, or an id."""
     paths = [ad.path for ad in ads]
     shown = [path[0] for path in paths]
     namesakes = defaultdict(list)
@@ -185,6 +207,7 @@ def _shown(ads: list[_Spelling]) -> list[str]:
 
 
 def _aliases(spelling: _Spelling) -> list[str]:
+    """Return what a user may call an ad: its name, each end of its path, and its id."""
     if len(spelling.cells) == 1 and spelling.names[0]:
         return spelling.names[:1]
     path, number = spelling.path, spelling.ids[0]
@@ -198,10 +221,14 @@ def _note_changes(
     renamed = [
         (old[-1], now.names[0])
         for own, now in zip(spellings, latest, strict=True)
-        if (old := [one.names[0] for one in own if one.names[0] not in ("", now.names[0])])
+        if (
+            old := [
+                spelling.names[0] for spelling in own if spelling.names[0] not in ("", now.names[0])
+            ]
+        )
     ]
     if renamed:
         old_name, name = map(quoted, renamed[0])
         notes.append(f"{counted(len(renamed), 'ad')} renamed, as {old_name} is now {name}")
-    if count := sum(n for n in Counter(one.path[0] for one in latest).values() if n > 1):
+    if count := sum(n for n in Counter(spelling.path[0] for spelling in latest).values() if n > 1):
         notes.append(f"{count:,} ads that share a name kept apart (--ad COLUMN sums them)")

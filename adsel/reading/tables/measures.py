@@ -31,6 +31,8 @@ from adsel.reading.tables.warnings import (
 
 @dataclass(frozen=True, eq=False)
 class Measures:
+    """The columns of the payoff, the exposure and the events."""
+
     payoff: Column
     exposure: Column | None = None
     events: Column | None = None
@@ -41,11 +43,12 @@ class Measures:
 
     @property
     def name(self) -> str:
+        """The payoff's heading, or the word for the amount that its rate gives."""
         return self.rate.payoff if self.rate else self.payoff.name
 
     @cached_property
     def per(self) -> str:
-        """`impressions`, `requests`, `cost`, `day`, or the name of another column."""
+        """The exposure: `impressions`, `requests`, `cost`, `day`, or another column's name."""
         if self.exposure is None:
             return "day"
         metric = metric_of(self.exposure.name)
@@ -55,6 +58,7 @@ class Measures:
 
     @cached_property
     def is_count(self) -> bool:
+        """Whether the payoff counts clicks or conversions, as opposed to being money."""
         if self.rate or rate_of(self.name):
             return metrics.is_count(self.name)
         return not (self.is_misnamed_money or metrics.is_money(self.payoff))
@@ -63,7 +67,7 @@ class Measures:
 def choose_measures(
     grid: Grid, free: dict[Column, Kind], options: ReadOptions, notes: list[str]
 ) -> Measures:
-    """`free` holds the columns that are not yet taken for anything."""
+    """Choose the payoff, exposure and events among `free`, the columns that have no role yet."""
     columns = Candidates(grid, free, options, [])
     if not options.is_daily and (measures := _per_exposure(columns)):
         notes.extend(columns.notes)
@@ -72,7 +76,7 @@ def choose_measures(
 
 
 def has_exposure(grid: Grid, free: dict[Column, Kind], options: ReadOptions) -> bool:
-    """Whether the file will be read per exposure, which bears on the choice of the ad's column."""
+    """Return whether the report will be read per exposure, which bears on the choice of the ad."""
     with suppress(InputError):  # raised again once the ad is known
         return not options.is_daily and bool(_per_exposure(Candidates(grid, free, options, [])))
     return True
@@ -87,6 +91,7 @@ def is_per_cost(grid: Grid, free: dict[Column, Kind], options: ReadOptions) -> b
 
 
 def _per_day(columns: Candidates) -> Measures:
+    """Choose the payoff of a report that goes by daily totals."""
     columns = without_unit_amounts(columns)
     payoff = daily_payoff(columns)
     if not columns.options.is_daily:
@@ -98,8 +103,8 @@ def _per_day(columns: Candidates) -> Measures:
 
 
 def _per_exposure(columns: Candidates) -> Measures | None:
-    """None if the file has no exposure to go with its payoff."""
-    lists = [one for metric in (*EXPOSURES, "page views") for one in METRICS[metric]]
+    """Choose the payoff with its exposure and events, or return None if there is no exposure."""
+    lists = [entries for metric in (*EXPOSURES, "page views") for entries in METRICS[metric]]
     if columns.options.per is None and not find(columns.free, lists):
         return None
     columns = without_unit_amounts(columns)

@@ -60,12 +60,15 @@ _CLICK_RATES = [
 
 
 def metric_of(name: str) -> str | None:
-    """The key of `METRICS` that a column's name belongs to."""
-    kinds = (kind for kind, lists in METRICS.items() if any(_is_in(name, one) for one in lists))
+    """Return the key of `METRICS` that a heading belongs to, if any."""
+    kinds = (
+        kind for kind, lists in METRICS.items() if any(_is_in(name, entries) for entries in lists)
+    )
     return next(kinds, None)
 
 
 def rate_of(name: str) -> Rate | None:
+    """Return the kind of rate that a heading names, such as eCPM or ROAS, if any."""
     rates = INCOME_RATES + OTHER_RATES + _CLICK_RATES
     return next(
         (r for r in rates if names.is_measure(name, r.entries, words.RATE_QUALIFIERS)), None
@@ -73,11 +76,12 @@ def rate_of(name: str) -> Rate | None:
 
 
 def is_count(name: str) -> bool:
+    """Return whether a heading names a known count, such as clicks or conversions."""
     return metric_of(name) not in (None, "cost")
 
 
 def is_money(column: Column) -> bool:
-    """By its name, else by a currency sign or fractions in its cells."""
+    """Return whether a column is money, by its heading, else by a sign or cents in its cells."""
     name = column.name
     if is_count(name) or names.is_measure(name, words.OTHER_COUNTS):
         return False
@@ -100,7 +104,7 @@ def has_cost(columns: Iterable[Column]) -> bool:
 
 
 def find(columns: Iterable[Column], lists: list[str], payoff: Column | None = None) -> list[Column]:
-    """The columns of the first list that has figures, and of them the nearest to the payoff.
+    """Return the columns of the first list that has figures, keeping those nearest the payoff.
 
     Beside "Ad Exchange revenue" that is "Ad Exchange impressions", and not "Total impressions".
     """
@@ -133,15 +137,17 @@ class Candidates:
     notes: list[str]
 
     def given(self, wanted: str, option: str, payoff: Column | None = None) -> Column:
-        """The column with this name, or else of this kind of metric."""
+        """Return the column with this heading, or else of this kind of metric."""
         is_kind = names.plain(wanted) in METRICS and not columns_matching(self.grid, wanted)
-        found = self.one(names.plain(wanted), option, payoff) if is_kind else None
+        found = self.of_metric(names.plain(wanted), option, payoff) if is_kind else None
         return found or required_column(self.grid, wanted, option)
 
-    def one(self, metric: str, option: str, payoff: Column | None = None) -> Column | None:
+    def of_metric(self, metric: str, option: str, payoff: Column | None = None) -> Column | None:
+        """Return the column of a kind of metric, if any. `option` chooses among several."""
         found = find(self.free, METRICS[metric], payoff)
         return single_column(self.grid, found, option) if found else None
 
     def result_types(self) -> list[str]:
+        """Return the different things that Meta's `Results` count in this report."""
         column = first_column_among(self.grid, words.RESULT_TYPE)
         return [text for text in column.distinct()[0] if not is_missing(text)] if column else []

@@ -10,7 +10,7 @@ from adsel.reading.files.grid import Column, Days, Grid, Indices, combined, list
 
 
 def names_repeated(grid: Grid, date: Column, days: Days, notes: list[str]) -> Grid:
-    """The grid with such names written into each of their dated rows."""
+    """Return the grid with each name that stands once above its days written into their rows."""
     dated, own = ~np.isnat(days), np.arange(len(grid))
     columns, done = list(grid.columns), list[Column]()
     opens = np.r_[True, grid.file_of[1:] != grid.file_of[:-1]]  # where a name's reach ends
@@ -34,7 +34,7 @@ def names_repeated(grid: Grid, date: Column, days: Days, notes: list[str]) -> Gr
 
 
 def _heads_days(path: list[Column], heads: Indices, days: Days) -> bool:
-    """Whether each name stands once above several days.
+    """Return whether each name stands once above several days.
 
     Where a blank is an ad without a name, or a total, the other names come again on each day.
     """

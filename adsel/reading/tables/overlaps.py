@@ -36,11 +36,12 @@ class Entries:
 
     @cached_property
     def amount(self) -> Floats:
-        """What best shows that two downloads are of one report: exposure is not restated."""
+        """The figure that best shows two downloads to be of one report: exposure is final."""
         return np.nan_to_num(self.payoff if self.exposure is None else self.exposure)
 
     @cached_property
     def last_days(self) -> Indices:
+        """The last day of each download."""
         last = np.full(self.download.max() + 1, self.day.min())
         np.maximum.at(last, self.download, self.day)
         return last
@@ -62,20 +63,24 @@ class Entries:
         return ranks[self.download]
 
     def keys(self, columns: list[Column]) -> Indices:
+        """Return a number for each entry, shared by those with its day, its ad and these cells."""
         return combined([self.day, self.ad, *(c.codes()[self.row] for c in columns)])[0]
 
-    def as_one(self) -> Self:
-        """With the parts of each file taken for one download."""
+    def by_file(self) -> Self:
+        """Return the entries with all parts of a file taken for one download."""
         return replace(self, download=self.rows.grid.file_of[self.row])
 
 
 class Settled(NamedTuple):
+    """Which entries give way to a later download, and the conversion lag that this shows."""
+
     replaced: Mask  # the entries that a later download has too
     rank: Indices
     lag: float | None = None
 
 
 def settle(entries: Entries, notes: list[str]) -> Settled:
+    """Find the entries that a later download replaces. Refuse files of different accounts."""
     if not entries.download.any():
         entries = replace(entries, download=_pasted_without_headers(entries))
     if not entries.download.any():
@@ -87,10 +92,13 @@ def settle(entries: Entries, notes: list[str]) -> Settled:
     if not replaced.any():
         return Settled(replaced, entries.rank)
     old, new = _versions(entries, keys, replaced)
-    if (doubt := _other_report(entries, old, new)) is not None:
-        grid, rows = entries.rows.grid, [int(one["row"].iloc[doubt]) for one in (old, new)]
+    if (conflict := _other_report(entries, old, new)) is not None:
+        grid, rows = (
+            entries.rows.grid,
+            [int(version["row"].iloc[conflict]) for version in (old, new)],
+        )
         if grid.file_of[rows[0]] == grid.file_of[rows[1]]:
-            return settle(entries.as_one(), notes) if grid.files else _untouched(entries)
+            return settle(entries.by_file(), notes) if grid.files else _untouched(entries)
         if entries.exposure is not None:
             raise grid.error(
                 f"{grid.place(rows[1])} has the same day and ad with other figures, and neither "
@@ -100,7 +108,7 @@ def settle(entries: Entries, notes: list[str]) -> Settled:
             )
     days = counted(len(np.unique(entries.day[replaced])), "day")
     notes.append(f"downloads overlap on {days}, where the one that ends later is taken")
-    was, now = (one.loc[old["age"] > 0, "amount"] for one in (old, new))
+    was, now = (version.loc[old["age"] > 0, "amount"] for version in (old, new))
     if entries.exposure is not None and (was - now).abs().sum() > _APART * now.sum():
         notes.append("their exposures differ on days that were over: are they of one account?")
     return Settled(replaced, entries.rank, _lag(entries, old, new))
@@ -111,7 +119,7 @@ def _untouched(entries: Entries) -> Settled:
 
 
 def _details(rows: Rows) -> list[Column]:
-    """What may split a day and an ad, but for what changes between downloads of the same row."""
+    """Return the columns that may split a day and an ad, without those that downloads restate."""
     naming = [column for level in rows.layout.hierarchy for column in level.columns]
     naming = (
         []
@@ -122,7 +130,7 @@ def _details(rows: Rows) -> list[Column]:
 
 
 def _breakdowns(entries: Entries) -> list[Column]:
-    """The columns that split rows. Others, such as a bid strategy, only describe the ad."""
+    """Return the columns that split rows. Others, such as a bid strategy, only describe the ad."""
     cells, firsts = combined([entries.day, entries.ad, entries.download])
     shared, origins = combined([entries.day, entries.ad])
     origin = origins[shared]
@@ -142,7 +150,7 @@ def _breakdowns(entries: Entries) -> list[Column]:
 
 
 def _pasted_without_headers(entries: Entries) -> Indices:
-    """Each entry's download, where blocks of rows come again with the very same exposures."""
+    """Return each entry's download, where blocks of rows come again with the same exposures."""
     rows, download = entries.rows, np.zeros_like(entries.row)
     witnesses = find(rows.grid.columns, METRICS["cost"] + METRICS["impressions"])
     if rows.layout.ad is None or not witnesses or not _has_repeats(entries):
@@ -162,10 +170,13 @@ def _pasted_without_headers(entries: Entries) -> Indices:
     for entry, before in sorted(zip(later.tolist(), earlier.tolist(), strict=True)):
         if before >= start:
             start, download[entry] = entry, 1
-    return np.cumsum(download) if EVIDENCE * download.sum() <= len(later) else download * 0
+    return (
+        np.cumsum(download) if EVIDENCE * download.sum() <= len(later) else np.zeros_like(download)
+    )
 
 
 def _has_repeats(entries: Entries) -> bool:
+    """Return whether any day, ad and placement has more than one entry."""
     cells = (entries.day - entries.day.min()) * (entries.ad.max() + 1) + entries.ad
     if placement := entries.rows.layout.placement:
         codes = placement.codes()
@@ -175,7 +186,7 @@ def _has_repeats(entries: Entries) -> bool:
 
 
 def _versions(entries: Entries, keys: Indices, replaced: Mask) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each replaced figure, and beside it the one that replaces it. `age` is 0 on a last day."""
+    """Return each replaced figure, and the one that replaces it. `age` is 0 on a last day."""
     table = pd.DataFrame(
         {
             "key": keys,
@@ -194,7 +205,7 @@ def _versions(entries: Entries, keys: Indices, replaced: Mask) -> tuple[pd.DataF
 
 
 def _other_report(entries: Entries, old: pd.DataFrame, new: pd.DataFrame) -> int | None:
-    """A replaced figure whose download is no earlier one, but another part or another account."""
+    """Return a replaced figure, if any, that is of another part or account, and so not older."""
     repeats = pd.Series(
         entries.keys(_details(entries.rows)) * len(entries.last_days) + entries.download
     )
@@ -208,11 +219,16 @@ def _other_report(entries: Entries, old: pd.DataFrame, new: pd.DataFrame) -> int
 
 
 def _lag(entries: Entries, old: pd.DataFrame, new: pd.DataFrame) -> float | None:
+    """Return the conversion lag that the growth of finished days' payoffs implies, if any."""
     if entries.exposure is None:
         is_finished = old["age"] > 0
     else:
         is_finished = (old["amount"] - new["amount"]).abs() <= _UNCHANGED * new["amount"]
     compared = is_finished & (new["age"] > old["age"])
     return implied_lag(
-        *(one.loc[compared, name].to_numpy() for one in (old, new) for name in ("age", "payoff"))
+        *(
+            version.loc[compared, name].to_numpy()
+            for version in (old, new)
+            for name in ("age", "payoff")
+        )
     )

@@ -26,7 +26,7 @@ from adsel.reading.tables.metrics import (
 
 
 def daily_payoff(columns: Candidates) -> Column:
-    """Money if there is any, else the one column of amounts, else conversions or clicks."""
+    """Return money if there is any, else the one column of amounts, else conversions or clicks."""
     payoff = _given_payoff(columns) or _money(columns, columns.notes)
     if payoff is None and len(amounts(columns.free)) > 1 and not _unknown_amounts(columns):
         payoff = _count(columns)
@@ -34,11 +34,11 @@ def daily_payoff(columns: Candidates) -> Column:
 
 
 def traffic_payoff(columns: Candidates) -> Column:
-    """The payoff of a file that has an exposure."""
+    """Return the payoff of a report that has an exposure."""
     given = columns_matching(columns.grid, columns.options.per) if columns.options.per else []
     if given and metric_of(given[0].name) is None:  # such as "Outlay", which is then no payoff
         columns = replace(
-            columns, free={c: one for c, one in columns.free.items() if c not in given}
+            columns, free={c: holds for c, holds in columns.free.items() if c not in given}
         )
     payoff = _given_payoff(columns) or _outcome(columns)
     return payoff or _payoff_by_content(columns.grid, columns.free)
@@ -55,7 +55,7 @@ def _money(columns: Candidates, notes: list[str]) -> Column | None:
 
 
 def _outcome(columns: Candidates) -> Column | None:
-    """What is nearest to money earned. Cost is the payoff only where it bought nothing at all."""
+    """Return what is nearest to money earned. A cost is the payoff only if it bought nothing."""
     notes: list[str] = []
     money = _money(columns, notes)
     is_income = money and (metric_of(money.name) != "cost" or is_commission(columns, money))
@@ -80,13 +80,13 @@ def _outcome(columns: Candidates) -> Column | None:
 
 
 def _their_value(columns: Candidates) -> Column | None:
-    """Beside conversions and a cost, a bare "Value" is what the conversions were worth."""
+    """Return a bare `Value`, which beside conversions and a cost is the conversion value."""
     found = (c for c in amounts(columns.free) if names.plain(c.name) in ("value", "total value"))
     return next((column for column in found if column.has_figures), None)
 
 
 def _rate(columns: Candidates, rates: list[Rate]) -> Column | None:
-    """The first of these rates that stands beside what it is a rate of."""
+    """Return the first of these rates that stands beside what it is a rate of."""
     for rate in rates:
         is_price = rate.payoff == "revenue" and has_cost(columns.free)  # an advertiser's eCPM
         found = [c for c in columns.free if rate_of(c.name) is rate and c.has_figures]
@@ -98,14 +98,17 @@ def _rate(columns: Candidates, rates: list[Rate]) -> Column | None:
 
 
 def _count(columns: Candidates) -> Column | None:
+    """Return the conversions, or else the clicks."""
     clicks = (column for column in columns.free if metric_of(column.name) == "clicks")
-    return _conversions(columns) or columns.one("clicks", "payoff") or next(clicks, None)
+    return _conversions(columns) or columns.of_metric("clicks", "payoff") or next(clicks, None)
 
 
 def _conversions(columns: Candidates) -> Column | None:
-    """Meta's "Results" will do only if they are all of one type."""
+    """Return the column of conversions. Meta's `Results` serve only if they are of one type."""
     types = columns.result_types()
-    lists = [one for one in METRICS["conversions"] if one != words.RESULTS or len(types) < 2]
+    lists = [
+        entries for entries in METRICS["conversions"] if entries != words.RESULTS or len(types) < 2
+    ]
     if found := find(columns.free, lists):
         return single_column(columns.grid, found, "payoff")
     if results := find(columns.free, [words.RESULTS]):
@@ -118,7 +121,7 @@ def _conversions(columns: Candidates) -> Column | None:
 
 
 def _empty_outcome(columns: Candidates) -> Column | None:
-    """A column of outcomes, though all 0, shows that the cost is the user's own."""
+    """Return a column of outcomes that is all 0, which still shows that the user pays the cost."""
     incomes = [(rank, False) for rank in (names.PAYOFF, names.EARNINGS, names.SALES)]
     found = (
         column
@@ -130,7 +133,7 @@ def _empty_outcome(columns: Candidates) -> Column | None:
 
 
 def _bought(columns: Candidates) -> Column | None:
-    """Clicks, or else what the cost bought that is further from a sale."""
+    """Return the clicks, or else what the cost bought that is further from a sale."""
     free, lists = _not_given(columns, list(columns.free)), METRICS["clicks"]
     if (per := columns.options.per) is None or metric_of(per) in (None, "cost"):
         lists = [*lists, words.IMPRESSIONS, "views, video views", "reach"]
@@ -147,6 +150,7 @@ def _bought(columns: Candidates) -> Column | None:
 
 
 def _unknown_amounts(columns: Candidates) -> list[Column]:
+    """Return the columns of amounts whose headings are in no list."""
     return [
         column
         for column in _not_given(columns, amounts(columns.free))
@@ -157,12 +161,13 @@ def _unknown_amounts(columns: Candidates) -> list[Column]:
 
 
 def _not_given(columns: Candidates, found: list[Column]) -> list[Column]:
+    """Return the columns that the user has not named as the exposure or the events."""
     given = [
         columns_matching(columns.grid, name)
         for name in (columns.options.per, columns.options.events)
         if name
     ]
-    return [column for column in found if not any(column in one for one in given)]
+    return [column for column in found if not any(column in matches for matches in given)]
 
 
 def is_commission(columns: Candidates, column: Column) -> bool:
@@ -170,7 +175,7 @@ def is_commission(columns: Candidates, column: Column) -> bool:
 
 
 def _commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
-    """What an affiliate is paid, where "revenue" or "sales" is what the shoppers spent."""
+    """Return what an affiliate is paid, where revenue or sales is what the shoppers spent."""
     ranks = {c: rank[0] for c in free if (rank := names.payoff_rank(c.name))}
     entries, shoppers = words.COMMISSION, {names.SALES}
     if any(names.mentions(column.name, words.SHIPPED) for column in grid.columns):
@@ -186,7 +191,7 @@ def _commission(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Colum
 
 
 def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> Column | None:
-    """Earnings, else sales, else cost; a total before its parts."""
+    """Return earnings, else sales, else cost, and a total before its parts."""
     codes = [c for c in free if free[c] == "text" and names.mentions(c.name, words.CURRENCY)]
     ranks = {c: rank for c in free if c not in codes and (rank := names.payoff_rank(c.name))}
     sure = [
@@ -211,7 +216,7 @@ def _payoff_by_name(grid: Grid, free: dict[Column, Kind], notes: list[str]) -> C
 
 
 def _payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:
-    """The one column of amounts."""
+    """Return the one column of amounts, or refuse a report that has none or several."""
     if found := amounts(free):
         return single_column(grid, found, "payoff")
     raise grid.error(
@@ -221,7 +226,7 @@ def _payoff_by_content(grid: Grid, free: dict[Column, Kind]) -> Column:
 
 
 def amounts(free: dict[Column, Kind]) -> list[Column]:
-    """The columns of numbers that are not rates, plans or ids."""
+    """Return the columns of numbers that are not rates, plans or ids."""
     return [
         column
         for column in _numeric(free)

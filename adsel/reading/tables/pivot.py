@@ -14,6 +14,7 @@ _DIGITS = 14
 
 
 def pivot(rows: Rows, kept: Indices) -> pd.DataFrame:
+    """Sum the kept rows' payoffs into a table of days × ads, with NaN where there are none."""
     day, days = pd.factorize(rows.days[kept].astype(np.int64), sort=True)
     values = rows.amounts.values[kept]
     if rows.layout.ad:
@@ -31,7 +32,7 @@ def pivot(rows: Rows, kept: Indices) -> pd.DataFrame:
 
 
 def gather(cells: Indices, values: Floats, size: int) -> Floats:
-    """The sum of the values in each of `size` cells, and NaN where there are none."""
+    """Return the sum of the values in each of `size` cells, and NaN where there are none."""
     present = ~np.isnan(values)
     cells, values = cells[present], values[present]
     table = np.full(size, np.nan)
@@ -45,14 +46,14 @@ def gather(cells: Indices, values: Floats, size: int) -> Floats:
 
 
 def _rounded(sums: Floats) -> Floats:
-    """0.1 + 0.2 as 0.3, the number that a report without the split would show."""
+    """Round sums so that 0.1 + 0.2 is 0.3, as a report without the breakdown would show it."""
     magnitude = np.ceil(np.log10(np.maximum(np.abs(sums), 1e-300)))
     scale = 10.0 ** np.clip(_DIGITS - magnitude, 0, 22)
     return np.where(magnitude > -8, np.round(sums * scale) / scale, sums)
 
 
 def count_repeats(rows: Rows, kept: Indices, cells: Indices, notes: list[str]) -> int:
-    """How many kept rows are added to an earlier one with the same number in `cells`.
+    """Count the kept rows that are added to an earlier one with the same number in `cells`.
 
     Notes what splits the rows, and refuses where a sum would mean nothing.
     """
@@ -90,6 +91,7 @@ def count_repeats(rows: Rows, kept: Indices, cells: Indices, notes: list[str]) -
 
 
 def categories(rows: Rows, kept: Indices, notes: list[str]) -> dict[str, str]:
+    """Return each ad's category, or nothing if any ad has more than one."""
     column = rows.layout.category
     if column is None:
         return {}

@@ -10,7 +10,7 @@ from adsel.reading.tables.overlaps import EVIDENCE, Entries
 
 
 def renamed(entries: Entries) -> Indices:
-    """For each ad, the ad that a later download calls it: itself, unless it was renamed.
+    """Return, for each ad, the ad that a later download calls it: itself, unless it was renamed.
 
     A platform gives all of an ad's past days its present name. So an ad that one download has and
     the next lacks was renamed if a newcomer has the same exposures on the days that both hold.
@@ -64,7 +64,7 @@ def _days_to_compare(entries: Entries, old: Indices, new: Indices) -> range | No
 
 
 def _fingerprints(own: pd.DataFrame, other: pd.DataFrame, shared: range) -> dict[bytes, int]:
-    """The ads that `other` lacks, by their exposures on the days that were over in both."""
+    """Return the ads that `other` lacks, keyed by their exposures on the shared days."""
     is_shared = own["day"].between(shared[0], shared[-1])
     is_own = ~own["ad"].isin(other["ad"]) & is_shared & (own["amount"] > 0)
     daily = own[is_own].groupby(["ad", "day"])["amount"].sum().round(2).reset_index()

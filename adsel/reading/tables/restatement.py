@@ -1,4 +1,4 @@
-"""How late sales come in, judged from two downloads of the same days.
+"""The conversion lag, judged from two downloads of the same days.
 
 With a mean delay of `lag` days, a download whose last day is `age` days after a day shows
 
@@ -17,7 +17,7 @@ _REAL = 0.05  # the least part of the recent days' sales that counts as a restat
 
 
 def implied_lag(old_ages: Indices, old: Floats, new_ages: Indices, new: Floats) -> float | None:
-    """None unless the earlier download's last days have clearly grown."""
+    """Return the mean lag in days, or None unless the earlier download's last days have grown."""
     recent = old_ages < _RECENT
     grown, whole = (new - old)[recent].sum(), new[recent].sum()
     if whole <= 0 or grown < _REAL * whole or new.sum() <= old.sum():

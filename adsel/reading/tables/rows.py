@@ -31,6 +31,8 @@ class RowKind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Rows:
+    """Each row's date, ad and payoffs."""
+
     grid: Grid
     layout: Layout
     days: Days
@@ -56,7 +58,7 @@ class Rows:
         return days * len(self.ads) + self.ad_codes
 
     def details(self) -> list[Column]:
-        """The columns by which a date and an ad can be split into several rows."""
+        """Return the columns by which a date and an ad can be split into several rows."""
         taken = {self.layout.date, self.layout.ad, *self.layout.payoffs}
         return [
             column
@@ -72,7 +74,7 @@ class Rows:
 
 
 def coded_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str], Indices]:
-    """The sorted names, and each row's. A row without one gets `unnamed`, or else -1."""
+    """Return the sorted names, and each row's. A row without one gets `unnamed`, or else -1."""
     texts, codes = column.distinct()
     for code, text in enumerate(texts):
         if re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
@@ -89,14 +91,14 @@ def coded_names(grid: Grid, column: Column, unnamed: str = "") -> tuple[list[str
 
 
 def downloads_of(grid: Grid, kinds: NDArray[np.int8]) -> Indices:
-    """Each row's download. One starts with each file, and with each header that comes again."""
+    """Return each row's download. One starts with each file, and with each repeated header."""
     headers = kinds == RowKind.REPEATED_HEADER
     downloads: Indices = grid.file_of + np.cumsum(headers) if headers.any() else grid.file_of
     return downloads
 
 
 def is_sum(total: ArrayLike, parts: ArrayLike, count: ArrayLike) -> Mask:
-    """Whether `total` is `parts`, given that each of `count` parts was rounded to a cent."""
+    """Return whether `total` is `parts`, given that each of `count` parts was rounded to a cent."""
     # Among amounts that are themselves fractions of a cent, a cent would match anything.
     slack = np.minimum(0.005 * np.add(count, 1), 0.02 * np.abs(parts))
     return np.asarray(np.abs(np.subtract(total, parts)) <= slack + 1e-9 * np.abs(parts))

@@ -12,7 +12,7 @@ _NUMBERED = re.compile(r"\[id(\d+)\] (.+)")
 
 
 def title_columns(whole: Grid, header: int) -> list[Column]:
-    """A column for each title such as `Banner: Amber`, if the table itself names no ad."""
+    """Return a column for each title such as `Banner: Amber`, if the table itself names no ad."""
     headings = whole.row(header)
     if any(map(names.is_level, headings)) or not any(map(names.is_metric, headings)):
         return []

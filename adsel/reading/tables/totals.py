@@ -15,7 +15,7 @@ from adsel.reading.tables.rows import RowKind, Rows, downloads_of, is_sum
 
 
 def pivot_without_totals(rows: Rows, kinds: NDArray[np.int8], notes: list[str]) -> pd.DataFrame:
-    """The table of the rows that are kept, once those that are totals have been marked."""
+    """Mark the rows that are totals in `kinds`, and return the table of the rest."""
     _mark_subtotals(rows, kinds)
     table = pivot(rows, np.flatnonzero(kinds == RowKind.KEPT))
     totals = set(table.columns[_total_ads(rows.grid, table, notes)])
@@ -28,7 +28,7 @@ def pivot_without_totals(rows: Rows, kinds: NDArray[np.int8], notes: list[str]) 
 
 
 def mark_nameless(rows: Rows, kinds: NDArray[np.int8]) -> None:
-    """Marks the dated rows of a long table that name no ad."""
+    """Mark the dated rows of a long table that name no ad, as totals or as lost."""
     kept = kinds == RowKind.KEPT
     nameless = np.flatnonzero(kept & (rows.ad_codes < 0))
     if not len(nameless):
@@ -56,7 +56,7 @@ def mark_nameless(rows: Rows, kinds: NDArray[np.int8]) -> None:
 
 
 def _mark_subtotals(rows: Rows, kinds: NDArray[np.int8]) -> None:
-    """Marks rows such as device `All`, which stand beside the rows that they add up."""
+    """Mark rows such as device `All`, which stand beside the rows that they add up."""
     values = np.nansum(rows.amounts.values, axis=1)
     for column in rows.details():
         if rows.grid.files and names.is_setting(column.name):
@@ -86,7 +86,7 @@ def _mark_subtotals(rows: Rows, kinds: NDArray[np.int8]) -> None:
 
 
 def _total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
-    """Which columns of a table of days × ads are totals of the others."""
+    """Return which columns of a table of days × ads are totals of the others."""
     found = _labelled_totals(grid, table, notes)
     rest = np.flatnonzero(~found)
     if (position := _sum_of_the_others(table.to_numpy()[:, rest])) is not None:
@@ -99,7 +99,7 @@ def _total_ads(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
 
 
 def _sum_of_the_others(values: Floats) -> int | None:
-    """The column, if any, that adds up the others on every day, and two or more on several."""
+    """Return the column, if any, that adds up the others every day, and two or more on several."""
     counts = np.sum(~np.isnan(values), axis=1)
     if np.sum(counts > 2) < 2:
         return None
@@ -111,6 +111,7 @@ def _sum_of_the_others(values: Floats) -> int | None:
 
 
 def _labelled_totals(grid: Grid, table: pd.DataFrame, notes: list[str]) -> Mask:
+    """Return which columns are labelled as totals, either for certain or with sums that agree."""
     ads = [str(ad) for ad in table.columns]
     labels = [names.total_label(ad) for ad in ads]
     suspects = np.array([_may_be_total(ad) for ad in ads], bool)

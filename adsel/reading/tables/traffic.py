@@ -10,13 +10,12 @@ from adsel.basics.text import counted
 from adsel.histories.history import History
 from adsel.histories.measure import Measure
 from adsel.reading.files import limits
-from adsel.reading.files.grid import Floats, Indices, quoted
+from adsel.reading.files.grid import Floats, Indices, first_few
 from adsel.reading.tables.figures import Traffic
 from adsel.reading.tables.pivot import gather
 from adsel.reading.tables.rows import Rows, coded_names
 
 _NO_PLACEMENT = "(no placement)"
-_ADS_NAMED = 3
 _LAST_DAYS = 7  # over which a payoff without exposure is spread
 
 
@@ -46,6 +45,7 @@ class Pairs:
 def build_history(
     source: str, pairs: Pairs, traffic: Traffic, measure: Measure, notes: list[str]
 ) -> History:
+    """Sum the rows by day and pair, and credit payoffs without exposure to days that had some."""
     payoffs, exposures, events, events_name = traffic
     days = len(pairs.dates)
     row_cell, cells = pd.factorize(pairs.cells, sort=True)
@@ -79,8 +79,8 @@ def build_history(
         payoffs=table(payoffs),
         exposures=table(exposures),
         events=None if events is None else table(events),
-        ads=[pairs.ads[one] for one in running],
-        placements=pairs.placements and [pairs.placements[one] for one in running],
+        ads=[pairs.ads[position] for position in running],
+        placements=pairs.placements and [pairs.placements[position] for position in running],
         dates=pairs.dates.astype("datetime64[D]"),
         measure=measure,
     )
@@ -94,7 +94,7 @@ def build_history(
 
 
 def _newly_placed(pairs: Pairs, ran: Indices, listed_last: Indices) -> Indices:
-    """The pairs of known ads that the last day lists in a placement which has yet to run."""
+    """Return the pairs of known ads that the last day lists in a placement yet to run."""
     if pairs.placements is None:
         return listed_last[:0]
     placement, ad = (pd.factorize(pd.Index(names))[0] for names in (pairs.placements, pairs.ads))
@@ -103,9 +103,10 @@ def _newly_placed(pairs: Pairs, ran: Indices, listed_last: Indices) -> Indices:
 
 
 def _credits(pair: Indices, exposures: Floats, late: Indices) -> tuple[Indices, Floats]:
-    """For each late cell, its pair's last cells that ran, or else its next, and the part of each.
+    """Return the cells that each late payoff is credited to, and the part that each gets.
 
-    The cells are sorted by pair and day, and the parts go by exposure.
+    Those are its pair's last cells that ran, or else its next. The cells are sorted by pair and
+    day, and the parts go by exposure.
     """
     ran = np.flatnonzero(exposures > 0)
     first, stop = (pair[ran].searchsorted(pair[late], side) for side in ("left", "right"))
@@ -127,7 +128,7 @@ def _note_unexposed(
             f"{per}, spread over the ad's last {_LAST_DAYS} days with {per}, or else its next"
         )
     if idle := sorted(set(pairs.ads).difference(history.ads)):
-        shown = ", ".join(map(quoted, idle[:_ADS_NAMED])) + ", …" * (len(idle) > _ADS_NAMED)
+        shown = first_few(idle)
         notes.append(f"{counted(len(idle), 'ad')} left out for never having {per}: {shown}")
     if lost.any():
         where = " in that placement" if pairs.placements else ""

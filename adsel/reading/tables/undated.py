@@ -13,7 +13,7 @@ from adsel.reading.tables.rows import RowKind, Rows, is_sum
 
 
 def classify_undated(rows: Rows) -> NDArray[np.int8]:
-    """Each row's `RowKind`. Those with a date count as kept, until totals are looked for."""
+    """Return each row's `RowKind`. Those with a date count as kept, until totals are looked for."""
     grid = rows.grid
     kinds = np.zeros(len(grid), np.int8)
     undated = np.flatnonzero(~rows.dated)
@@ -47,6 +47,7 @@ class _DatedRows:
 
 
 def _kind_of(rows: Rows, row: int, data: _DatedRows) -> RowKind:
+    """Return why a row without a date can be skipped, or refuse it."""
     cells, date = rows.grid.row(row), rows.layout.date[row]
     if all(
         names.folded(cell) == heading or (not cell and names.is_setting(heading))
@@ -76,6 +77,7 @@ def _kind_of(rows: Rows, row: int, data: _DatedRows) -> RowKind:
 
 
 def _is_unlabelled_total(rows: Rows, row: int, data: _DatedRows) -> bool:
+    """Return whether a row without a date names no ad, or adds up the dated rows."""
     date, values, code = rows.layout.date[row], rows.amounts.values[row], rows.ad_codes[row]
     if _may_be_date(date):
         return False
@@ -90,5 +92,5 @@ def _is_unlabelled_total(rows: Rows, row: int, data: _DatedRows) -> bool:
 
 
 def _may_be_date(cell: str) -> bool:
-    """`2025-02-31` and `Feb 30` are faulty dates. `Results from 3 ads` is a label."""
+    """Return whether a cell looks like a faulty date, as `Feb 30` does, and not like a label."""
     return bool(re.search(r"\d", cell)) and len(re.findall(r"[^\W\d]{3,}", cell)) < 3

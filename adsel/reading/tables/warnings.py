@@ -13,12 +13,13 @@ _TOKEN_ROAS = 0.25  # few accounts that know their values go on spending at less
 
 
 def is_own_cost(columns: Candidates, payoff: Column, name: str) -> bool:
+    """Return whether the payoff is a cost that the user pays, and did not choose to maximise."""
     is_chosen = columns.options.payoff is not None
     return metric_of(name) == "cost" and not (is_chosen or is_commission(columns, payoff))
 
 
 def payoff_warning(columns: Candidates, payoff: Column, name: str) -> str | None:
-    """For a payoff that is the user's own cost, or is not tracked."""
+    """Warn of a payoff that is the user's own cost, or is not tracked."""
     if columns.options.payoff is not None or is_commission(columns, payoff):
         return None
     better = find(columns.free, METRICS["conversions"] + METRICS["clicks"])
@@ -37,7 +38,7 @@ def payoff_warning(columns: Candidates, payoff: Column, name: str) -> str | None
 
 
 def totals_warning(columns: Candidates, payoff: Column) -> str | None:
-    """For earnings beside clicks and no exposure, as in an affiliate's report."""
+    """Warn of earnings beside clicks and no exposure, as in an affiliate's report."""
     rank, _ = names.payoff_rank(payoff.name) or (None, None)
     is_income = rank in (names.EARNINGS, names.SALES) or is_commission(columns, payoff)
     clicks = find(columns.free, METRICS["clicks"], payoff)
@@ -82,7 +83,7 @@ def token_value_warning(history: History, events: Column | None) -> str | None:
 
 
 def value_warning(history: History, events: Column | None) -> str | None:
-    """For an account that gives only some of its conversions a value."""
+    """Warn of an account that gives only some of its conversions a value."""
     if history.events is None or events is None or metric_of(events.name) != "conversions":
         return None
     worthless = history.events[history.payoffs == 0].sum() / (history.events.sum() or 1.0)

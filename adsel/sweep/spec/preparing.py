@@ -27,13 +27,15 @@ _SPLIT_SECONDS = 3e-5  # and of a placement's split
 
 
 class Prepared(NamedTuple):
+    """A checked spec, with its runs, its policies' classes and an estimate of each run's time."""
+
     spec: Spec
     sweep: Sweep
     classes: dict[str, type[AnyPolicy]]
     estimates: dict[str, float]
 
     def seconds(self, run: Run) -> float:
-        """An estimate of the run's time on one core, for one seed."""
+        """Return an estimate of the run's time on one core, for one seed."""
         return self.estimates[run.key]
 
 
@@ -55,7 +57,7 @@ def prepare(
         with at(place_of(source, assignments)):
             spec = _default_grid_for(spec, datasets) if source is None else spec
             sweep = Sweep(spec.name, datasets, _settings(spec, datasets), spec.seeds)
-            classes = {one.policy: policy_class(one.policy) for one in sweep.settings}
+            classes = {setting.policy: policy_class(setting.policy) for setting in sweep.settings}
             seconds = {run.key: _estimate(run, classes) for run in sweep.runs}
     for note in notes:
         say(note)
@@ -75,8 +77,8 @@ def importing_from(*folders: Path) -> Iterator[None]:
 
 
 def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
-    """The default grid, without what the datasets give no use for, and limited as `next` is."""
-    histories = [one.history for one in datasets if one.has_exposures]
+    """Return the default grid with `adsel next`'s limits, less what the datasets cannot use."""
+    histories = [dataset.history for dataset in datasets if dataset.has_exposures]
     placed = any(history.placements for history in histories)
     kept = []
     for entry in spec.policies:
@@ -92,8 +94,10 @@ def _default_grid_for(spec: Spec, datasets: list[Dataset]) -> Spec:
 
 
 def _settings(spec: Spec, datasets: list[Dataset]) -> list[Setting]:
-    """The grid, and beside it the split that really ran."""
-    settings = [one for one in expand(spec.policies, len(datasets)) if one.policy != LOGGED]
+    """Return the grid's settings, and the logged split as a baseline if there are exposures."""
+    settings = [
+        setting for setting in expand(spec.policies, len(datasets)) if setting.policy != LOGGED
+    ]
     if any(dataset.has_exposures for dataset in datasets):
         return [*settings, LOGGED_SETTING]
     if not settings:
@@ -105,6 +109,7 @@ def _settings(spec: Spec, datasets: list[Dataset]) -> list[Setting]:
 
 
 def _estimate(run: Run, classes: dict[str, type[AnyPolicy]]) -> float:
+    """Return the seconds that a run should take, and refuse one that cannot be played."""
     kind = classes[run.setting.policy]
     # A user's constructor may raise, which must fail its own run and not the sweep.
     policy = object.__new__(kind)
@@ -116,7 +121,7 @@ def _estimate(run: Run, classes: dict[str, type[AnyPolicy]]) -> float:
 
 
 def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
-    """The seconds of a chunk's start and of a day. Refuses what the policy cannot play."""
+    """Return the seconds of a chunk's start and of a day. Refuse what the policy cannot play."""
     if not dataset.has_exposures:
         if isinstance(policy, SplitPolicy):
             raise InputError(f"a split policy {NEEDS_EXPOSURES}")
@@ -131,7 +136,7 @@ def _costs(policy: AnyPolicy, dataset: Dataset) -> tuple[float, float]:
 
 
 def _check_limits(limits: Limits, dataset: Dataset) -> None:
-    """Limits must fit a typical day. On the others, the replay comes as near to them as it can."""
+    """Refuse limits that do not fit a typical day. On others the replay keeps as near as it can."""
     offers = dataset.history.by_placement(dataset.history.ran.astype(float))
     if (offers > 1).any():
         typical = int(np.median(offers[offers > 1]))

@@ -21,9 +21,8 @@ from adsel.histories.metadata import AdMetadata
 from adsel.reading import Reading, ReadOptions, read_table
 from adsel.sweep.spec.model import DatasetSpec, Spec
 
-_Source = tuple[
-    pd.DataFrame | History, Origin, dict[str, str], AdMetadata
-]  # with the ads' categories
+_Source = tuple[pd.DataFrame | History, Origin, dict[str, str], AdMetadata]
+"""A dataset's days, where they came from, each ad's category, and what else is known of the ads."""
 _ESTIMATED_EVENTS = (
     "with no column of events, the replay estimates their number from how the rates' noise falls "
     "with exposure. To name one, pass --events COLUMN."
@@ -31,7 +30,8 @@ _ESTIMATED_EVENTS = (
 
 
 def load_datasets(spec: Spec, say: Callable[[str], None]) -> list[Dataset]:
-    datasets = [one for entry in spec.datasets for one in _load(entry, spec.protocol, say)]
+    """Read or generate the spec's datasets, each under a name of its own."""
+    datasets = [dataset for entry in spec.datasets for dataset in _load(entry, spec.protocol, say)]
     uses: Counter[str] = Counter()
     for index, dataset in enumerate(datasets):
         name = dataset.name
@@ -44,6 +44,7 @@ def load_datasets(spec: Spec, say: Callable[[str], None]) -> list[Dataset]:
 
 
 def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) -> list[Dataset]:
+    """Return an entry's datasets: one for each group of ads, traffic and elasticity."""
     days, origin, categories, metadata = (_synthetic if entry.synthetic else _read)(entry, say)
     name = origin.name
     with at(entry.path or name):
@@ -58,7 +59,7 @@ def _load(entry: DatasetSpec, protocol: Protocol, say: Callable[[str], None]) ->
         parts = (
             [whole] if entry.group_size is None else grouped(whole, entry.group_size, categories)
         )
-    return [one for part in parts for one in _in_each_world(part, protocol)]
+    return [copy for part in parts for copy in _in_each_environment(part, protocol)]
 
 
 def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
@@ -98,6 +99,7 @@ def _options_for_next(entry: DatasetSpec, reading: Reading) -> dict[str, str]:
 
 
 def _listed_ads(whole: Dataset, listed: list[str] | None, metadata: AdMetadata) -> Dataset:
+    """Return the dataset with only the ads that the spec lists, if it lists any."""
     origin = replace(whole.origin, ads=len(whole.ads))
     if listed is None:
         return replace(whole, origin=origin)
@@ -108,8 +110,8 @@ def _listed_ads(whole: Dataset, listed: list[str] | None, metadata: AdMetadata) 
     return whole.only(whole.name, kept, replace(origin, left_out=unlisted))
 
 
-def _in_each_world(dataset: Dataset, protocol: Protocol) -> list[Dataset]:
-    """A copy for each traffic and elasticity, named by those of which there are several."""
+def _in_each_environment(dataset: Dataset, protocol: Protocol) -> list[Dataset]:
+    """Return a copy for each traffic and elasticity, named by those of which there are several."""
     if not dataset.has_exposures:
         return [dataset]
     traffics = dict.fromkeys(protocol.traffic)
@@ -117,8 +119,11 @@ def _in_each_world(dataset: Dataset, protocol: Protocol) -> list[Dataset]:
     copies: list[Dataset] = []
     for traffic, given in product(traffics, elasticities):
         value, sd = ResponseCurve.of(dataset.history, given).elasticity
-        axes = [f"traffic {traffic:g}"] * (len(traffics) > 1)
-        axes += [f"elasticity {value:g}{' (fitted)' * (sd > 0)}"] * (len(elasticities) > 1)
+        axes = []
+        if len(traffics) > 1:
+            axes.append(f"traffic {traffic:g}")
+        if len(elasticities) > 1:
+            axes.append(f"elasticity {value:g} (fitted)" if sd > 0 else f"elasticity {value:g}")
         name = " at ".join(filter(None, [dataset.name, ", ".join(axes)]))
         copies += [replace(dataset, name=name, traffic=traffic, elasticity=value, elasticity_sd=sd)]
     return copies

@@ -154,3 +154,29 @@ def test_a_last_row_that_its_own_dates_cut_short(read, header, periods, days):
 def test_currencies_whose_budgets_are_whole(sign):
     assert has_no_cents(sign)
     assert not any(map(has_no_cents, ["USD", "€", "SEK", "CZK", "INR", ""]))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Budget,Budget name,Budget type,Currency code", "20.00,--,Daily,USD"),
+        ("campaign_budget.amount_micros,campaign_budget.period", "20000000,DAILY"),
+        ("campaignBudget.amountMicros", "20000000"),
+        ("Campaign budget,Campaign budget type", "20,Daily"),
+        ("Ad set budget,Ad set budget type", "20,Daily"),
+        ("Campaign Daily Budget,Campaign Lifetime Budget", "20,"),
+        ("Budget,Budget Type,Budget status", "20,DailyBudgetStandard,Active"),
+        ("Daily budget,Monthly budget,Budget association status", "20,608,Current"),
+        ("Budget(USD),Top-of-search IS", "20,5%"),
+        ("Budget,Currency", "$20.00,USD"),
+        ("Campaign Budget Amount,Budget Currency", "20,USD"),
+        (
+            "campaignBudgetAmount,campaignBudgetType,campaignBudgetCurrencyCode",
+            "20,DAILY_BUDGET,USD",
+        ),
+        ("campaignRuleBasedBudget,campaignBudget", "35,20"),
+    ],
+)
+def test_budgets_as_google_meta_microsoft_and_amazon_write_them(read, daily, header, cells):
+    reading = read(daily(f"Day,Campaign,{header},Cost,Sales", f"A,{cells},5,9"))
+    assert (reading.metadata.budgets, reading.exposure) == ({"A": 20}, "Cost")
