@@ -20,6 +20,7 @@ from benchmarks.support.measuring import peak_megabytes
 
 SIZES = (100_000, 300_000, 1_000_000)
 DAYS = 1000
+FILES = 4000
 REPEATS = 3
 
 PLACEMENTS, ADS, PAIRS, TRAFFIC_DAYS, LIFE = 380, 6_700, 50_000, 90, 10
@@ -68,6 +69,15 @@ def write_traffic(folder: Path) -> Path:
     return folder / "traffic.csv"
 
 
+def write_folder(folder: Path) -> Path:
+    """Write a download for each day, with a row for each of two campaigns."""
+    (downloads := folder / "downloads").mkdir()
+    for number, day in enumerate(pd.date_range("2014-01-01", periods=FILES)):
+        rows = [f"{day:%F},{campaign},{10 + number % 7}.5,30" for campaign in "AB"]
+        (downloads / f"{day:%F}.csv").write_text("\n".join(["Day,Campaign,Cost,Sales", *rows]))
+    return downloads
+
+
 def measure(read: Reader, warm_up: Path, path: Path) -> tuple[float, float]:
     """Return the best time in seconds, and the megabytes by which one read raises the peak."""
     read(warm_up)
@@ -100,6 +110,7 @@ def main() -> None:
         traffic = write_traffic(Path(folder))
         assert read_history(traffic).payoffs.shape == (TRAFFIC_DAYS, PAIRS)
         history_seconds, history_megabytes = in_fresh_process(read_history, warm_up, traffic)
+        folder_seconds, _ = in_fresh_process(read_history, warm_up, write_folder(Path(folder)))
 
     print(f"{'':<14}{'rows':>10}{'seconds':>9}{'MB':>6}{'× pandas time':>15}")
     for (name, size), (seconds, megabytes) in sorted(results.items()):
@@ -115,6 +126,7 @@ def main() -> None:
         f"read_history, {PAIRS * LIFE:,} rows of {ADS:,} ads in {PLACEMENTS} placements: "
         f"{history_seconds:.2f} s and {history_megabytes:.0f} MB"
     )
+    print(f"read_history, {FILES:,} files of two rows: {folder_seconds:.1f} s")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from adsel.basics.arrays import numbered
 from adsel.basics.text import counted
 from adsel.histories.metadata import AdMetadata
 from adsel.reading.cells import names
-from adsel.reading.files.grid import Column, Indices, combined, quoted
+from adsel.reading.files.grid import Column, Indices, combined, first_few, quoted
 from adsel.reading.tables.ads import NO_NAME
 from adsel.reading.tables.hierarchy import Level
 from adsel.reading.tables.rows import Rows
@@ -134,6 +134,8 @@ def name_ads(identities: Identities, recency: Indices, notes: list[str]) -> tupl
         ]
         shown = _shown(latest)
         _note_changes(spellings, latest, notes)
+    without_id = [ad for ad, spelling in zip(shown, latest, strict=True) if not spelling.ids[0]]
+    _note_near_namesakes(without_id, notes)
     metadata = AdMetadata(
         ids={
             ad: spelling.ids[0]
@@ -232,3 +234,13 @@ def _note_changes(
         notes.append(f"{counted(len(renamed), 'ad')} renamed, as {old_name} is now {name}")
     if count := sum(n for n in Counter(spelling.path[0] for spelling in latest).values() if n > 1):
         notes.append(f"{count:,} ads that share a name kept apart (--ad COLUMN sums them)")
+
+
+def _note_near_namesakes(ads: list[str], notes: list[str]) -> None:
+    """Note names that differ only in case, accents, width or a full stop, as typed ones may."""
+    alike = defaultdict(list)
+    for ad in sorted(ads):
+        alike[names.folded(ad).rstrip(".")].append(ad)
+    if groups := [group for group in alike.values() if len(group) > 1]:
+        others = f", and {len(groups) - 1:,} more like them" if len(groups) > 1 else ""
+        notes.append(f"kept apart though spelled nearly alike: {first_few(groups[0])}{others}")

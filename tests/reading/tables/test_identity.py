@@ -175,3 +175,11 @@ def test_slots(tmp_path, header, slots):
     path = tmp_path / "report.csv"
     path.write_text(f"Date,{header}\n2025-02-01,a,x,9,1\n2025-02-01,b,y,8,2")
     assert read_history(path).metadata.slots == slots
+
+
+@pytest.mark.parametrize("typed", ["SOAP", "Soap.", "Ｓｏａｐ"])
+def test_names_that_are_nearly_alike_stay_apart_with_a_note(read, daily, typed):
+    reading = read(daily("Day,Campaign,Cost,Sales", "Soap,5,9", f"{typed},6,9", "Soap 2,7,9"))
+    assert len(reading.history.ads) == 3
+    (note,) = reading.notes
+    assert ("nearly alike" in note, f'"{typed}"' in note, "Soap 2" in note) == (True, True, False)
