@@ -18,7 +18,7 @@ def lognormal_interval(mean: Floats, log_var: Floats) -> tuple[Floats, Floats]:
 
 
 def count_interval(mean: Floats, log_var: Floats) -> tuple[Floats, Floats]:
-    """For a Poisson count with an uncertain mean, by Wilson and Hilferty's cube root.
+    """Return a 90% interval for a Poisson count with an uncertain mean (Wilson and Hilferty).
 
     Where no event at all is likely, it runs from 0 to the 90th percentile.
     """

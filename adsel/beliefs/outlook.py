@@ -23,7 +23,7 @@ class Outlook(NamedTuple):
     """How many days the last level stands for."""
 
     def among(self, offered: Bools) -> "Outlook":
-        """The outlook for the offered ads alone."""
+        """Return the outlook for the offered ads alone."""
         if offered.all():
             return self
         ads = np.flatnonzero(offered)

@@ -16,7 +16,7 @@ def prior(
     noise_scale: float | None = None,
     correlated: bool = True,
 ) -> Belief:
-    """The training days' mean and sample covariance. NaN marks a payoff that was not seen.
+    """Return the training days' mean and sample covariance. NaN marks a payoff that was not seen.
 
     σ₀² is `noise_var`, or `noise_scale` times the mean training variance, or else tuned.
     """
@@ -27,7 +27,7 @@ def prior(
 
 
 def _moments(train: Floats) -> tuple[Floats, Floats, float]:
-    """Each ad's mean, their covariance, and a positive variance that sets the scale."""
+    """Return each ad's mean, their covariance, and a positive variance that sets the scale."""
     seen = ~np.isnan(train)
     days = seen.sum(axis=0)
     mean = np.nansum(train, axis=0) / np.maximum(days, 1)
@@ -47,7 +47,7 @@ def _moments(train: Floats) -> tuple[Floats, Floats, float]:
 
 
 def _tuned_noise_scale(train: Floats, correlated: bool) -> float:
-    """The scale at which greedy play, primed on the earlier days, earns most on the later ones."""
+    """Return the scale at which greedy play earns most on the later training days."""
     split = max(len(train) // 2, len(train) - _TUNING_DAYS)
     if split < 2:
         return _NOISE_SCALES[0]

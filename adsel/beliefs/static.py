@@ -70,7 +70,7 @@ class Belief:
         return np.sqrt(self.cov.diagonal())
 
     def update(self, ad: int, payoff: float) -> Self:
-        """The belief after `ad` has paid `payoff` (Eqs. 17 and 18, for the whole matrix).
+        """Return the belief after `ad` has paid `payoff` (Eqs. 17 and 18, for the whole matrix).
 
         v = Σᵢᵢ + σ₀²      θ' = θ + Σᵢ (x − θᵢ) / v      Σ' = Σ − Σᵢ Σᵢᵀ / v
         """
@@ -91,11 +91,11 @@ class Belief:
         return object.__new__(type(self))._freeze(mean, cov, self.noise_var)
 
     def wait(self) -> Self:
-        """The belief after a day on which nothing was seen."""
+        """Return the belief after a day on which nothing was seen."""
         return self
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        """One joint sample of the true payoffs."""
+        """Return one joint sample of the true payoffs."""
         # The symmetric root is unique, so the sample scales with the unit even if Σ is singular.
         variances, axes = np.linalg.eigh(self.cov)
         variances[variances < 1e-12 * variances[-1]] = 0.0
@@ -103,7 +103,7 @@ class Belief:
         return np.asarray(self.mean + axes @ (np.sqrt(variances) * (normal @ axes)))
 
     def outlook(self, horizon: int, days_left: int | None) -> Outlook:
-        """The next `horizon` days; with `days_left`, the last of them stands for all the rest."""
+        """Return the next `horizon` days. With `days_left`, the last stands for all the rest."""
         weight = 1.0 if days_left is None else days_left - horizon + 1.0
         noise_var = np.empty(len(self.mean))
         noise_var.fill(self.noise_var)

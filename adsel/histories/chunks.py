@@ -22,7 +22,7 @@ ElasticitySetting = Annotated[float | Literal["fitted"], BeforeValidator(check_e
 
 
 class Chunk(NamedTuple):
-    """Rows `start` to `split` train, and rows `split` to `stop` are replayed."""
+    """A window of a table: rows `start` to `split` train, and `split` to `stop` are replayed."""
 
     start: int
     split: int

@@ -29,8 +29,10 @@ _SPEND_ELASTICITY, _SPEND_NOISE = 0.7, 0.2  # the latter of the logarithm of an 
 
 
 class Market(BaseModel):
-    """payoff = level · (1 + move + bursts), at least 0; move = spread · offset + drift · AR(1) +
-    noise · shock. Offsets, drift and shocks are standard normal, with the ads' correlation.
+    """A synthetic market, in which  payoff = level · (1 + move + bursts),  at least 0, and move =
+    spread · offset + drift · AR(1) + noise · shock.
+
+    Offsets, drift and shocks are standard normal, with the ads' correlation.
 
     With `impressions`, revenue per 1,000 of them is level · exp(move) · (1 + bursts) in the first
     placement, and comes from clicks that are drawn at random. With `spend`, that is the
@@ -54,13 +56,13 @@ class Market(BaseModel):
     seed: Annotated[int, Field(ge=0)] = 0
 
     impressions: Annotated[int, Field(ge=1, le=10**12)] | None = None
-    """Of each placement on a typical day."""
+    """Each placement's impressions on a typical day."""
     spend: Annotated[float, Field(ge=1, le=10**12)] | None = None
-    """In place of impressions."""
+    """Each placement's spend on a typical day, in place of impressions."""
     sales: Annotated[float, Field(gt=0, le=10**9)] = 50.0
-    """How many the first placement's spend brings on a typical day."""
+    """How many sales the first placement's spend brings on a typical day."""
     elasticity: Annotated[float, BeforeValidator(check_elasticity)] | None = None
-    """By default 0.7 for spend, and 1 for impressions."""
+    """The response curve's elasticity: by default 0.7 for spend, and 1 for impressions."""
     placements: Annotated[int, Field(ge=1, le=1000)] = 1
     position_bias: Annotated[float, Field(gt=0, le=1)] = 0.6
     """Each placement's rates, as a multiple of those of the one before."""
@@ -98,7 +100,7 @@ class Market(BaseModel):
         return self
 
     def table(self) -> pd.DataFrame:
-        """The payoffs of a market without exposures."""
+        """Return the payoffs of a market without exposures."""
         rng = np.random.default_rng(self.seed)
         offset, wander, shocks = self._normals(rng)
         relative = 1 + self.spread * offset + self.drift * wander + self.noise * shocks
@@ -109,7 +111,7 @@ class Market(BaseModel):
         )
 
     def history(self) -> History:
-        """The report of a market with impressions or spend."""
+        """Return the report of a market with impressions or spend."""
         rng = np.random.default_rng([self.seed, 1])
         weights = rng.lognormal(0, self.skew, (self.placements, self.ads))
         weights = weights * self._running(rng)[:, None]
@@ -135,7 +137,7 @@ class Market(BaseModel):
         )
 
     def true_payoffs(self, exposures: Floats) -> Floats:
-        """What those exposures, one for each cell of `history`, are expected to earn."""
+        """Return what those exposures, one for each cell of `history`, are expected to earn."""
         return exposures * self.true_rates() * self._saturation(exposures)
 
     @property
@@ -148,7 +150,7 @@ class Market(BaseModel):
         return np.asarray(ratio ** (elasticity - 1))
 
     def true_rates(self) -> Floats:
-        """The expected payoff of a unit of exposure at an even split, for each cell."""
+        """Return the expected payoff of a unit of exposure at an even split, for each cell."""
         rng = np.random.default_rng(self.seed)
 
         def move() -> Floats:
@@ -165,7 +167,7 @@ class Market(BaseModel):
 
     @property
     def _price(self) -> float:
-        """Of a click, or of a sale."""
+        """The payoff of one click, or of one sale."""
         return (
             self.level * self.spend / self.sales if self.spend else self.level / 1000 / _CLICK_RATE
         )
@@ -192,7 +194,7 @@ class Market(BaseModel):
         return bursts
 
     def _running(self, rng: np.random.Generator) -> Bools:
-        """Days × ads."""
+        """Return whether each ad runs on each day."""
         if self.lifetime is None:
             return np.ones((self.days, self.ads), bool)
         middle = rng.uniform(0, self.days, self.ads)

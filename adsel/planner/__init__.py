@@ -68,7 +68,7 @@ def action_values(
 def sample_points(
     horizon: int, samples: int, sampler: Sampler, rng: Callable[[], np.random.Generator]
 ) -> Floats:
-    """The points of each sampled level. `rng` is called only if they are random."""
+    """Return the points of each sampled level. `rng` is called only if they are random."""
     if horizon <= 2:
         return np.empty((0, 1))
     if sampler == "random":

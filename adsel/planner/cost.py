@@ -11,7 +11,7 @@ _MOST_LEVELS = 100
 
 
 def decision_seconds(ads: int, horizon: int, samples: int) -> float:
-    """One decision's time on one core: a fit to timings, mostly good to a factor of four."""
+    """Estimate one decision's time on one core, mostly to within a factor of four."""
     if horizon <= 2:
         return 5e-9 * ads * ads * (horizon - 1)
     searched_per_level = max(1.2 * (ads * samples) ** (2 / 3), samples)  # of ads × samples

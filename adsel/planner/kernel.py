@@ -89,7 +89,7 @@ def search(
 
 
 def room_needed(levels: int, ads: int, samples: int) -> int:
-    """How many floats `search` needs in `room`."""
+    """Return how many floats `search` needs in `room`."""
     return levels * ((levels * ads + samples) * (ads + 1)) + 2 * ads
 
 
@@ -133,7 +133,7 @@ def _tree(
 
 @inlined
 def _slope(tree: Tree, level: int, ad: int) -> None:
-    """b = Σᵢ / √v for showing `ad` at `level`. Σ is the first one less bbᵀ of each step so far."""
+    """Set b = Σᵢ / √v for showing `ad` at `level`. Σ is the first one less each step's bbᵀ."""
     cov, slopes, path = tree.cov, tree.slopes, tree.path
     levels, ads = slopes.shape[:2]
     now = min(level, len(cov) - 1)
@@ -154,7 +154,7 @@ def _slope(tree: Tree, level: int, ad: int) -> None:
 
 @compiled
 def _q(tree: Tree, level: int, ad: int, first: int, last: int, floor: float) -> float:
-    """Q of showing `ad` at a sampled level, or a ceiling for it that is below `floor`."""
+    """Return Q of showing `ad` at a sampled level, or a ceiling for it that is below `floor`."""
     levels, ads = tree.slopes.shape[:2]
     z, ceilings, values = tree.points[level], tree.ceilings[level], tree.values[level]
     next_is_exact = level == levels - 3
@@ -206,7 +206,7 @@ def _q(tree: Tree, level: int, ad: int, first: int, last: int, floor: float) -> 
 
 @inlined
 def _move(tree: Tree, level: int, ad: int, z: float) -> None:
-    """θ' = θ + bz, for every later level."""
+    """Set θ' = θ + bz, for every later level."""
     for later in range(level + 1, len(tree.means)):
         mean, b = tree.means[level, later], tree.slopes[level, ad, later]
         moved = tree.means[level + 1, later]
@@ -216,7 +216,7 @@ def _move(tree: Tree, level: int, ad: int, z: float) -> None:
 
 @inlined
 def _best_of_last_two(tree: Tree, ceiling: Floats) -> float:
-    """max Q with two levels to go. Tightens `ceiling`, to Q itself where that was worked out."""
+    """Return max Q with two levels to go, and tighten `ceiling` to any Q that was worked out."""
     level = len(tree.means) - 2
     now, then, weight = tree.means[level, level], tree.means[level, level + 1], tree.weight
     leader = _argmax(then)
@@ -237,7 +237,7 @@ def _best_of_last_two(tree: Tree, ceiling: Floats) -> float:
 
 @inlined
 def _leaf_gain(tree: Tree, shown: int, leader: int) -> float:
-    """`_gain` at a leaf. Few lines ever lead, so finding each is quicker than sorting them all."""
+    """Return `_gain` at a leaf. Few lines ever lead, so finding each is quicker than a sort."""
     level = len(tree.means) - 2
     mean, b = tree.means[level, level + 1], tree.slopes[level, shown, level + 1]
     gain = 0.0
@@ -259,7 +259,7 @@ def _leaf_gain(tree: Tree, shown: int, leader: int) -> float:
 
 @inlined
 def _gain(mean: Floats, b: Floats, scale: float, order: Ints, hull: Floats) -> float:
-    """E[max_j (θⱼ + scale · bⱼZ)] − max θ, exactly (Eqs. 21 to 25).
+    """Return E[max_j (θⱼ + scale · bⱼZ)] − max θ, exactly (Eqs. 21 to 25).
 
     Going out from Z = 0, each line that takes over the envelope, at a distance c and with a slope
     steeper by Δ, adds Δ · E[max(Z − c, 0)]. Lines take over in order of falling θ.
@@ -289,7 +289,7 @@ def _gain(mean: Floats, b: Floats, scale: float, order: Ints, hull: Floats) -> f
 
 @inlined
 def _normal_loss(c: float) -> float:
-    """E[max(Z − c, 0)] for c ≥ 0."""
+    """Return E[max(Z − c, 0)] for c ≥ 0."""
     if not c < REACH:
         return 0.0
     row = int(c * STEPS + 0.5)
@@ -301,7 +301,7 @@ def _normal_loss(c: float) -> float:
 
 @inlined
 def _steepest(b: Floats) -> tuple[float, float]:
-    """max b and max −b. No gain exceeds their sum over √(2π)."""
+    """Return max b and max −b. No gain exceeds their sum over √(2π)."""
     low = high = float(b[0])
     for ad in range(1, len(b)):
         low, high = min(low, b[ad]), max(high, b[ad])
@@ -310,13 +310,13 @@ def _steepest(b: Floats) -> tuple[float, float]:
 
 @inlined
 def _share(z: Floats, low: int, high: int, point: int) -> float:
-    """How far a sample point lies along the way between two others."""
+    """Return how far a sample point lies along the way between two others."""
     return float((z[point] - z[low]) / (z[high] - z[low]))
 
 
 @inlined
 def _mean_of_chords(z: Floats, values: Floats, first: int, last: int, stride: int) -> float:
-    """The mean of `values`, after filling in the points that `stride` skips with chords."""
+    """Return the mean of `values`, after filling in the points that `stride` skips with chords."""
     total = float(values[last])
     for low in range(first, last, stride):
         high = min(low + stride, last)

@@ -18,7 +18,7 @@ class Branch(NamedTuple):
     first: int
     last: int
     floor: float
-    """A Q below this cannot win, so a ceiling that shows as much will do."""
+    """A value of Q below this cannot win, so a ceiling that shows as much will do."""
 
 
 class Plan(NamedTuple):
@@ -27,7 +27,7 @@ class Plan(NamedTuple):
     """The sample points of each level but the last two."""
 
     def values(self) -> Floats:
-        """Q for every ad."""
+        """Return Q for every ad."""
         mean, _, _, weight = self.outlook
         if len(mean) == 1:
             return np.asarray(mean[0] * weight)
@@ -36,7 +36,7 @@ class Plan(NamedTuple):
         return average(self._search(np.arange(mean.shape[1])))
 
     def pruned_values(self) -> Floats:
-        """Q for the ads that might be best, and for the others a ceiling that shows they lose."""
+        """Return Q for the ads that might be best, and for the others a ceiling below it."""
         if len(self.points) == 0:
             return self.values()
         ads = self.ads_by_promise()
@@ -45,18 +45,18 @@ class Plan(NamedTuple):
         return q
 
     def branch(self, branch: Branch) -> Floats:
-        """The value at each of the branch's sample points."""
+        """Return the value at each of the branch's sample points."""
         ad, first, last, floor = branch
         return np.asarray(self._search(np.array([ad]), first, last, floor)[0])
 
     def ads_by_promise(self) -> Ints:
-        """The likely winner first, since its Q cuts the others' searches short."""
+        """Return the ads with the likely winner first: its Q cuts the other searches short."""
         mean, cov, noise_var, weight = self.outlook
         shallow = Outlook(mean[:2], cov[:2, :2], noise_var, weight + len(mean) - 2)
         return np.argsort(-_two_level_values(shallow), kind="stable")
 
     def margin(self) -> float:
-        """A gap in Q that is surely wider than a tie."""
+        """Return a gap in Q that is surely wider than a tie."""
         mean, cov, _, weight = self.outlook
         size = np.abs(mean).max() + 10 * math.sqrt(cov[0, 0].diagonal().max())
         return float(2 * TIE * (len(mean) + weight) * size)
@@ -81,7 +81,7 @@ class Plan(NamedTuple):
 
 
 def average(values: Floats) -> Floats:
-    """Q from the values at the sample points; one rule, so that its bits are always the same."""
+    """Return Q from the sample points' values, by one rule so that its bits never differ."""
     return np.asarray(np.add.reduce(values, -1) / values.shape[-1])
 
 
@@ -98,7 +98,7 @@ def _inputs(outlook: Outlook) -> tuple[Floats, Floats, Floats, float]:
 
 
 def _fixed(array: Floats) -> Floats:
-    """A read-only view in C order. Numba would compile again for any other kind of array."""
+    """Return a read-only view in C order. Numba would compile again for any other kind of array."""
     view = np.ascontiguousarray(array).view()
     view.setflags(write=False)
     return view
@@ -106,7 +106,7 @@ def _fixed(array: Floats) -> Floats:
 
 @cache
 def _kernel() -> ModuleType:
-    """Numba takes a while to load, and checking a spec does not need it."""
+    """Import the kernel on first use: Numba is slow to load, and checking a spec needs none."""
     from adsel.planner import kernel
 
     return kernel

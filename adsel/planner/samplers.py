@@ -12,13 +12,13 @@ Sampler = Literal["stratified", "random"]
 
 
 def random_points(levels: int, samples: int, rng: np.random.Generator) -> Floats:
-    """M₀ normal draws for each level, as in the paper, in rising order."""
+    """Return M₀ normal draws for each level, as in the paper, in rising order."""
     return np.sort(rng.standard_normal((levels, samples)))
 
 
 @lru_cache(maxsize=64)
 def stratified_points(levels: int, samples: int) -> Floats:
-    """The mean of each of M₀ equally likely slices, scaled to unit variance, for each level."""
+    """Return the means of M₀ equally likely slices, scaled to unit variance, for each level."""
     normal = NormalDist()
     density = [normal.pdf(normal.inv_cdf(edge / samples)) for edge in range(1, samples)]
     points = -np.diff([0.0, *density, 0.0])

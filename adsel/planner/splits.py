@@ -27,7 +27,7 @@ _GRID = np.append(0.0, np.geomspace(1e-3, 1, 63))
 
 
 def _quasi_random_points() -> Floats:
-    """[ad, sample]: the normal's quantiles, in the order of a Kronecker sequence for each ad."""
+    """Return the normal's quantiles for each ad, in the order of its own Kronecker sequence."""
     quantiles = np.array([NormalDist().inv_cdf((k + 0.5) / _SAMPLES) for k in range(_SAMPLES)])
     primes = [n for n in range(2, 100) if all(n % d for d in range(2, n))][: _CONTENDERS - 1]
     steps = np.array([1 / _SAMPLES, *map(math.sqrt, primes)])
@@ -42,8 +42,11 @@ _POINTS = _quasi_random_points()
 def best_split(
     gain: Floats, loss: Floats, var: Floats, noise: Floats, counting: Floats, tail: float
 ) -> Floats:
-    """The shares with the largest Q, for θ = `gain` − `loss`, v = `var`, r = `noise` and
-    s = `counting`. Each challenger in turn takes its best lump of the leader's share."""
+    """Return the shares with the largest Q, for θ = `gain` − `loss`, v = `var`, r = `noise` and s =
+    `counting`.
+
+    Each challenger in turn takes its best lump of the leader's share.
+    """
     mean, hope = np.empty(len(gain)), np.empty(len(gain))
     for i in each(0, len(gain)):
         mean[i], hope[i] = gain[i] - loss[i], gain[i] * np.exp(np.sqrt(var[i])) - loss[i]
@@ -140,7 +143,7 @@ def _move(
     share: float,
     points: Floats,
 ) -> None:
-    """θ' at each point, scaled so that its mean is exactly θ."""
+    """Fill `out` with θ' at each point, scaled so that its mean is exactly θ."""
     b = var * math.sqrt(share / (share * (var + noise) + counting))
     for s in each(0, _SAMPLES):
         out[s] = np.exp(b * points[s])
@@ -151,7 +154,7 @@ def _move(
 
 @vectorised
 def chance_best(gain: Floats, loss: Floats, var: Floats) -> Floats:
-    """Each ad's probability of having the best true rate.
+    """Return each ad's probability of having the best true rate.
 
     The chance that the best rate lies in a cell of a grid is shared among the ads by how much of
     their own log distribution function the cell holds.
@@ -176,15 +179,16 @@ def chance_best(gain: Floats, loss: Floats, var: Floats) -> Floats:
 
 
 def gain_from_choosing(mean: Floats, rival: Floats, b: Floats) -> Floats:
-    """E[max(θ', rival)] − max(θ, rival), exactly."""
+    """Return the knowledge gradient against a fixed rival: E[max(θ', rival)] − max(θ, rival)."""
     cdf, rival = np.vectorize(NormalDist().cdf), np.maximum(rival, 1e-300)
     d = np.log(mean / rival) / b + b / 2
     return np.asarray(mean * cdf(d) - rival * cdf(d - b) - np.maximum(mean - rival, 0)).clip(0)
 
 
 def split_on_curves(rates: Floats, usual: Floats, elasticity: float) -> Floats:
-    """The shares with equal marginal returns, for those rates at the `usual` exposures u:
-    w ∝ u · θ^p, where p = 1 / (1 − e)."""
+    """Return the shares with equal marginal returns, for those rates at the `usual` exposures u: w
+    ∝ u · θ^p, where p = 1 / (1 − e).
+    """
     weights = usual * (rates / rates.max()) ** _power(elasticity)
     return np.asarray(weights / weights.sum())
 
@@ -192,7 +196,7 @@ def split_on_curves(rates: Floats, usual: Floats, elasticity: float) -> Floats:
 def price_of_learning(
     shares: Floats, var: Floats, noise: Floats, counting: Floats, elasticity: float
 ) -> Floats:
-    """What an ad's last unit adds to the knowledge gradient, as a part of what it earns.
+    """Return what an ad's last unit adds to the knowledge gradient, as a part of what it earns.
 
     The best split is convex in an ad's log rate, by g = (p − 1)(1 − w). So a surprise of size b is
     worth g·b²/2 of the ad's payoff, and b/√(2π) as g grows and the best ad takes all. Only the part

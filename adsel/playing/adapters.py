@@ -13,13 +13,14 @@ _ROUNDING = 1e-6
 
 
 def as_joint(policy: AnyPolicy, history: History) -> SplitPolicy:
+    """Return any policy as a split policy that plays all placements at once."""
     splitter = policy if isinstance(policy, SplitPolicy) else OneAd(policy)
     alone = len(history.placement_names) == 1
     return splitter if alone or splitter.joint else EachPlacement(splitter)
 
 
 def checked_split(policy: SplitPolicy, day: Day, history: History) -> Floats:
-    """The policy's shares of `history`'s columns, with any rounding taken out of their sums."""
+    """Return the policy's shares of `history`'s columns, checked and made to sum to exactly 1."""
     if isinstance(policy, OneAd):
         return policy.split(day)
     offered = day.offered.copy()

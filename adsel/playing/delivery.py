@@ -67,7 +67,7 @@ class _Moves(NamedTuple):
     def budget_changes(self, errors: float) -> Floats:
         """Return each advised share as a multiple of the budget that was in force that day."""
         followed, standard_error = self._part_followed()
-        part = np.clip(followed + errors * standard_error, 0, 1)
+        part = np.clip(np.clip(followed, 0, 1) + errors * standard_error, 0, 1)
         budgets = self.recent + part * (self.advised - self.recent)
         changes = np.ones(budgets.shape)
         np.divide(self.advised, budgets, changes, where=budgets > 0)

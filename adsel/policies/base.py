@@ -69,7 +69,7 @@ class Day:
     placement_traffic: Floats | None = None
 
     def in_placement(self, number: int, ads: Ints) -> "Day":
-        """The day as one placement, which holds the columns `ads`, sees it."""
+        """Return the day as one placement, which holds the columns `ads`, sees it."""
         traffic = self.traffic if self.placement_traffic is None else self.placement_traffic[number]
         seed = [*self.seed, number]
         return Day(self.offered[ads], self.days_left, self.number, seed, float(traffic))
@@ -85,7 +85,7 @@ class Day:
 
 
 class AnyPolicy(ABC):  # noqa: B024
-    """What policies that pick one ad share with those that split the traffic."""
+    """The base class of policies that pick one ad, and of those that split the traffic."""
 
     Settings: ClassVar[type[Settings]] = Settings
     version: ClassVar[int] = 1
@@ -98,18 +98,18 @@ class AnyPolicy(ABC):  # noqa: B024
         self.settings: Any = self.Settings() if settings is None else settings
 
     def wait(self) -> None:  # noqa: B027
-        """A day passes on which nothing is shown."""
+        """Let a day pass on which nothing is shown."""
 
     def estimate(self) -> tuple[Floats, Floats] | None:
-        """Each ad's expected payoff and its standard deviation, if the policy keeps them."""
+        """Return each ad's expected payoff and its standard deviation, if the policy keeps them."""
         return None
 
     def bonus(self, day: Day) -> Floats:
-        """What exploring each ad is worth to the policy, on top of its expected payoff."""
+        """Return what exploring each ad is worth to the policy, on top of its expected payoff."""
         return np.zeros(len(day.offered))
 
     def decision_seconds(self, ads: int) -> float:
-        """A rough time for one day, to order the work. Raises InputError if out of reach."""
+        """Return a rough time for one day, to order the work. Raises InputError if out of reach."""
         return 1e-5
 
 
@@ -142,7 +142,7 @@ class Policy(AnyPolicy):
 
     @abstractmethod
     def choose(self, day: Day) -> int:
-        """The column of the ad to show, among `day.offered`."""
+        """Return the column of the ad to show, among `day.offered`."""
 
     @abstractmethod
     def observe(self, ad: int, payoff: float) -> None:

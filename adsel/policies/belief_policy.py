@@ -49,13 +49,13 @@ class EitherBeliefSettings(CorrelationSettings):
 
 
 def belief_version(settings: Settings) -> list[int]:
-    """What a run's key holds beside its policy's version, since a belief can change on its own."""
+    """Return the belief's version for a run's key, since a belief can change on its own."""
     drifts = isinstance(settings, EitherBeliefSettings) and settings.belief == "drift"
     return [drift.VERSION] if drifts else []
 
 
 class BeliefPolicy(Policy):
-    """Keeps the belief that its settings' `prior` gives, and picks the best mean plus bonus."""
+    """A policy that keeps its settings' `prior` as a belief, and picks the best mean plus bonus."""
 
     belief: AnyBelief
 

@@ -9,10 +9,10 @@ from adsel.policies.base import Day, Policy
 
 
 class CountingPolicy(Policy):
-    """Shows the first ad with too few plays, or else the best mean plus bonus."""
+    """A policy that shows the first ad with too few plays, or else the best mean plus bonus."""
 
     def start(self, train: Floats) -> None:
-        """Each day of `train` is one step, and one play of each ad that it holds."""
+        """Count each day of `train` as one step, and as one play of each ad that it holds."""
         self.steps = len(train)
         self.plays = (~np.isnan(train)).sum(axis=0)
         self.total = np.nansum(train, axis=0)
@@ -21,13 +21,13 @@ class CountingPolicy(Policy):
 
     @abstractmethod
     def plays_needed(self) -> int:
-        """An ad with fewer plays than this goes first."""
+        """Return the number of plays below which an ad goes first."""
 
     def mean(self) -> Floats:
         return np.asarray(self.total / np.maximum(self.plays, 1))
 
     def variance(self) -> Floats:
-        """s² = (q − n · mean²) / (n − 1), clipped: a belief's mean can make it negative."""
+        """Return s² = (q − n · mean²) / (n − 1), clipped: a belief's mean can make it negative."""
         excess = self.squares - self.plays * self.mean() ** 2
         excess[excess < 1e-14 * self.squares] = 0.0  # and so can rounding
         return np.asarray(excess / np.maximum(self.plays - 1, 1))

@@ -11,7 +11,7 @@ class EpsilonGreedy(BeliefPolicy):
 
     class Settings(EitherBeliefSettings):
         epsilon: Annotated[float, Field(ge=0, le=1)] = 0.1
-        """ε."""
+        """ε, the share of days on which the ad is random."""
 
     def choose(self, day: Day) -> int:
         if day.rng.random() < self.settings.epsilon:

@@ -5,6 +5,6 @@ LOGGED = "logged"
 
 
 class Logged(Even):
-    """Stands for the split that really ran. No policy may see the log, so the replay plays it."""
+    """The logging policy: the split that really ran. The replay plays it, as no policy may."""
 
     Settings = base.Settings

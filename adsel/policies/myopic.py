@@ -2,7 +2,7 @@ from adsel.policies.belief_policy import BeliefPolicy, CorrelationSettings
 
 
 class Myopic(BeliefPolicy):
-    """The largest expected payoff. It never explores, so a good ad that starts badly is lost."""
+    """The greedy policy, which never explores, and so loses a good ad that starts badly."""
 
     class Settings(CorrelationSettings):
         correlated: bool = False

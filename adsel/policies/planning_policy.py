@@ -27,7 +27,7 @@ class PlannerSettings(Settings):
 
 
 class PlanningPolicy(BeliefPolicy):
-    """Picks the largest Q (Eq. 19), supposing that today's ads stay on offer."""
+    """A policy that picks the largest Q (Eq. 19), supposing that today's ads stay on offer."""
 
     def start(self, train: Floats) -> None:
         check_size(train.shape[1], self.settings.horizon, self.settings.samples)
@@ -37,7 +37,7 @@ class PlanningPolicy(BeliefPolicy):
         return int(day.offered.nonzero()[0][first_best(search.get()(self._plan(day)))])
 
     def bonus(self, day: Day) -> Floats:
-        """Q, less today's mean and what the later days would earn if nothing were learnt."""
+        """Return Q, less today's mean and what the later days would earn if nothing were learnt."""
         plan = self._plan(day)
         mean, _, _, weight = plan.outlook
         bonus = np.zeros(len(day.offered))

@@ -3,7 +3,7 @@ from adsel.policies.base import Day, Policy
 
 
 class Random(Policy):
-    """Any ad on offer, each as likely."""
+    """The uniform policy: any ad on offer, each as likely."""
 
     def start(self, train: Floats) -> None:
         pass

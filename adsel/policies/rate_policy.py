@@ -14,7 +14,7 @@ from adsel.policies.split_policy import Limits, SplitPolicy
 
 
 class RatePolicy(SplitPolicy):
-    """Keeps one belief over all placements, and splits each placement's traffic by it."""
+    """A policy that keeps one belief over all placements, and splits each one's traffic by it."""
 
     class Settings(Limits):
         correlated: bool = True
@@ -33,18 +33,18 @@ class RatePolicy(SplitPolicy):
 
     @abstractmethod
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
-        """The shares of two or more ads that compete for one placement's traffic."""
+        """Return the shares of two or more ads that compete for one placement's traffic."""
 
     def choices(self, day: Day) -> Iterator[tuple[Ints, float]]:
-        """The ads on offer and the traffic, in each placement where the belief can choose."""
+        """Yield the ads on offer and the traffic of each placement with a choice to make."""
         traffics = [day.traffic] if day.placement_traffic is None else day.placement_traffic
         for columns, traffic in zip(self._columns, traffics, strict=True):
             if len(ads := columns[day.offered[columns]]) > 1 and not self.belief.is_blank:
                 yield ads, traffic
 
     def split(self, day: Day) -> Floats:
-        rivals = np.bincount(self._placement, day.offered)[self._placement]
-        shares: Floats = day.offered / np.maximum(rivals, 1)
+        on_offer = np.bincount(self._placement, day.offered)[self._placement]
+        shares: Floats = day.offered / np.maximum(on_offer, 1)
         for ads, traffic in self.choices(day):
             shares[ads] = self.among(ads, traffic, day.days_left)
         return shares

@@ -9,7 +9,7 @@ from adsel.policies.count_policy import CountingPolicy
 
 
 class Ucb1(CountingPolicy):
-    """Each ad once, then the best mean + √(2 ln n / nᵢ), without the training days.
+    """UCB1: each ad once, then the best mean + √(2 ln n / nᵢ), without the training days.
 
     Its guarantee is for payoffs between 0 and 1. On raw payoffs, their unit sets how far it
     explores.

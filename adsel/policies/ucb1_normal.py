@@ -10,7 +10,7 @@ from adsel.policies.count_policy import CountingPolicy
 
 
 class Ucb1Normal(CountingPolicy):
-    """An ad with nᵢ < ⌈8 ln t⌉ goes first; else the best mean + √(16 s²ᵢ ln(t − 1) / nᵢ)."""
+    """UCB1-Normal: an ad with nᵢ < ⌈8 ln t⌉, or else the best mean + √(16 s²ᵢ ln(t − 1) / nᵢ)."""
 
     class Settings(base.Settings):
         forced: NonNegativeFloat = 8.0

@@ -36,5 +36,5 @@ class ViCorDrift(PlanningPolicy):
 
 
 def has_drift(settings: base.Settings) -> bool:
-    """Whether a policy with these settings holds the drifting belief."""
+    """Return whether a policy with these settings holds the drifting belief."""
     return isinstance(settings, ViCorDrift.Settings) or bool(belief_version(settings))

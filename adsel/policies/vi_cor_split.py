@@ -46,16 +46,18 @@ class ViCorSplit(RatePolicy):
     def among(self, ads: Ints, traffic: float, days_left: int) -> Floats:
         rates, elasticity = self.belief.mean[ads], self.curve.elasticity.value
         if self.curve.has_diminishing_returns and rates.max() > 0:
-            worth = rates.clip(min=0) * (1 + self._price(ads, days_left))
-            return split_on_curves(worth, self.curve.usual[ads], elasticity)
+            values = rates.clip(min=0) * (1 + self._price(ads, days_left))
+            return split_on_curves(values, self.curve.usual[ads], elasticity)
         (test, tail), floor = self._spans(days_left), self.model.floor
         daily, counting = self._noise(ads, traffic) / test
         shares = best_split(*self.belief.among(ads), daily, counting, tail / test)
         return (1 - floor) * shares + floor / len(ads)
 
     def bonus(self, day: Day) -> Floats:
-        """The knowledge gradient of giving each ad all the traffic, its best rival held still.
-        On a curve, that of its last unit."""
+        """Return each ad's knowledge gradient on all the traffic, with its best rival held still.
+
+        On a curve, that of its last unit.
+        """
         (test, tail), bonus = self._spans(day.days_left), np.zeros(len(day.offered))
         for ads, traffic in self.choices(day):
             rate, shift, var = self.belief.among(ads)
@@ -74,17 +76,17 @@ class ViCorSplit(RatePolicy):
     def _price(self, ads: Ints, days_left: int) -> Floats:
         (test, tail), usual = self._spans(days_left), self.curve.usual[ads]
         daily, counting = self._noise(ads, usual) / test
-        doubt, shares = self.belief.forecast.doubt[ads], usual / usual.sum()
+        var, shares = self.belief.forecast.effect_var[ads], usual / usual.sum()
         elasticity = self.curve.elasticity.value
-        return tail / test * price_of_learning(shares, doubt, daily, counting, elasticity)
+        return tail / test * price_of_learning(shares, var, daily, counting, elasticity)
 
     def _noise(self, ads: Ints, exposure: float | Floats) -> Floats:
-        """[The daily noise, or that of counting on that exposure; ad]"""
+        """Return two rows: the ads' daily noise, and their noise of counting on that exposure."""
         forecast = self.belief.forecast
         return np.array([forecast.daily_noise[ads], forecast.event_exposure[ads] / exposure])
 
     def _spans(self, days_left: int) -> tuple[float, float]:
-        """The days of the test and of the tail. Near the end both shrink."""
+        """Return the days of the test and of the tail. Near the end both shrink."""
         test, tail = self._model().test_days, self._model().tail_days
         test = min(max(days_left * test / (test + tail), 1.0), test)
         return test, min(tail, days_left - test)

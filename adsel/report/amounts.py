@@ -7,7 +7,7 @@ __all__ = ["decimals", "number", "percent", "share", "unit"]
 
 
 def share(part: float) -> str:
-    """A small share keeps one digit, so that it is not taken for none."""
+    """Write a share in per cent. A small one keeps one digit, so that it is not taken for none."""
     if 0 < part < 0.0001:
         return "<0.01%"
     return f"{100 * part:.1g}%" if part < 0.01 else f"{part:.0%}"

@@ -22,13 +22,13 @@ from adsel.sweep.runs import Outcome, Setting, chunk_scores
 DEFAULT_FOR_SPLITS = default_policy(has_exposures=True)
 NORMAL_PAIR = ("ucb1-normal", "ucb1-normal-cor")
 LEAST_LEAD = 1.0
-"""Points. A default spends up to this much on exploring, which steady data never repays."""
+"""The lead that matters, in points. The default may spend this much on exploring in vain."""
 _ROUNDING = 1e-9  # points
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """One policy. Its arrays have one entry for each case."""
+    """How one policy did in a comparison. Its arrays have one entry for each case."""
 
     policy: str
     settings: list[Setting]
@@ -36,7 +36,7 @@ class Standing:
     """Which of `settings` is scored: the one that did best outside the case's days."""
     held_out: Floats
     earned: dict[Dataset, Floats]
-    """Cases × days × placements, with the seeds averaged."""
+    """Each dataset's earnings as cases × days × placements, with the seeds averaged."""
     best: Setting
     """The best setting over all days, which the same days then flatter."""
     advised: Setting
@@ -47,7 +47,9 @@ class Standing:
 
 
 class Comparison:
-    """A case is one chunk of one dataset on which golden earns something.
+    """A sweep's policies, compared on held-out days.
+
+    A case is one chunk of one dataset on which golden earns something.
 
     Only settings that finished on every dataset take part, and each dataset weighs the same.
     """
@@ -55,11 +57,13 @@ class Comparison:
     def __init__(self, results: Results) -> None:
         self.notes: list[str] = []
         self._recorded = results.recorded
-        self.results = {(one.run.dataset, one.run.setting): one for one in results.finished}
+        self.results = {
+            (result.run.dataset, result.run.setting): result for result in results.finished
+        }
         self.cases = self._find_cases(results)
         self.datasets = list(dict.fromkeys(dataset for dataset, _ in self.cases))
-        self.has_curves = any(one.elasticity < 1 for one in self.datasets)
-        self._scored = {one: one.golden.sum(axis=1) > 0 for one in self.datasets}
+        self.has_curves = any(dataset.elasticity < 1 for dataset in self.datasets)
+        self._scored = {dataset: dataset.golden.sum(axis=1) > 0 for dataset in self.datasets}
         counts = [int(scored.sum()) for scored in self._scored.values()]
         self._dataset_of = np.arange(len(counts)).repeat(counts)
         self._weights = 1 / np.array(counts, float)[self._dataset_of]
@@ -67,31 +71,38 @@ class Comparison:
             setting: self._by_case([result.scores for result in self.of_setting(setting)])
             for setting in self._complete_settings(results)
         }
-        self.default_policy = default_policy(all(one.has_exposures for one in self.datasets))
+        self.default_policy = default_policy(
+            all(dataset.has_exposures for dataset in self.datasets)
+        )
         defaults = filter(self._is_default, self.scores)
         self.default = min(defaults, key=_unlike_the_command, default=None)
         """The default policy with its default settings, but for any limits on its shares."""
-        window = {one: index for index, one in enumerate(results.windows)}
-        windows = {one: windows_of(one) for one in self.datasets}
-        self._window_of = np.array([window[windows[one][chunk]] for one, chunk in self.cases], int)
+        window = {window: index for index, window in enumerate(results.windows)}
+        windows = {dataset: windows_of(dataset) for dataset in self.datasets}
+        self._window_of = np.array(
+            [window[windows[dataset][chunk]] for dataset, chunk in self.cases], int
+        )
         policies = dict.fromkeys(setting.policy for setting in self.scores)
         standings = [self._standing(policy) for policy in policies]
-        self.standings = sorted(standings, key=lambda one: -round(self.mean(one.held_out), 9))
+        self.standings = sorted(standings, key=self._rank)
+
+    def _rank(self, standing: Standing) -> float:
+        return -round(self.mean(standing.held_out), 9)
 
     def of_setting(self, setting: Setting) -> list[Result]:
         return [self.results[dataset, setting] for dataset in self.datasets]
 
     def standing(self, policy: str) -> Standing | None:
-        return next((one for one in self.standings if one.policy == policy), None)
+        return next((standing for standing in self.standings if standing.policy == policy), None)
 
     def within(self, dataset: Dataset | None) -> Bools:
-        """The cases of one dataset, or all of them."""
+        """Return the cases of one dataset, or all of them."""
         if dataset is None:
             return np.ones(len(self.cases), bool)
         return np.asarray(self._dataset_of == self.datasets.index(dataset))
 
     def rows(self, dataset: Dataset) -> Ints:
-        """The dataset's row for each of its cases' days."""
+        """Return the dataset's row for each of its cases' days."""
         return np.asarray(dataset.replayed[self._scored[dataset]])
 
     def mean(self, scores: Floats) -> float:
@@ -109,10 +120,16 @@ class Comparison:
     def along_elasticity(self) -> list[list[Dataset]]:
         """The copies of each table that differ in their elasticity alone, the lowest first."""
         copies: dict[object, list[Dataset]] = {}
-        for one in self.datasets:
-            if one.has_exposures:
-                copies.setdefault((one.origin, one.traffic, *one.ads), []).append(one)
-        return [sorted(one, key=lambda copy: copy.elasticity) for one in copies.values() if one[1:]]
+        for dataset in self.datasets:
+            if dataset.has_exposures:
+                copies.setdefault((dataset.origin, dataset.traffic, *dataset.ads), []).append(
+                    dataset
+                )
+        return [
+            sorted(group, key=lambda copy: copy.elasticity)
+            for group in copies.values()
+            if group[1:]
+        ]
 
     @cached_property
     def likeliest(self) -> list[Dataset]:
@@ -121,14 +138,14 @@ class Comparison:
         for copies in self.along_elasticity:
             if (history := copies[0].history).measure.is_spend:
                 fitted = ResponseCurve.of(history).elasticity.value
-                nearest = np.argmin([abs(one.elasticity - fitted) for one in copies])
+                nearest = np.argmin([abs(copy.elasticity - fitted) for copy in copies])
                 others |= set(copies) - {copies[nearest]}
-        return [one for one in self.datasets if one not in others]
+        return [dataset for dataset in self.datasets if dataset not in others]
 
     def lead(
         self, first: Standing, second: Standing, level: float = LEVEL, likeliest: bool = True
     ) -> Estimate:
-        """The points by which `first` is ahead, with an interval over calendar days.
+        """Return the points by which `first` is ahead, with an interval over calendar days.
 
         All that happened on one date, in any chunk or dataset, is one observation.
         """
@@ -141,20 +158,20 @@ class Comparison:
             points.append(gaps * (np.abs(gaps) > _ROUNDING) / len(rows) / len(datasets))
             sizes.append(np.full(rows.size, 1 / rows.size))
         day = np.unique(np.concatenate(dates), return_inverse=True)[1]
-        daily, size = (np.bincount(day, np.concatenate(one)) for one in (points, sizes))
+        daily, size = (np.bincount(day, np.concatenate(parts)) for parts in (points, sizes))
         return statistics.total(daily.astype(float), size.astype(float), level)
 
     def beats(self, first: Standing, second: Standing, level: float = LEVEL) -> bool:
-        """Beyond chance, and by enough to matter."""
+        """Return whether `first` leads beyond chance, and by enough to matter."""
         lead = self.lead(first, second, level)
         return lead.clear and lead.mean >= LEAST_LEAD
 
     def outcome(self, setting: Setting, dataset: Dataset) -> Outcome:
-        """This reads it from the store again."""
+        """Read a run's outcome from the store again."""
         return self._recorded.outcome(self.results[dataset, setting].run.key)
 
     def earned(self, setting: Setting, dataset: Dataset) -> Floats:
-        """Cases × days × placements, with the seeds averaged."""
+        """Return a setting's earnings as cases × days × placements, with the seeds averaged."""
         earned = self.outcome(setting, dataset).by_placement(dataset)
         return np.asarray(earned[self._scored[dataset]].mean(axis=1))
 
@@ -162,8 +179,8 @@ class Comparison:
         return self._playing([setting], np.zeros(len(self.cases), int), setting, setting)
 
     def best_of(self, standings: list[Standing]) -> Standing:
-        """The first of them by name, but scored in each case as the one that led on other days."""
-        first, policies = standings[0], {one.policy for one in standings}
+        """Return the first policy, scored in each case as the one that led on other days."""
+        first, policies = standings[0], {standing.policy for standing in standings}
         if len(policies) == 1:
             return first
         settings = [setting for setting in self.scores if setting.policy in policies]
@@ -172,10 +189,12 @@ class Comparison:
 
     @cached_property
     def uncorrelated(self) -> dict[Setting, Setting]:
-        """For each setting that uses correlation, the same without it, if that was run."""
+        """The uncorrelated twin of each setting that uses correlation, if that twin was run."""
 
         def described(policy: str, setting: Setting, *ignored: str) -> str:
-            return repr([policy, [one for one in setting.params.items() if one[0] not in ignored]])
+            return repr(
+                [policy, [item for item in setting.params.items() if item[0] not in ignored]]
+            )
 
         without = {
             described(setting.policy, setting, "correlated"): setting
@@ -191,9 +210,9 @@ class Comparison:
         return {setting: without[twin] for setting, twin in twins.items() if twin in without}
 
     def best_fixed_ad(self) -> Floats:
-        """The score of keeping, all through a chunk, the ad or split that proves best in it."""
-        totals = [_best_fixed_ad(one) for one in self.datasets]
-        golden = [one.golden.sum(axis=1) for one in self.datasets]
+        """Return each case's score with the one ad or split that proves best in its chunk."""
+        totals = [_best_fixed_ad(dataset) for dataset in self.datasets]
+        golden = [dataset.golden.sum(axis=1) for dataset in self.datasets]
         return chunk_scores(self._by_case(totals), self._by_case(golden))
 
     def _by_case(self, by_dataset: list[Floats]) -> Floats:
@@ -257,13 +276,18 @@ class Comparison:
     def _playing(
         self, settings: list[Setting], chosen: Ints, best: Setting, advised: Setting
     ) -> Standing:
-        held_out = np.array([self.scores[settings[one]][case] for case, one in enumerate(chosen)])
-        earned = {one: self._mixed(settings, chosen, one) for one in self.datasets}
+        held_out = np.array(
+            [self.scores[settings[index]][case] for case, index in enumerate(chosen)]
+        )
+        earned = {dataset: self._mixed(settings, chosen, dataset) for dataset in self.datasets}
         return Standing(advised.policy, settings, chosen, held_out, earned, best, advised)
 
     def _chosen_elsewhere(self, settings: list[Setting], what: str) -> Ints:
         elsewhere = np.array(
-            [[result.score_elsewhere for result in self.of_setting(one)] for one in settings]
+            [
+                [result.score_elsewhere for result in self.of_setting(setting)]
+                for setting in settings
+            ]
         )  # settings × datasets × windows
         if len(settings) > 1 and np.isnan(elsewhere[0]).all(axis=0)[self._window_of].any():
             self._note(
@@ -274,14 +298,14 @@ class Comparison:
         return np.asarray(by_window[self._window_of])
 
     def _mixed(self, settings: list[Setting], chosen: Ints, dataset: Dataset) -> Floats:
-        """Each case as its chosen setting played it."""
+        """Return each case's earnings under the setting that was chosen for it."""
         own = chosen[self.within(dataset)].tolist()
         played = {index: self.earned(settings[index], dataset) for index in set(own)}
         return np.array([played[index][case] for case, index in enumerate(own)])
 
 
 def limit_assignments(setting: Setting) -> list[str]:
-    """The limits on shares that the spec set, and that `adsel next` does not have by default."""
+    """Return the spec's limits on shares that `adsel next` does not have by default."""
     usual = dict(Limits().by_default())
     return [
         assignment
@@ -295,7 +319,7 @@ def _unlike_the_command(setting: Setting) -> tuple[int, bool]:
 
 
 def _best_fixed_ad(dataset: Dataset) -> Floats:
-    """For each chunk, what the best fixed choice earns in each placement."""
+    """Return what the best fixed choice in each placement earns in each chunk."""
     if not dataset.has_exposures:
         return np.array([np.nansum(dataset.payoffs[rows], 0).max() for rows in dataset.replayed])
     history = dataset.history

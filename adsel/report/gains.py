@@ -18,14 +18,18 @@ from adsel.report.statistics import LEVEL, Estimate
 OTHER_CURVES = (0.5, 0.9)
 """The elasticities between which most accounts lie."""
 FAR = 100
-"""Times an ad's logged exposure: a replay whose gain is made beyond that shows nothing."""
-_MOSTLY, _TEMPTING = 0.5, 0.1
+"""A replay shows nothing if its gain is made beyond this multiple of an ad's logged exposure."""
+_MOSTLY = 0.5  # of the gain, made that far out
+_TEMPTING = 0.1  # of the logged payoff: a smaller gain misleads nobody
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Gain:
-    """Tables are days × placements. A day counts once, however many chunks replay it."""
+    """Earnings beside a baseline, as days × placements.
+
+    A day counts once, however many chunks replay it.
+    """
 
     dataset: Dataset
     rows: Ints
@@ -43,7 +47,7 @@ class Gain:
 
     @cached_property
     def estimate(self) -> Estimate:
-        """Of the gain over all days."""
+        """The gain over all days, with its 95% margin."""
         gains = self.earned - self.baseline
         gains[np.abs(gains) <= _ROUNDING * np.abs(self.baseline)] = 0.0
         gain, margin = statistics.total(gains.sum(axis=1), self.exposures.sum(axis=1))
@@ -65,7 +69,7 @@ class Gain:
     @property
     def rounded(self) -> float:
         """The gain, as a reader would work it out from the two totals that are printed."""
-        earned, baseline = (float(one.sum()) for one in (self.earned, self.baseline))
+        earned, baseline = (float(table.sum()) for table in (self.earned, self.baseline))
         return round(earned, self._decimals) - round(baseline, self._decimals)
 
     @property
@@ -76,7 +80,7 @@ class Gain:
         return f"{amount:{sign}z,.{self._decimals}f}"
 
     def relative(self, gain: float) -> str:
-        """In per cent of the baseline, or as an amount if that earned nothing."""
+        """Write a gain in per cent of the baseline, or as an amount if that earned nothing."""
         baseline = self.baseline.sum()
         return amounts.percent(gain / baseline) if baseline > 0 else self.text(gain, "+")
 
@@ -95,7 +99,7 @@ class Gains:
     def __init__(self, comparison: Comparison, standing: Standing, dataset: Dataset) -> None:
         self.dataset, self._rows = dataset, comparison.rows(dataset)
         self.throughout = gain_over_log(comparison, standing, dataset)
-        """From the replay, in which each day's shares build on those before."""
+        """The gain in the replay, in which each day's shares build on those before."""
         self._chosen = standing.chosen[comparison.within(dataset)].tolist()
         self._steps: dict[int, Delivery] = {}
         for index in set(self._chosen):
@@ -115,13 +119,13 @@ class Gains:
 
     @cached_property
     def overreach(self) -> Overreach | None:
-        """If most of a large gain in the last chunk is made far beyond the log."""
+        """The worst extrapolation, if most of a large last-chunk gain is far beyond the log."""
         dataset, outcome, chunk = self.dataset, self._advised(), self.dataset.chunks[-1]
         days, shares = dataset.history[chunk.split : chunk.stop], outcome.shares(dataset)
         logged, baseline = logged_shares(days), days.payoffs.sum()
         earned, near = (
-            earnings(days, one, 1.0, dataset.elasticity).sum(axis=0)
-            for one in (shares, np.minimum(shares, FAR * logged))
+            earnings(days, split, 1.0, dataset.elasticity).sum(axis=0)
+            for split in (shares, np.minimum(shares, FAR * logged))
         )
         gain = earned.sum() - baseline
         if gain <= _TEMPTING * abs(baseline) or (earned - near).sum() <= _MOSTLY * gain:
@@ -129,7 +133,7 @@ class Gains:
         column = int((earned - near).argmax())
         far = shares[:, column] > FAR * logged[:, column]
         where = f" in {days.placements[column]}" if days.placements else ""
-        before, after = (float(np.median(one[far, column])) for one in (logged, shares))
+        before, after = (float(np.median(split[far, column])) for split in (logged, shares))
         return Overreach(days.ads[column] + where, before, after)
 
     @property
@@ -156,7 +160,7 @@ class Gains:
 
 
 def gains_over_log(comparison: Comparison, standing: Standing) -> list[Gains]:
-    datasets = [one for one in comparison.datasets if one.has_exposures]
+    datasets = [dataset for dataset in comparison.datasets if dataset.has_exposures]
     return [Gains(comparison, standing, dataset) for dataset in datasets]
 
 
@@ -172,8 +176,10 @@ def gain_over_log(comparison: Comparison, standing: Standing, dataset: Dataset) 
 
 
 def gain_from_sharing(comparison: Comparison, standing: Standing, dataset: Dataset) -> Gain | None:
-    """A setting of the split policy against the same with `correlated: false`, if both ran."""
-    pairs = [one for one in comparison.uncorrelated.items() if one[0].policy == DEFAULT_FOR_SPLITS]
+    """Return the split policy's gain over its twin with `correlated: false`, if both ran."""
+    pairs = [
+        pair for pair in comparison.uncorrelated.items() if pair[0].policy == DEFAULT_FOR_SPLITS
+    ]
     if not pairs:
         return None
     pair = max(pairs, key=lambda pair: (standing.advised in pair, comparison.default in pair))
@@ -185,7 +191,7 @@ def gain_from_sharing(comparison: Comparison, standing: Standing, dataset: Datas
 
 
 def each_day_once(rows: Ints, values: Floats) -> Floats:
-    """Chunks × days × … as distinct days × …: the mean over the chunks that replay each."""
+    """Return each distinct day's mean over the chunks that replay it, from chunks × days × …."""
     _, day, chunks = np.unique(rows, return_inverse=True, return_counts=True)
     totals = np.zeros((len(chunks), *values.shape[2:]))
     np.add.at(totals, day.reshape(rows.shape), values)

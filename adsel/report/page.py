@@ -2,8 +2,8 @@
 
 from adsel.playing.delivery import MOST_STRETCH
 from adsel.report import amounts, figures, tables
-from adsel.report.closeups import MOST_DETAILED, MOST_PANELS, close_ups
 from adsel.report.comparison import Comparison
+from adsel.report.drill_down import MOST_DETAILED, MOST_PANELS, drill_downs
 from adsel.report.results import Results
 from adsel.report.templates import render
 from adsel.report.verdict import Verdict
@@ -13,9 +13,9 @@ FIGURES = [f"{name}.png" for name in figures.DRAWINGS]
 
 
 def report_files(results: Results, comparison: Comparison) -> dict[str, bytes]:
-    """The page, and each of its figures as a file of its own."""
+    """Return the page, and each of its figures as a file of its own."""
     verdict = Verdict(comparison)
-    views = close_ups(comparison, verdict.featured, results.recorded) if verdict.featured else []
+    views = drill_downs(comparison, verdict.featured, results.recorded) if verdict.featured else []
     images = figures.draw(comparison, views) if views else {}
     page = render(
         "page.html.jinja",

@@ -25,15 +25,15 @@ class Recorded(Protocol):
 class Result(NamedTuple):
     run: Run
     payoff: Floats
-    """Chunks × seeds."""
+    """The total payoff: chunks × seeds."""
     score_elsewhere: Floats
-    """For each of the sweep's windows, the score on the replayed days outside it."""
+    """The score on the replayed days outside each of the sweep's windows."""
     seconds: float
     forced_share: float
 
     @property
     def scores(self) -> Floats:
-        """For each chunk, with the seeds averaged."""
+        """Each chunk's score, with the seeds averaged."""
         return chunk_scores(self.payoff.mean(axis=1), self.run.dataset.golden.sum(axis=1))
 
 
@@ -47,8 +47,8 @@ class Results:
 
     @classmethod
     def gather(cls, sweep: Sweep, recorded: Recorded) -> "Results":
-        """Only this sweep's keys are looked up, so runs of earlier sweeps stay out."""
-        windows = sorted({one for dataset in sweep.datasets for one in windows_of(dataset)})
+        """Read this sweep's finished runs by their keys, so that earlier sweeps' stay out."""
+        windows = sorted({window for dataset in sweep.datasets for window in windows_of(dataset)})
         outside = {dataset: _Outside(dataset, windows) for dataset in sweep.datasets}
         finished = []
         for run in sweep.runs:
@@ -63,12 +63,15 @@ class Results:
         return cls(sweep, recorded, windows, finished)
 
     def frame(self) -> pd.DataFrame:
-        """One row for each run, chunk and seed, in an order that nothing else can change."""
+        """Return a row for each run, chunk and seed, in an order that nothing else can change."""
         if not self.finished:
             return pd.DataFrame(columns=COLUMNS)
         results = sorted(self.finished, key=_names)
         seeds = self.sweep.seeds
-        golden = {one: one.golden.sum(axis=1).repeat(len(seeds)) for one in self.sweep.datasets}
+        golden = {
+            dataset: dataset.golden.sum(axis=1).repeat(len(seeds))
+            for dataset in self.sweep.datasets
+        }
         frame = pd.DataFrame(map(_names, results), columns=COLUMNS[:3])
         frame = frame.loc[frame.index.repeat([result.payoff.size for result in results])]
         frame["chunk"] = frame.groupby(level=0).cumcount() // len(seeds)

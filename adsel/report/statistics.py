@@ -55,7 +55,7 @@ class Difference(NamedTuple):
 
 
 def total(daily: Floats, sizes: Floats, level: float = LEVEL) -> Estimate:
-    """The sum of a series whose days may be autocorrelated, and are expected to go with `sizes`.
+    """Return the sum of an autocorrelated series, whose days are expected to go with `sizes`.
 
     The variance is the equal-weighted cosine estimate (Lazarus, Lewis, Stock and Watson, 2018): T
     times the mean square of the residuals' k slowest cosine components, with k degrees of freedom.
@@ -72,7 +72,7 @@ def total(daily: Floats, sizes: Floats, level: float = LEVEL) -> Estimate:
 
 
 def estimate(values: Floats, weights: Floats) -> Estimate:
-    """The mean over chunks, as if they were independent."""
+    """Return the mean over chunks, as if they were independent."""
     share = weights / weights.sum()
     mean = float(values @ share)
     if len(values) < 2:
@@ -82,7 +82,7 @@ def estimate(values: Floats, weights: Floats) -> Estimate:
 
 
 def difference(first: Floats, second: Floats, weights: Floats) -> Difference:
-    """How far `first` is ahead, chunk by chunk; two-sided."""
+    """Return how far `first` is ahead, chunk by chunk; two-sided."""
     gaps = (first - second).round(_DIGITS)
     unequal = gaps[gaps != 0]
     p = _signed_rank_p(unequal) if len(unequal) >= _FEWEST_DIFFERENCES else None
@@ -91,7 +91,7 @@ def difference(first: Floats, second: Floats, weights: Floats) -> Difference:
 
 
 def _signed_rank_p(gaps: Floats) -> float:
-    """As scipy.stats.wilcoxon, whose import alone would add a third to a report's time."""
+    """Return scipy.stats.wilcoxon's p. Its import would add a third to a report's time."""
     _, group, ties = np.unique(np.abs(gaps), return_inverse=True, return_counts=True)
     ranks = (2 * ties.cumsum() - ties + 1)[group]  # doubled, so that a shared rank is whole
     smaller = int(min(ranks[gaps > 0].sum(), ranks[gaps < 0].sum()))

@@ -6,20 +6,27 @@ from adsel.basics.arrays import Floats, first_best
 from adsel.basics.tables import Cell, Table
 from adsel.histories.datasets import Dataset
 from adsel.report import amounts
-from adsel.report.closeups import CloseUp
 from adsel.report.comparison import DEFAULT_FOR_SPLITS, NORMAL_PAIR, Comparison, Standing
+from adsel.report.drill_down import DrillDown
 from adsel.report.gains import OTHER_CURVES, Gain, Gains, gain_from_sharing
 from adsel.report.recommendation import unlimited
 from adsel.sweep.runs import Setting
 
 
 def ranking(comparison: Comparison, featured: Standing, whole: bool = True) -> Table:
-    """Policies that lack the default's limits come last, and only in the `whole` table."""
+    """Return the policies by score.
+
+    Those that lack the default's limits come last, and only in the `whole` table.
+    """
     own, apart = comparison.standing(featured.policy) or featured, unlimited(comparison)
-    standings = [one for one in comparison.standings if one not in apart] + apart * whole
+    standings = [standing for standing in comparison.standings if standing not in apart]
+    if whole:
+        standings += apart
     rows = [
         [
-            Cell(standing.policy, "without the limits" * (standing in apart), standing is own),
+            Cell(
+                standing.policy, "without the limits" if standing in apart else "", standing is own
+            ),
             Cell(f"{comparison.mean(standing.held_out):z.1f}"),
             Cell("" if standing is own else f"{comparison.lead(standing, own, likeliest=False):+}"),
             Cell(f"{comparison.mean(comparison.scores[standing.best]):z.1f}"),
@@ -34,29 +41,29 @@ def ranking(comparison: Comparison, featured: Standing, whole: bool = True) -> T
 
 
 def earnings(comparison: Comparison, gains: list[Gains]) -> Table:
-    """A row for each dataset and no total, since their units or their traffic may differ."""
-    first_steps = any(one.has_first_step for one in gains)
-    datasets, is_axis = [one.dataset for one in gains], bool(comparison.along_elasticity)
+    """Return a row for each dataset and no total, since their units or their traffic may differ."""
+    first_steps = any(gain.has_first_step for gain in gains)
+    datasets, is_axis = [gain.dataset for gain in gains], bool(comparison.along_elasticity)
     columns = {
-        "Dataset": [Cell(one.name) for one in datasets],
-        "Unit": [Cell(amounts.unit(one.history.measure)) for one in datasets],
+        "Dataset": [Cell(dataset.name) for dataset in datasets],
+        "Unit": [Cell(amounts.unit(dataset.history.measure)) for dataset in datasets],
     }
-    if any(one.elasticity != 1 for one in datasets) and not is_axis:
-        columns["Elasticity"] = [Cell(f"{one.elasticity:g}") for one in datasets]
+    if any(dataset.elasticity != 1 for dataset in datasets) and not is_axis:
+        columns["Elasticity"] = [Cell(f"{dataset.elasticity:g}") for dataset in datasets]
     names = "Logged", "First step" if first_steps else "Gain", "95% interval"
     for index, name in enumerate(names):
-        columns[name] = [_gain_cells(one.headline)[index] for one in gains]
-    for e in OTHER_CURVES if any(one.on_other_curves for one in gains) and not is_axis else ():
-        columns[f"At {e:g}"] = [Cell(one.on_other_curves.get(e, "")) for one in gains]
+        columns[name] = [_gain_cells(gain.headline)[index] for gain in gains]
+    for e in OTHER_CURVES if any(gain.on_other_curves for gain in gains) and not is_axis else ():
+        columns[f"At {e:g}"] = [Cell(gain.on_other_curves.get(e, "")) for gain in gains]
     if first_steps:
         columns["Throughout"] = [
-            Cell("untested" if one.withholds_replay else one.throughout.change) for one in gains
+            Cell("untested" if gain.withholds_replay else gain.throughout.change) for gain in gains
         ]
     return Table([*columns], [*map(list, zip(*columns.values(), strict=True))], (0, 1))
 
 
-def placements(comparison: Comparison, view: CloseUp) -> Table:
-    """The total, and then each placement, the one that earned most first."""
+def placements(comparison: Comparison, view: DrillDown) -> Table:
+    """Return the total, and then each placement, the one that earned most first."""
     dataset, standing = view.dataset, view.standing
     history, measure = dataset.history, dataset.history.measure
     gains = Gains(comparison, standing, dataset)
@@ -65,7 +72,7 @@ def placements(comparison: Comparison, view: CloseUp) -> Table:
     order = np.argsort(-gain.baseline.sum(axis=0), kind="stable").tolist()
     levels = view.belief.levels * measure.scale
     rows = []
-    for place in [None, *(one for one in order if gain.exposures[:, one].any())]:
+    for place in [None, *(place for place in order if gain.exposures[:, place].any())]:
         own = gain.within(place)
         row = [
             Cell("All placements" if place is None else history.placement_names[place]),
@@ -78,7 +85,9 @@ def placements(comparison: Comparison, view: CloseUp) -> Table:
         rows.append(row)
     header = ["Placement", "Level", measure.divided.capitalize(), "Logged"]
     header += ["First step" if gains.has_first_step else "Gain", "95% interval"]
-    return Table(header + ["From sharing", "95% interval"] * bool(sharing), rows)
+    if sharing:
+        header += ["From sharing", "95% interval"]
+    return Table(header, rows)
 
 
 def _gain_cells(gain: Gain) -> list[Cell]:
@@ -90,7 +99,7 @@ def _gain_cells(gain: Gain) -> list[Cell]:
 
 
 def by_dataset(comparison: Comparison) -> Table:
-    """The paper's Table 2."""
+    """Return the paper's Table 2."""
     held_out = [standing.held_out for standing in comparison.standings]
     columns, rows = [*held_out, comparison.best_fixed_ad()], []
     for name, dataset in _rows(comparison):
@@ -100,12 +109,12 @@ def by_dataset(comparison: Comparison) -> Table:
         if len(means) > 1:
             second = first_best(means, np.arange(len(means)) != best)
             gap = comparison.difference(held_out[best], held_out[second], dataset)
-            test, star = gap.evidence, "*" * gap.significant
+            test, star = gap.evidence, "*" if gap.significant else ""
         row = [Cell(name)]
         for column, (mean, margin) in enumerate(estimates):
             marked = column < len(means) and bool(means[column] == means[best])
             detail = "" if margin is None else f"± {margin:.1f}"
-            row.append(Cell(f"{mean:.1f}{star * marked}", detail, marked))
+            row.append(Cell(f"{mean:.1f}{star if marked else ''}", detail, marked))
         rows.append([*row, Cell(test)])
     policies = [standing.policy for standing in comparison.standings]
     fixed = f"Best fixed {'split' if comparison.has_curves else 'ad'} in hindsight"
@@ -114,7 +123,7 @@ def by_dataset(comparison: Comparison) -> Table:
 
 
 def correlation_gains(comparison: Comparison) -> Table | None:
-    """Each policy with correlation less the same without, over settings that differ in no more."""
+    """Return each policy's gain from correlation, over settings that differ in nothing else."""
     pairs = _correlation_pairs(comparison)
     if not pairs:
         return None
@@ -127,7 +136,9 @@ def correlation_gains(comparison: Comparison) -> Table | None:
 
 
 def forced_days(comparison: Comparison) -> Table | None:
-    settings = [one.best for one in comparison.standings if one.policy in NORMAL_PAIR]
+    settings = [
+        standing.best for standing in comparison.standings if standing.policy in NORMAL_PAIR
+    ]
     if not settings:
         return None
     rows = []

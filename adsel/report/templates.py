@@ -9,7 +9,7 @@ from adsel.basics.text import counted, printable
 
 
 def render(template: str, **values: object) -> bytes:
-    """`template` is a file in this folder that extends base.html.jinja."""
+    """Fill in `template`, a file in this folder that extends base.html.jinja."""
     templates = Environment(
         loader=PackageLoader("adsel.report", "."),
         autoescape=True,

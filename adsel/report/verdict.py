@@ -10,13 +10,13 @@ from adsel.report import amounts
 from adsel.report.comparison import LEAST_LEAD, Comparison, Standing
 from adsel.report.gains import FAR, Gain, Gains, each_day_once, gains_over_log
 from adsel.report.recommendation import (
-    YARDSTICKS,
+    BASELINES,
     Recommendation,
+    comparable,
     learners,
     limits_of,
     next_command,
     recommend,
-    rivals,
     unlimited,
 )
 from adsel.report.statistics import FEWEST_DAYS
@@ -26,14 +26,14 @@ _TOO_GOOD = 1.0  # a first step that would double the payoff
 
 
 class Verdict:
-    """Its parts are in the order in which they are read."""
+    """What a sweep shows, in sentences. Its parts are in the order in which they are read."""
 
     def __init__(self, comparison: Comparison) -> None:
         self._comparison, recommendation = comparison, recommend(comparison)
         self.featured = featured = recommendation.featured if recommendation else None
         self.gains = gains_over_log(comparison, featured) if featured else []
         self.only = self.gains[0] if len(comparison.datasets) == len(self.gains) == 1 else None
-        self.has_first_step = any(one.has_first_step for one in self.gains)
+        self.has_first_step = any(gain.has_first_step for gain in self.gains)
         self._has_unlikely = len(comparison.likeliest) < len(comparison.datasets)
         self.best = "split" if comparison.has_curves else "ad"
         self.question = f"What would {featured.policy if featured else 'a policy'} have earned?"
@@ -74,8 +74,8 @@ class Verdict:
         if self.only:
             return [self._earnings(self.only.headline), f"That holds only if {self._assumption}."]
         if self.gains:
-            better = sum(one.headline.estimate.clear for one in self.gains)
-            worse = sum((-one.headline.estimate).clear for one in self.gains)
+            better = sum(gain.headline.estimate.clear for gain in self.gains)
+            worse = sum((-gain.headline.estimate).clear for gain in self.gains)
             terms = f"That holds only if {self._assumption}."
             if self.has_first_step:
                 terms = (
@@ -101,16 +101,16 @@ class Verdict:
     def _first_step(self, gains: Gains) -> str:
         gain = gains.headline
         amount = gain.dataset.history.measure.format_payoff(gain.text(gain.earned.sum()))
-        doubt = ""
+        warning = ""
         if gain.estimate.mean > _TOO_GOOD * gain.baseline.sum() > 0:
-            doubt = (
+            warning = (
                 "These ads' rates differ so much that they probably reach different audiences, and "
                 f"cannot take each other's {self._exposure}. Keep only true rivals, with a spec's "
                 "ads or --placement. If they are rivals: "
             )
         return (
-            f"{doubt}{gain.change}{_certainty(gain)}, by taking each morning's advice for that one "
-            f"day. That first step earns {amount}, {self._against_the_log(gain)}."
+            f"{warning}{gain.change}{_certainty(gain)}, by taking each morning's advice for that "
+            f"one day. That first step earns {amount}, {self._against_the_log(gain)}."
         )
 
     def _throughout(self, gains: Gains) -> str:
@@ -143,7 +143,7 @@ class Verdict:
     def _assumption(self) -> str:
         curve = "rates do not fall with volume"
         if self._comparison.has_curves:
-            elasticities = {one.dataset.elasticity for one in self.gains}
+            elasticities = {gain.dataset.elasticity for gain in self.gains}
             which = "each" if len(elasticities) > 1 else "an"
             value = "" if len(elasticities) > 1 else f" of {elasticities.pop():g}"
             curve = f"{which} elasticity{value} holds at any volume"
@@ -151,7 +151,7 @@ class Verdict:
 
     @property
     def _unless_limited(self) -> str:
-        """A spec that is silent on growth is replayed without the limit that the advice has."""
+        """A clause for a spec that is silent on growth, and so lacks the advice's limit."""
         is_silent = self.featured and limits_of(self.featured.advised).max_growth is None
         return ", with no limit on its steps," if is_silent else ""
 
@@ -173,7 +173,7 @@ class Verdict:
 
     def _warnings(self) -> list[str]:
         warnings, comparison = [], self._comparison
-        for gains in [one for one in self.gains if one.overreach][:1]:
+        for gains in [gain for gain in self.gains if gain.overreach][:1]:
             if not (self.only and self.has_first_step):
                 where = "" if self.only else f" on {gains.dataset.name}"
                 warnings.append(f"Do not count on the replay{where}: {self._overreach(gains)}.")
@@ -184,8 +184,9 @@ class Verdict:
             for name in payoffs
             if metric_of(name) == "cost"
         ]
-        longest = max(comparison.datasets, key=lambda one: len(np.unique(comparison.rows(one))))
-        days, name = len(np.unique(comparison.rows(longest))), longest.history.period
+        lengths = {data: len(np.unique(comparison.rows(data))) for data in comparison.datasets}
+        longest = max(lengths, key=lengths.__getitem__)
+        days, name = lengths[longest], longest.history.period
         if days < _FEW_DAYS:
             effect = "only a large difference can show"
             if days < FEWEST_DAYS:
@@ -198,7 +199,7 @@ class Verdict:
 
     def _caveats(self) -> list[str]:
         caveats = []
-        if any(one.dataset.history.measure.is_spend for one in self.gains) and (
+        if any(gain.dataset.history.measure.is_spend for gain in self.gains) and (
             not self._comparison.has_curves
         ):
             caveats.append(
@@ -207,50 +208,54 @@ class Verdict:
             )
         if self._has_unlikely:
             likeliest = self._comparison.likeliest
-            which = f" ({likeliest[0].name})" * (len(likeliest) == 1)
+            which = f" ({likeliest[0].name})" if len(likeliest) == 1 else ""
             caveats.append(
                 f"The advice goes by the elasticity nearest to the fitted one{which}, and the "
                 "scores by all of them."
             )
-        if any(synthetic := [one.origin.synthetic for one in self._comparison.datasets]):
+        if any(synthetic := [dataset.origin.synthetic for dataset in self._comparison.datasets]):
             part = "This" if all(synthetic) else "Part of this"
             caveats.append(f"{part} rests on synthetic data, which says nothing about your ads.")
         return caveats
 
     def _advice(self, recommendation: Recommendation) -> list[str]:
-        """The first sentence says what to do, and the others why."""
+        """Return the advice's sentences. The first says what to do, and the others why."""
         comparison, (policy, assignments, featured, was_run) = self._comparison, recommendation
         name = " with ".join(filter(None, [policy, ", ".join(assignments)]))
         advice = [f"Use {name}."]
-        if doubt := self._doubt():
-            advice = [doubt, f"Use {name} if you want to try a policy all the same."]
+        if warning := self._reservation():
+            advice = [warning, f"Use {name} if you want to try a policy all the same."]
         advice.append(self._reason(recommendation))
         if not was_run:
             return advice
         featured = comparison.standing(policy) or featured
-        if self.gains and not (self._has_unlikely or any(one.overreach for one in self.gains)):
+        if self.gains and not (self._has_unlikely or any(gain.overreach for gain in self.gains)):
             score = comparison.mean(featured.held_out)
             whose = "Followed throughout, its" if self.has_first_step else "Its"
             advice.append(f"{whose} score is {score:z.1f}, against 100 for {self._golden}.")
-        others = [one for one in rivals(comparison) if one.policy != policy]
+        others = [standing for standing in comparable(comparison) if standing.policy != policy]
         if not (others or unlimited(comparison)):
             return [*advice, "No other policy was run."]
         named = [*others[:1], comparison.standing(comparison.default_policy)]
         named += [] if self.gains else [comparison.standing("myopic")]
         return advice + [self._against(featured, other) for other in others if other in named]
 
-    def _doubt(self) -> str | None:
-        """What to say first, unless the policy beats the user's own split somewhere."""
+    def _reservation(self) -> str | None:
+        """Return what to say first, unless the policy beats the user's own split somewhere."""
         comparison = self._comparison
-        estimates = [one.headline.estimate for one in self.gains]
-        if not estimates or any(one.clear for one in estimates):
+        estimates = [gain.headline.estimate for gain in self.gains]
+        if not estimates or any(estimate.clear for estimate in estimates):
             return None
-        step = " in its first step" * self.has_first_step
-        every = (gain for one in learners(comparison) for gain in gains_over_log(comparison, one))
+        step = " in its first step" if self.has_first_step else ""
+        every = (
+            gain
+            for standing in learners(comparison)
+            for gain in gains_over_log(comparison, standing)
+        )
         if any(gain.headline.estimate.clear for gain in every):
             return f"This policy does not beat your own split beyond chance{step}."
         here = "within the limits" if self.unlimited else "here"
-        if all((-one).clear for one in estimates):
+        if all((-estimate).clear for estimate in estimates):
             return f"Keep your own split: no policy {here} beats it{step}."
         return f"No policy {here} beats your own split beyond chance{step}."
 
@@ -259,22 +264,29 @@ class Verdict:
         if not recommendation.was_run:
             found = "nothing here learns from the data"
             if learners(comparison):
-                yardstick = next(one for one in comparison.standings if one.policy in YARDSTICKS)
-                found = f"no policy here beats {yardstick.policy} beyond chance"
+                baseline = next(
+                    standing for standing in comparison.standings if standing.policy in BASELINES
+                )
+                found = f"no policy here beats {baseline.policy} beyond chance"
             return f"It is the default. This sweep did not run it, but {found}."
         if comparison.default is None:
             return f"It is the best here that learns; {default} was not run with its defaults."
         if recommendation.featured.advised is comparison.default:
-            leads = (comparison.lead(one, recommendation.featured) for one in learners(comparison))
+            leads = (
+                comparison.lead(standing, recommendation.featured)
+                for standing in learners(comparison)
+            )
             slight = any(lead.clear and lead.mean < LEAST_LEAD for lead in leads)
             how = "by enough to matter" if slight else "beyond chance"
-            which = "that learns" + " and has its limits" * bool(self.unlimited)
+            which = "that learns and has its limits" if self.unlimited else "that learns"
             return f"It is the default, and no other policy {which} beats it {how}."
         return f"It beats the default, {default}, beyond chance."
 
     def _against(self, featured: Standing, other: Standing) -> str:
         lead = self._comparison.lead(featured, other)
-        name = other.policy + ", which learns nothing" * (other.policy in YARDSTICKS)
+        name = other.policy
+        if name in BASELINES:
+            name += ", which learns nothing"
         if lead.mean == 0 and not lead.margin:
             return f"It is tied with {name}."
         side, size = ("ahead of", lead) if lead.mean > 0 else ("behind", -lead)
@@ -286,7 +298,7 @@ class Verdict:
             certainty = "too little to matter"
         elif lead.mean > 0:
             certainty = "a clear lead"
-        elif other.policy in YARDSTICKS:
+        elif other.policy in BASELINES:
             certainty = "a clear gap"
         else:
             certainty = "with so many tried, that may be chance"
@@ -297,11 +309,11 @@ class Verdict:
 def _certainty(gain: Gain) -> str:
     interval = f" (95% interval: {gain.interval})" if gain.interval else ""
     is_sure = gain.estimate.clear or (-gain.estimate).clear or not any(gain.estimate)
-    return interval + ", which may be chance" * (not is_sure)
+    return interval if is_sure else f"{interval}, which may be chance"
 
 
 def _curves(gains: Gains) -> list[str]:
-    """What the first step supposes."""
+    """Return what the first step supposes."""
     dataset, measure = gains.dataset, gains.dataset.history.measure
     if dataset.elasticity == 1 and not measure.is_spend:
         return []
@@ -315,7 +327,7 @@ def _curves(gains: Gains) -> list[str]:
 
 
 def _how_chosen(featured: Standing) -> list[str]:
-    if {featured.settings[one].policy for one in featured.chosen} == {featured.policy}:
+    if {featured.settings[index].policy for index in featured.chosen} == {featured.policy}:
         return []
     return [
         f"{featured.policy} leads over all days, which flatters it. So these figures take, for "

@@ -21,7 +21,7 @@ _PLAYED += [("account_traffic", "revenue"), ("publisher_traffic", "revenue")]
 
 
 def beliefs(days: adsel.History, first: int) -> Iterator[tuple[int, RateBelief]]:
-    """The belief before each day, which has seen the whole log until then."""
+    """Return the belief before each day, which has seen the whole log until then."""
     belief = rate_belief(days[:first])
     for day in range(first, len(days)):
         yield day, belief
@@ -29,7 +29,7 @@ def beliefs(days: adsel.History, first: int) -> Iterator[tuple[int, RateBelief]]
 
 
 def forecasts(days: adsel.History) -> pd.DataFrame:
-    """For each day and ad that ran, and had run in the week before: what was said and seen."""
+    """Return what was forecast and seen, for each day of an ad that had run the week before."""
     cells, rates, ran = [], days.rates, days.ran
     for day, belief in beliefs(days, _FIRST_DAY):
         week = slice(day - _WEEK, day)
@@ -51,11 +51,11 @@ def interval_rows() -> Iterator[list[str]]:
             (cells[name] - cells["rate"]).abs() @ cells["exposure"] / paid
             for name in ("expected", "last_week")
         )
-        yield [f"{TABLES[table]}, {payoff}", *(f"{one:.1%}" for one in (*thirds, *errors))]
+        yield [f"{TABLES[table]}, {payoff}", *(f"{value:.1%}" for value in (*thirds, *errors))]
 
 
 def unseen_rows() -> Iterator[list[str]]:
-    """Every third ad is hidden for 90 days, and its expected rate set against its next week's."""
+    """Hide every third ad for 90 days, and set its expected rate against its next week's."""
     for table, payoff in _PLAYED:
         days, ratios = history(table, payoff), []
         for first in range(0, len(days) - 119, 30):
@@ -63,7 +63,7 @@ def unseen_rows() -> Iterator[list[str]]:
             hidden = (np.arange(len(days.ads)) % 3 == 0) & window[:23].ran.any(axis=0)
             seen = ~((np.arange(113) >= 23)[:, None] & hidden)
             known = window[:113]
-            known = known.replace(**{name: one * seen for name, one in known.tables.items()})
+            known = known.replace(**{name: table * seen for name, table in known.tables.items()})
             ran = hidden & window[113:].ran.any(axis=0)
             rates = window[113:].payoffs.sum(axis=0)[ran] / window[113:].exposures.sum(axis=0)[ran]
             ratios.append([rate_belief(known).mean[ran].sum(), rates.sum()])

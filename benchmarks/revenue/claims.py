@@ -41,7 +41,7 @@ def swept(spec: str, table: str | None, location: Location) -> Comparison:
 
 
 def table2(comparison: Comparison) -> Findings:
-    scores = {one.policy: one.held_out for one in comparison.standings}
+    scores = {standing.policy: standing.held_out for standing in comparison.standings}
     for policy in sorted(scores):
         yield f"`{policy}`", f"{comparison.mean(scores[policy]):.1f}"
     yield "Best fixed ad, in hindsight", f"{comparison.mean(comparison.best_fixed_ad()):.1f}"
@@ -54,7 +54,7 @@ def table2(comparison: Comparison) -> Findings:
         yield from _lead(comparison, f"`{first}` over `{second}`", scores[first], scores[second])
     early, late = _shares(comparison, "vi-cor") - _shares(comparison, "myopic")
     yield f"`vi-cor` over `myopic`: first {EARLY} days, and after", f"{early:+z.1f}, {late:+z.1f}"
-    forced = [one.forced_share for one in comparison.results.values() if one.forced_share]
+    forced = [result.forced_share for result in comparison.results.values() if result.forced_share]
     yield "Forced days of that pair", f"{np.mean(forced):.0%}"
 
 
@@ -63,7 +63,8 @@ def correlation(comparison: Comparison) -> Findings:
     synthetic = comparison.datasets[0].origin.synthetic
     for number, (name, *cells) in enumerate(rows if synthetic else rows[:1]):
         for policy, cell in zip(header[1:], cells, strict=True):
-            yield f"`{policy}`{f' on {name.text}' * (number > 0)}", cell.text + "*" * cell.marked
+            where = f" on {name.text}" if number else ""
+            yield f"`{policy}`{where}", f"{cell.text}*" if cell.marked else cell.text
 
 
 def each_setting(comparison: Comparison) -> Findings:
@@ -72,14 +73,16 @@ def each_setting(comparison: Comparison) -> Findings:
 
 
 def _lead(comparison: Comparison, name: str, first: Floats, second: Floats) -> Findings:
-    gaps = [comparison.difference(first, second, one).points.mean for one in comparison.datasets]
+    gaps = [
+        comparison.difference(first, second, dataset).points.mean for dataset in comparison.datasets
+    ]
     overall = comparison.difference(first, second)
-    yield name, f"{overall.points:+}{'*' * overall.significant}"
+    yield name, f"{overall.points:+}{'*' if overall.significant else ''}"
     yield f"{name}: ahead in", f"{sum(gap > 0 for gap in gaps)} of {len(gaps)}"
 
 
 def _shares(comparison: Comparison, policy: str) -> Floats:
-    """Its score over all chunks' first days, and over their other days."""
+    """Return a policy's score over all chunks' first days, and over their other days."""
     best, shares = comparison.standing(policy).best, []
     for dataset in comparison.datasets:
         agent, days = adsel.make_policy(policy, **best.params), dataset.payoffs
@@ -99,7 +102,7 @@ def main() -> None:
     }
     with connected(None, None):
         for spec, findings in studies.items():
-            columns = [dict(findings(swept(spec, one, location))) for one in (None, *TABLES)]
+            columns = [dict(findings(swept(spec, name, location))) for name in (None, *TABLES)]
             names = dict.fromkeys(name for column in columns for name in column)
             rows = ([name, *(column.get(name, "") for column in columns)] for name in names)
             show(f"sweeps/{spec}.yaml", ["", "Synthetic", *TABLES], rows)

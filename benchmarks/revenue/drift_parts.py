@@ -45,8 +45,8 @@ WITHOUT = {
     "the tail": Planner(tail=False),
     "the secant": Planner(Model(secant=False)),
     "the weekday effects": Planner(Model(weekday_vars=NONE)),
-    "several paces": Planner(Model(level_vars=(0.05,), weekday_vars=(0.3,))),
-    "each ad's own pace": Planner(Model(own_fit=0.0)),
+    "several drift rates": Planner(Model(level_vars=(0.05,), weekday_vars=(0.3,))),
+    "each ad's own drift rate": Planner(Model(own_fit=0.0)),
     "the limit on outliers": Planner(Model(outlier=1e9)),
     "pooled noise": Planner(Model(pooling=0.1)),
     "correlation": Planner(correlated=False),
@@ -73,22 +73,27 @@ def look_ahead(title: str, played: list[cases.Case]) -> None:
 def parts(sets: dict[str, list[cases.Case]]) -> None:
     policies = {"vi-cor-drift": Planner()} | {f"without {k}": v for k, v in WITHOUT.items()}
     means = pd.DataFrame(
-        {name: cases.by_table(cases.league(policies, one))["mean"] for name, one in sets.items()}
+        {
+            name: cases.by_table(cases.league(policies, found))["mean"]
+            for name, found in sets.items()
+        }
     )
     cases.show_scores("Mean score", means[:1])
     cases.show_scores("Change in the mean score", means[1:] - means.iloc[0], sign="+")
 
 
 def leaving_one_source_out(played: list[cases.Case]) -> None:
-    """The planner's best constants on the other sources, and bayes-ucb on that same belief."""
-    grid = [dict(zip(CONSTANTS, one, strict=True)) for one in product(*CONSTANTS.values())]
+    """Score the constants that are best on the other sources, and bayes-ucb with the same."""
+    grid = [dict(zip(CONSTANTS, values, strict=True)) for values in product(*CONSTANTS.values())]
     models = {str(constants): Model(**constants) for constants in grid}
-    scores = cases.by_table(cases.league({k: Planner(one) for k, one in models.items()}, played))
+    scores = cases.by_table(
+        cases.league({k: Planner(model) for k, model in models.items()}, played)
+    )
     means, rows = scores.pop("mean"), {}
     for table in scores:
         others = [k for k in scores if cases.TABLES[k].source != cases.TABLES[table].source]
         chosen = scores[others].mean(axis=1).idxmax()
-        ucb = cases.scores(Ucb(models[chosen]), [one for one in played if one.table == table])
+        ucb = cases.scores(Ucb(models[chosen]), [case for case in played if case.table == table])
         rows[f"{table}: {chosen}"] = scores.loc[chosen, table], ucb.mean()
     held_out = pd.DataFrame(rows, ["vi-cor-drift", "bayes-ucb"]).T
     held_out.loc["mean"] = held_out.mean()
@@ -97,7 +102,7 @@ def leaving_one_source_out(played: list[cases.Case]) -> None:
 
 
 def forecasts(played: list[cases.Case]) -> None:
-    """The day after each case's training days, and the day after a long spell unseen."""
+    """Return the day after each case's training days, and the day after a long spell unseen."""
     rows = []
     for table, train, test, _ in played:
         belief, size = drift_prior(train), train.mean(axis=0)

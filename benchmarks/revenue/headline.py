@@ -33,7 +33,7 @@ World = tuple[History, Callable[[slice, Floats], float]]
 
 
 def impressions(seed: int, **keys: Any) -> World:
-    """An ad server, which delivers shares exactly."""
+    """Return an ad server's log, in which shares are delivered exactly."""
     usual = {"ads": 8, "days": 90, "skew": 2, "spread": 0.3, "impressions": 50_000}
     market = Market(**usual | keys, seed=seed)
     log = market.history()
@@ -47,7 +47,10 @@ def impressions(seed: int, **keys: Any) -> World:
 
 
 def spend(seed: int, owner: str = "never", **keys: Any) -> World:
-    """By default the elasticity is drawn from the prior, which is what the interval supposes."""
+    """Return an account.
+
+    By default its elasticity is drawn from the prior, as the interval supposes.
+    """
     drawn = np.clip(np.random.default_rng([seed, 2]).normal(0.7, 0.12), 0.3, 1)
     account = accounts.Account(seed, **{"elasticity": float(drawn)} | keys)
     [chunk] = Protocol(chunks=1, chunk_days=account.days).cut(account.days)

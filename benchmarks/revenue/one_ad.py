@@ -41,7 +41,7 @@ def our_scores(played: list[cases.Case]) -> pd.DataFrame:
 
 
 def finalists(library: str, grid: dict[str, adsel.Policy]) -> dict[str, adsel.Policy]:
-    """The best settings overall, and the best of each table."""
+    """Return the best settings overall, and the best of each table."""
     searched = cases.by_table(cases.league(grid, cases.benchmark(cases.DATA)))
     best = [*searched["mean"].nlargest(FINALISTS).index, *searched.idxmax()]
     print(f"{library}: {len(set(best))} finalists of {len(grid)} settings", flush=True)

@@ -24,7 +24,7 @@ POLICIES = {
 
 
 def hidden_pair_errors(days: adsel.History, linked: bool = False) -> tuple[float, float]:
-    """The RMS error in a hidden pair's log rate: from the belief, and from its placement's mean.
+    """Return the RMS error in a hidden pair's log rate, by the belief and by its placement's mean.
 
     In each window of four weeks, the pairs with 1,000 impressions and a payoff in its last week are
     hidden a tenth at a time, and their rates of that week predicted. `linked` keeps only the
@@ -38,13 +38,15 @@ def hidden_pair_errors(days: adsel.History, linked: bool = False) -> tuple[float
         truth = np.log(np.where(known, paid, 1) / given.clip(1))
         fold = np.random.default_rng(stop).permutation(len(known)) % _FOLDS
         for hidden in (known & (fold == number) for number in range(_FOLDS)):
-            rest = window.replace(**{name: one * ~hidden for name, one in window.tables.items()})
+            rest = window.replace(
+                **{name: table * ~hidden for name, table in window.tables.items()}
+            )
             belief, others = rate_belief(rest), (known & ~hidden).astype(float)
             count = window.by_placement(others)[window.placement_of]
             mean = window.by_placement(truth * others)[window.placement_of] / count.clip(1)
             ours = (
                 np.log(belief.forecast.rate)
-                - (belief.forecast.doubt + belief.forecast.daily_noise) / 2
+                - (belief.forecast.effect_var + belief.forecast.daily_noise) / 2
             )
             elsewhere = np.bincount(window.ad_of, others)[window.ad_of]
             judged = hidden & (count > 0) & (elsewhere >= linked)

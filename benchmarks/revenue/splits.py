@@ -78,9 +78,11 @@ def rules() -> None:
 
 
 def limits() -> None:
-    """With the limits of the commands and without, on enough seeds to tell them apart."""
+    """Compare scores with the commands' limits and without, on enough seeds to tell them apart."""
     growths = {"default limits": "auto", "max_growth 2": 2, "no limit": None}
-    ours = {k: adsel.make_policy("vi-cor-split", max_growth=one) for k, one in growths.items()}
+    ours = {
+        k: adsel.make_policy("vi-cor-split", max_growth=growth) for k, growth in growths.items()
+    }
     scores = cases.league(ours, traffic_cases.benchmark(), 4 * SEEDS)
     cases.show_scores(f"{4 * SEEDS} seeds", cases.by_table(scores))
 
@@ -90,9 +92,11 @@ def libraries() -> None:
 
 
 def adaptive() -> None:
-    """It takes each impression in turn, so it plays only a few cases of the smallest table."""
+    """Score a rival that takes each impression in turn, on a few cases of the smallest table."""
     played = [case for case in traffic_cases.benchmark() if case.table == "Keyword"][::9]
-    policies = {f"pybandits, δ = {one}": split_rivals.PyBanditsAdaptive(one) for one in (0.01, 0.3)}
+    policies = {
+        f"pybandits, δ = {delta}": split_rivals.PyBanditsAdaptive(delta) for delta in (0.01, 0.3)
+    }
     policies |= {"pybandits, decay 0.95": split_rivals.PyBandits(0.95), "vi-cor-split": Variant()}
     cases.show_scores(f"{len(played)} cases", cases.by_table(cases.league(policies, played)))
 
@@ -110,19 +114,19 @@ def parts() -> None:
     }
     means = pd.DataFrame(
         {
-            k: cases.by_table(cases.league(policies, one, 2))["mean"]
-            for k, one in case_sets().items()
+            k: cases.by_table(cases.league(policies, found, 2))["mean"]
+            for k, found in case_sets().items()
         }
     )
     cases.show_scores("Change in the mean score", means[1:] - means.iloc[0], sign="+")
 
 
 def held_out() -> None:
-    """Constants chosen on all cases of three tables, and scored on the fourth's benchmark cases."""
-    grid = [dict(zip(CONSTANTS, one, strict=True)) for one in product(*CONSTANTS.values())]
+    """Score constants that were chosen on three tables, on the fourth's benchmark cases."""
+    grid = [dict(zip(CONSTANTS, values, strict=True)) for values in product(*CONSTANTS.values())]
     policies = {str(constants): Variant(**constants) for constants in grid}
     benchmark, others = (
-        cases.by_table(cases.league(policies, one, 3)) for one in case_sets().values()
+        cases.by_table(cases.league(policies, found, 3)) for found in case_sets().values()
     )
     both = (benchmark + others).drop(columns="mean") / 2
     chosen = {table: both.drop(columns=table).mean(axis=1).idxmax() for table in both}
@@ -135,7 +139,7 @@ def held_out() -> None:
 
 
 def one_ad() -> None:
-    """Whether one belief could serve both kinds of table."""
+    """Return whether one belief could serve both kinds of table."""
     policies = {"vi-cor-drift": adsel.make_policy("vi-cor-drift"), "The rates' belief": AsOneAd()}
     scores = cases.league(policies, cases.benchmark(cases.DATA))
     cases.show_scores("One ad a day, on daily totals", cases.by_table(scores))
@@ -143,6 +147,6 @@ def one_ad() -> None:
 
 if __name__ == "__main__":
     every = rules, limits, libraries, adaptive, parts, held_out, one_ad
-    steps = {one.__name__: one for one in every}
+    steps = {step.__name__: step for step in every}
     for name in sys.argv[1:] or steps:
         steps[name]()

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 from adsel.basics.compiling import as_numpy
 from adsel.beliefs.rates import filters, sharing
+from adsel.beliefs.rates.event_value import EventValue, learn_event_value
 from adsel.beliefs.rates.gaussians import Likelihood, Normal, posterior
-from adsel.beliefs.rates.worth import Worth, learn_worth
 
 EXACT = 1e9  # a precision
 
@@ -42,7 +42,7 @@ def test_a_count_moves_a_log_rate_as_it_moves_a_gamma_prior():
 def test_two_filters_blend_into_the_moments_of_their_mixture():
     # Their posteriors are N(0, 1/4) and N(1, 1/4), with the weights 3/4 and 1/4.
     bank = of(filters.Bank, [[3], [3]], [[0], [4]], [[log(3)], [0]], [log(3), 0])
-    own, noise = filters.blend(bank, of(filters.Paces, [0, 0], [0, 0.04]), of(Normal, [0], [1]))
+    own, noise = filters.blend(bank, of(filters.Variances, [0, 0], [0, 0.04]), of(Normal, [0], [1]))
     assert_allclose(np.ravel([*posterior(*own, 0, 1), noise]), [1 / 4, 1 / 4 + 3 / 16, 0.01])
 
 
@@ -76,10 +76,10 @@ def test_a_first_rise_passes_a_second_lasts_and_a_collapse_may_do_either():
 
 
 def test_a_filter_adds_the_days_precision():
-    bank, paces = of(filters.Bank, [[3]], [[0]], [[0]], [0]), of(filters.Paces, [0], [0.15])
+    bank, variances = of(filters.Bank, [[3]], [[0]], [[0]], [0]), of(filters.Variances, [0], [0.15])
     seen = np.zeros(1), day_of(6), np.array([2.0]), np.array([0.1])
     filters._correct_effects(
-        bank, paces, of(Normal, [0], [1]), *seen, of(filters.Jumps, *[[0]] * 3)
+        bank, variances, of(Normal, [0], [1]), *seen, of(filters.Jumps, *[[0]] * 3)
     )
     # As for the Gamma prior above, the error is 1.5 log 2 and counting's noise 1/4.
     assert_allclose(np.ravel(bank[:2]), [3 + 2, 2 * 1.5 * log(2)])
@@ -98,9 +98,11 @@ def test_the_dispersion_is_pearsons_statistic_shrunk_twice():
 
 
 def test_an_events_worth_is_weighted_by_itself_and_a_large_sale_is_one_event():
-    worth, place = of(Worth, [1], [0], [0]), (np.zeros(1, int), 1)
-    assert_allclose(learn_worth(worth, *place, np.array([20.0]), np.array([10.0])), 2)
-    assert_allclose(learn_worth(worth, *place, np.array([1000.0]), np.array([1.0])), 1000 - 10)
+    worth, place = of(EventValue, [1], [0], [0]), (np.zeros(1, int), 1)
+    assert_allclose(learn_event_value(worth, *place, np.array([20.0]), np.array([10.0])), 2)
+    assert_allclose(
+        learn_event_value(worth, *place, np.array([1000.0]), np.array([1.0])), 1000 - 10
+    )
     assert_allclose(worth.usual, (0.9 * 40 + 10**2 + 2) / (0.9 * 20 + 10 + 1))
 
 

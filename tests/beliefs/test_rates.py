@@ -39,7 +39,7 @@ def test_with_no_drift_it_is_the_gamma_poisson_posterior():
     belief, events = rate_belief(history, model=still), history.events.sum(axis=0)
     np.testing.assert_allclose(belief.mean, events / history.exposures.sum(axis=0), rtol=0.06)
     np.testing.assert_allclose(
-        belief.forecast.doubt, 1 / events, rtol=0.4
+        belief.forecast.effect_var, 1 / events, rtol=0.4
     )  # the dispersion is fitted
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import adsel
 from adsel.histories.calendar import calendar_rows, next_date, period_from, period_of, recent_rows
-from adsel.histories.events import event_worth
+from adsel.histories.events import payoff_per_event
 
 DATES = pd.date_range("2025-03-01", periods=3)
 PAIRS = pd.MultiIndex.from_tuples([("top", "a"), ("side", "a"), ("top", "b")])
@@ -69,7 +69,9 @@ def test_the_worth_of_an_event_shows_in_how_noise_falls_with_exposure(drift):
     rng = np.random.default_rng(0)
     exposures = rng.lognormal(8, 1.5, 20) * np.ones((60, 1))
     events = rng.poisson(0.01 * exposures * rng.lognormal(0, drift, exposures.shape))
-    assert event_worth(adsel.History(0.37 * events, exposures)) == pytest.approx(0.37, rel=0.25)
+    assert payoff_per_event(adsel.History(0.37 * events, exposures)) == pytest.approx(
+        0.37, rel=0.25
+    )
 
 
 def test_a_first_week_that_is_cut_short_is_still_a_week():

@@ -9,8 +9,8 @@ from matplotlib.colors import to_rgba
 from adsel.histories.history import History
 from adsel.histories.market import Market
 from adsel.histories.measure import Measure
-from adsel.report.closeups import close_ups
 from adsel.report.comparison import Comparison
+from adsel.report.drill_down import drill_downs
 from adsel.report.figures import grids, markets, policies
 from adsel.report.figures import traffic as traffic_figures
 from adsel.report.figures.style import Canvas
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def canvas_of(data):
     results = played([data], [MYOPIC])
     comparison = Comparison(results)
-    return Canvas(comparison, close_ups(comparison, comparison.standings[0], results.recorded))
+    return Canvas(comparison, drill_downs(comparison, comparison.standings[0], results.recorded))
 
 
 def colours_in(panel):
@@ -78,7 +78,7 @@ def test_the_gain_is_drawn_against_the_elasticity():
     data = traffic((np.tile([90.0, 30], (20, 1)), np.tile([900, 100], (20, 1))), chunks=1)
     results = played([data, replace(data, elasticity=0.5)], [setting("even"), LOGGED_SETTING])
     comparison = Comparison(results)
-    canvas = Canvas(comparison, close_ups(comparison, comparison.standings[0], results.recorded))
+    canvas = Canvas(comparison, drill_downs(comparison, comparison.standings[0], results.recorded))
     [_, line] = grids.elasticity(canvas).axes[0].lines
     expected = [[0.5, (90 * (5 / 9) ** 0.5 + 30 * 5**0.5) / 120 - 1], [1, 2 / 3]]
     np.testing.assert_allclose(line.get_xydata(), expected)

@@ -6,7 +6,7 @@ import pytest
 from adsel.histories.market import Market
 from adsel.report import tables
 from adsel.report.comparison import Comparison
-from adsel.report.recommendation import recommend, rivals
+from adsel.report.recommendation import comparable, recommend
 from adsel.report.verdict import Verdict
 from adsel.sweep.spec.preparing import prepare
 from adsel.tracking.formats import run_params
@@ -123,7 +123,7 @@ def swept(*policies):
 )
 def test_limits_are_compared_by_value(name, default, own, is_rival):
     found = swept({"name": "vi-cor-split", name: default}, {"name": "even", name: own})
-    assert ("even" in [one.policy for one in rivals(Comparison(found))]) == is_rival
+    assert ("even" in [one.policy for one in comparable(Comparison(found))]) == is_rival
 
 
 @pytest.mark.parametrize(

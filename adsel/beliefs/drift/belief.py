@@ -9,7 +9,7 @@ import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
-from adsel.beliefs.drift.filters import ALL, Filters, live
+from adsel.beliefs.drift.filters import ALL, Filters, update_filters
 from adsel.beliefs.drift.forecast import Blend, blend, calendar, totals
 from adsel.beliefs.drift.model import WEEK, Model
 from adsel.beliefs.outlook import Outlook
@@ -38,18 +38,18 @@ class DriftBelief:
     @property
     def sd(self) -> Floats:
         """The standard deviation of each ad's true payoff on the coming day."""
-        root, variance = self._blend.root[self.today], self._doubt * self._blend.noise_var
+        root, variance = self._blend.root[self.today], self._root_var * self._blend.noise_var
         return np.asarray(np.sqrt(variance * (4 * root**2 + 2 * variance)))
 
     def interval(self) -> tuple[Floats, Floats]:
-        """A 90% interval for what each ad will pay on the coming day, noise included."""
-        reach = _REACH * np.sqrt((self._doubt + 1) * self._blend.noise_var)
+        """Return a 90% interval for what each ad will pay on the coming day, noise included."""
+        reach = _REACH * np.sqrt((self._root_var + 1) * self._blend.noise_var)
         roots = self._blend.root[self.today] + np.array([-reach, reach])
         low, high = roots * np.abs(roots)
         return (low, high) if self.losses else (np.maximum(low, 0.0), np.maximum(high, self.mean))
 
     def update(self, ad: int, payoff: float) -> Self:
-        """The belief one day later, after `ad` has paid `payoff`."""
+        """Return the belief one day later, after `ad` has paid `payoff`."""
         ads = len(self.correlation)
         if not (isinstance(ad, (int, np.integer)) and 0 <= ad < ads and math.isfinite(payoff)):
             raise InputError(
@@ -61,18 +61,18 @@ class DriftBelief:
         return self._tomorrow(payoffs, int(ad), others, self.losses or bool(payoff < 0))
 
     def wait(self) -> Self:
-        """The belief one day later, with nothing seen."""
+        """Return the belief one day later, with nothing seen."""
         gap = np.full(len(self.correlation), np.nan)
         return self._tomorrow(gap, ALL, gap, self.losses)
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        """One joint sample of the coming day's true payoffs."""
-        ratio = np.sqrt(self._doubt[:, None] / self._doubt)
+        """Return one joint sample of the coming day's true payoffs."""
+        ratio = np.sqrt(self._root_var[:, None] / self._root_var)
         factor = np.linalg.cholesky(self.correlation * np.minimum(ratio, ratio.T))
         return self.mean + self.sd * (factor @ rng.standard_normal(len(factor)))
 
     def outlook(self, horizon: int, days_left: int | None, offered: Bools | None = None) -> Outlook:
-        """The next `horizon` days; with `days_left`, the levels after today share a tail of days.
+        """Return the next `horizon` days. With `days_left`, the later levels share a tail of days.
 
         An ad has to overtake only the `offered` ones, which are all by default.
         """
@@ -86,7 +86,9 @@ class DriftBelief:
     def _tomorrow(self, payoffs: Floats, shown: int, others: Floats, losses: bool) -> Self:
         filters, model = self.filters.copy(), self.model
         errors = np.empty(filters.squares.shape)
-        live(filters, self.today, payoffs, shown, others, model.pooling, model.outlier, errors)
+        update_filters(
+            filters, self.today, payoffs, shown, others, model.pooling, model.outlier, errors
+        )
         return type(self)(model, filters, self.correlation, (self.today + 1) % WEEK, losses)
 
     @cached_property
@@ -94,6 +96,6 @@ class DriftBelief:
         return blend(self.filters, self.model.own_fit, self.losses)
 
     @property
-    def _doubt(self) -> Floats:
+    def _root_var(self) -> Floats:
         """The variance of each ad's true root on the coming day, as a multiple of σ²."""
         return np.asarray(self._blend.cov[self.today, self.today])

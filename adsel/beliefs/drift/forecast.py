@@ -1,4 +1,4 @@
-"""From the filters to payoffs: their average over the paces, and the planner's outlook."""
+"""From the filters to payoffs: their weighted average, and the planner's outlook."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _TINY = 1e-300
 
 
 class Blend(NamedTuple):
-    """The filters' average over the paces. `cov` and `step_var` are multiples of `noise_var`."""
+    """The filters' weighted average. `cov` and `step_var` are multiples of `noise_var`."""
 
     root: Floats  # [weekday, ad]: m
     payoff: Floats  # [weekday, ad]: the expected payoff
@@ -25,7 +25,10 @@ class Blend(NamedTuple):
 
 
 def blend(f: Filters, own_fit: float, losses: bool) -> Blend:
-    """An ad that was never seen is an average one, give or take the average ad's whole size."""
+    """Return the filters' weighted average.
+
+    An ad that was never seen is an average one, give or take the average ad's whole size.
+    """
     ads = len(f.size)
     root, payoff, cov = np.zeros((WEEK, ads)), np.zeros((WEEK, ads)), np.zeros((WEEK, WEEK, ads))
     blended = Blend(root, payoff, cov, np.zeros(ads), np.zeros(ads))
@@ -40,40 +43,43 @@ def blend(f: Filters, own_fit: float, losses: bool) -> Blend:
 
 @vectorised
 def _average(f: Filters, own_fit: float, losses: bool, odds: Floats, out: Blend) -> None:
-    """Weigh the paces by exp(½ Σⱼ Lⱼ + `own_fit` · Lᵢ), for ad i and the ads' log likelihoods L."""
-    week, paces, ads = f.root.shape
-    for pace in range(paces):
-        shared = _SHARED_FIT * f.log_likelihood[pace].sum()
+    """Average the filters.
+
+    For ad i, each weighs exp(½ Σⱼ Lⱼ + `own_fit` · Lᵢ), where L holds the ads' log likelihoods.
+    """
+    week, members, ads = f.root.shape
+    for member in range(members):
+        shared = _SHARED_FIT * f.log_likelihood[member].sum()
         for ad in each(0, ads):
-            odds[pace, ad] = shared + own_fit * f.log_likelihood[pace, ad]
+            odds[member, ad] = shared + own_fit * f.log_likelihood[member, ad]
     for ad in each(0, ads):
         best, total, scatter = odds[0, ad], 0.0, 0.0
-        for pace in range(paces):
-            best = np.maximum(best, odds[pace, ad])
-        for pace in range(paces):
-            odds[pace, ad] = np.exp(odds[pace, ad] - best)
-            total += odds[pace, ad]
-        for pace in range(paces):
-            weight = odds[pace, ad] = odds[pace, ad] / total
-            out.step_var[ad] += weight * f.step_var[pace, ad]
-            out.noise_var[ad] += weight * f.noise_var[pace, ad]
-            scatter += weight * f.squares[pace, ad] / np.fmax(f.terms[ad], 1.0)
+        for member in range(members):
+            best = np.maximum(best, odds[member, ad])
+        for member in range(members):
+            odds[member, ad] = np.exp(odds[member, ad] - best)
+            total += odds[member, ad]
+        for member in range(members):
+            weight = odds[member, ad] = odds[member, ad] / total
+            out.step_var[ad] += weight * f.step_var[member, ad]
+            out.noise_var[ad] += weight * f.noise_var[member, ad]
+            scatter += weight * f.squares[member, ad] / np.fmax(f.terms[ad], 1.0)
             for day in each(0, week):
-                out.root[day, ad] += weight * f.root[day, pace, ad]
+                out.root[day, ad] += weight * f.root[day, member, ad]
         for day in each(0, week):
             out.payoff[day, ad] = _expected_payoff(out.root[day, ad], scatter, losses)
     for day in each(0, week):
         for other in each(0, week):
-            for pace in range(paces):
+            for member in range(members):
                 for ad in each(0, ads):
-                    out.cov[day, other, ad] += odds[pace, ad] * f.cov[day, other, pace, ad]
+                    out.cov[day, other, ad] += odds[member, ad] * f.cov[day, other, member, ad]
 
 
 @vectorised
 def _expected_payoff(m: Floats, scatter: Floats | float, losses: bool) -> Floats:
-    """E[y²] = m² + σ² for a root y around m, with σ² from the ad's own errors alone.
+    """Return E[y²] = m² + σ² for a root y around m, with σ² from the ad's own errors alone.
 
-    Doubt about m is left out, so that an ad's expected payoff does not rise while it is unseen.
+    The variance of m is left out, so that an ad's expected payoff does not rise while it is unseen.
     """
     if losses:  # y|y| is concave below zero; this is within 8% of its exact mean
         return m * np.abs(m) + scatter * np.tanh(m / np.sqrt(scatter / 2.5 + _TINY))
@@ -82,8 +88,9 @@ def _expected_payoff(m: Floats, scatter: Floats | float, losses: bool) -> Floats
 
 @lru_cache(maxsize=256)
 def calendar(today: int, spans: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """How often each level holds each weekday, [level, weekday], and the covariance that steps of
-    unit variance give the levels' totals, [level, level]."""
+    """Return how often each level holds each weekday, [level, weekday], and the covariance that
+    steps of unit variance give the levels' totals, [level, level].
+    """
     ahead, levels = np.arange(sum(spans)), np.eye(len(spans)).repeat(spans, axis=1)
     weekdays = np.eye(WEEK)[(today + ahead) % WEEK]
     return levels @ weekdays, levels @ np.minimum.outer(ahead, ahead) @ levels.T
@@ -91,14 +98,14 @@ def calendar(today: int, spans: tuple[int, ...]) -> tuple[Floats, Floats]:
 
 @vectorised
 def totals(
-    b: Blend, today: int, days: Floats, walk: Floats, correlation: Floats, rivals: Bools
+    b: Blend, today: int, days: Floats, walk: Floats, correlation: Floats, offered: Bools
 ) -> tuple[Floats, Floats]:
-    """The mean and covariance of what each ad pays in all at each level, noise included.
+    """Return the mean and covariance of what each ad pays in all at each level, noise included.
 
     Cov(payoffs) = slope · Cov(roots) · slope, and two ads are linked only through today's roots.
     `link`, [level, weekday, ad], is the covariance of a level's total root with a weekday's root.
     """
-    (levels, week), ads, doubt = days.shape, len(rivals), b.cov[today, today]
+    (levels, week), ads, root_var = days.shape, len(offered), b.cov[today, today]
     mean, cov = np.empty((levels, ads)), np.empty((levels, levels, ads, ads))
     link, slope = np.empty((levels, week, ads)), np.empty((levels, ads))
     for level in range(levels):
@@ -109,15 +116,17 @@ def totals(
             for day in range(week):
                 link[level, day, ad] = _total(days[level], b.cov[:, day, ad])
         for ad in range(ads):
-            best = slope[level, ad] if rivals[ad] and slope[level, ad] > best else best
+            best = slope[level, ad] if offered[ad] and slope[level, ad] > best else best
         for ad in each(0, ads):
-            slope[level, ad] = _secant(slope[level, ad], best, doubt[ad], b.noise_var[ad])
+            slope[level, ad] = _secant(slope[level, ad], best, root_var[ad], b.noise_var[ad])
     for level in range(levels):
         for later in range(levels):
             for ad in range(ads):
-                reach = link[level, today, ad] / doubt[ad] * slope[level, ad]
+                reach = link[level, today, ad] / root_var[ad] * slope[level, ad]
                 for other in each(0, ads):
-                    shared = correlation[ad, other] * np.minimum(doubt[ad] / doubt[other], 1.0)
+                    shared = correlation[ad, other] * np.minimum(
+                        root_var[ad] / root_var[other], 1.0
+                    )
                     cov[level, later, ad, other] = (
                         reach * shared * link[later, today, other] * slope[later, other]
                     )
@@ -130,7 +139,7 @@ def totals(
 
 @vectorised
 def _total(days: Floats, values: Floats) -> float:
-    """Σ days · values, over the weekdays."""
+    """Return Σ days · values, over the weekdays."""
     total = 0.0
     for day in range(len(days)):
         total += days[day] * values[day]
@@ -138,13 +147,13 @@ def _total(days: Floats, values: Floats) -> float:
 
 
 @vectorised
-def _secant(m: Floats, best: float, doubt: Floats, noise_var: Floats) -> Floats:
-    """σ √((m + m*)² + 2Pσ²): how far the payoff moves when its root m moves by σ.
+def _secant(m: Floats, best: float, root_var: Floats, noise_var: Floats) -> Floats:
+    """Return σ √((m + m*)² + 2Pσ²), by which the payoff moves when its root m moves by σ.
 
     The planner needs a Gaussian, so a payoff is taken as linear in its root. The tangent, 2m,
     would understate a trailing ad's chance of overtaking. With the secant to the best root m*,
-    the two payoffs cross exactly where the roots do. 2Pσ² is what doubt about m adds to a square.
+    the two payoffs cross exactly where the roots do. 2Pσ² is what m's variance adds to a square.
     """
     secant = np.abs(m) + np.abs(np.maximum(m, best))
-    variance: Floats = (secant * secant + 2 * doubt * noise_var) * noise_var
+    variance: Floats = (secant * secant + 2 * root_var * noise_var) * noise_var
     return np.sqrt(variance)

@@ -2,8 +2,9 @@
 
     √payoff = level + weekday[day mod 7] + noise
 
-The level is a random walk and the weekday effects are fixed. A *pace* is one guess at the
-variances of the level's daily step and of the weekday effects, as multiples of σ².
+The level is a random walk and the weekday effects are fixed. Each filter of a bank holds one
+guess at the process variances: those of the level's daily step and of the weekday effects, as
+multiples of σ².
 """
 
 from dataclasses import dataclass
@@ -26,14 +27,14 @@ class Model:
     outlier: float = 2.0
     """A lone error of more standard deviations than this counts as this many (Huber)."""
     own_fit: float = 1.0
-    """The extra weight of an ad's own errors in choosing its pace."""
+    """The extra weight of an ad's own errors in weighing its filters."""
     secant: bool = True
     """Whether the look-ahead allows for the skew of a squared root."""
     tail_days: int = 8
     """How many days after today the look-ahead covers: what is learnt goes stale."""
 
     def spans(self, horizon: int, days_left: int | None) -> tuple[int, ...]:
-        """How many days each level of the look-ahead stands for: today, then equal parts of a tail.
+        """Return the days that each level stands for: today, then equal parts of a tail.
 
         With the whole tail on the last level, a plan of three levels can learn as much tomorrow as
         today, and so keeps putting off exploring.

@@ -7,7 +7,7 @@ import numpy as np
 
 from adsel.basics.arrays import Floats
 from adsel.beliefs.drift.belief import DriftBelief
-from adsel.beliefs.drift.filters import ALL, Filters, live
+from adsel.beliefs.drift.filters import ALL, Filters, update_filters
 from adsel.beliefs.drift.model import WEEK, Model
 
 _DEFAULT = Model()
@@ -16,15 +16,15 @@ _MOST_TRUST = 0.5  # errors hold noise as well as drift, and old correlations do
 
 
 def drift_prior(payoffs: Floats, correlated: bool = True, model: Model = _DEFAULT) -> DriftBelief:
-    """The belief on the day after `payoffs`: days × ads, NaN where a payoff was not seen."""
+    """Return the belief on the day after `payoffs`: days × ads, NaN where a payoff was not seen."""
     payoffs = np.array(payoffs, float, order="C")
     days, ads = payoffs.shape
     filters, alone = Filters.diffuse(model, ads), np.zeros(ads)
     errors = np.empty((min(days, _CORRELATION_DAYS), *filters.squares.shape))
     for day, (row, out) in enumerate(zip(payoffs, cycle(errors))):
-        live(filters, day % WEEK, row, ALL, alone, model.pooling, model.outlier, out)
-    best_pace = filters.log_likelihood.sum(axis=1).argmax()
-    correlation = shrunk_correlation(errors[:, best_pace]) if correlated else np.eye(ads)
+        update_filters(filters, day % WEEK, row, ALL, alone, model.pooling, model.outlier, out)
+    best_member = filters.log_likelihood.sum(axis=1).argmax()
+    correlation = shrunk_correlation(errors[:, best_member]) if correlated else np.eye(ads)
     return DriftBelief(model, filters, correlation, days % WEEK, bool((payoffs < 0).any()))
 
 
@@ -35,7 +35,7 @@ def warm_up() -> None:
 
 
 def shrunk_correlation(errors: Floats) -> Floats:
-    """λR + (1 − λ)I, for the sample correlation R of `errors`: days × ads, with 0 for gaps.
+    """Return λR + (1 − λ)I, for the sample correlation R of `errors`: days × ads, with 0 for gaps.
 
     λ is the share of Σ Rᵢⱼ² that chance does not explain, times `_MOST_TRUST`.
     """

@@ -2,7 +2,8 @@
 
 A filter holds only its likelihood. So the prior can change from day to day, as more is learnt
 about the other ads, and a column with no data simply is its prior. A day is `blend`, `forecast`,
-`correct` and `predict`. Indices: i is a column, k one that was seen today, and g a placement.
+`correct` and `predict`. Indices: i is a column, k one that was seen today, g a placement, and a
+member is one filter of the bank.
 
 It is one file because Numba's cache notices changes only in the file of the function it holds.
 """
@@ -16,9 +17,9 @@ from adsel.basics.compiling import each, sum_by, vectorised
 from adsel.beliefs.rates.gaussians import Likelihood, Normal, posterior
 
 WEEK = 7
-_DEGREES = 8.0  # ν of Student's t, so that one spike does not choose the pace or the shock
-_MEMORY = 0.98  # a day, of the evidence for a pace and for the size of shocks
-_POOLED_ADS = 7.0  # the most ads that all of them together count as, in choosing a pace
+_DEGREES = 8.0  # ν of Student's t, so that one spike does not choose the filter or the shock
+_MEMORY = 0.98  # a day, of the evidence for a filter and for the size of shocks
+_POOLED_ADS = 7.0  # the most ads that all of them together count as, in choosing a filter
 _FURTHEST = 5.0  # that a likelihood's peak may lie from the posterior's
 _JUMP = 4.0  # standard deviations, and at least a factor of e from what was expected
 _COLLAPSE = 2.5  # the logarithm of the factor that makes a fall one to almost nothing
@@ -28,18 +29,18 @@ _WEEKDAY_MEMORY = 0.93  # a week
 _DISPERSION_MEMORY, _DISPERSION_PRIOR = 0.97, 10.0  # days on which the ad is seen
 
 
-class Paces(NamedTuple):
-    """[pace]: each filter's variances of the effect's daily step, and of the daily noise."""
+class Variances(NamedTuple):
+    """Each filter's process variance, the effect's daily step, and its observation variance."""
 
     step: Floats
     noise: Floats
 
 
 class Bank(NamedTuple):
-    precision: Floats  # [pace, column]: π of the effect's likelihood
-    weighted: Floats  # [pace, column]: its η
-    fit: Floats  # [pace, column]: the log likelihood of the column's recent days
-    pooled_fit: Floats  # [pace]: the same for all columns together
+    precision: Floats  # [member, column]: π of the effect's likelihood
+    weighted: Floats  # [member, column]: its η
+    fit: Floats  # [member, column]: the log likelihood of the column's recent days
+    pooled_fit: Floats  # [member]: the same for all columns together
 
 
 class Levels(NamedTuple):
@@ -57,7 +58,7 @@ class Residuals(NamedTuple):
 
 
 class State(NamedTuple):
-    """All that `correct` and `predict` change."""
+    """The arrays that `correct` and `predict` change."""
 
     bank: Bank
     levels: Levels
@@ -65,10 +66,10 @@ class State(NamedTuple):
     residuals: Residuals
 
     @classmethod
-    def empty(cls, paces: int, columns: int, placements: int, shock_var: float) -> "State":
-        precision, weighted, fit = np.zeros((3, paces, columns))
+    def empty(cls, members: int, columns: int, placements: int, shock_var: float) -> "State":
+        precision, weighted, fit = np.zeros((3, members, columns))
         return cls(
-            Bank(precision, weighted, fit, np.zeros(paces)),
+            Bank(precision, weighted, fit, np.zeros(members)),
             Levels(*np.outer([0.0, shock_var, shock_var, 3.0], np.ones(placements))),
             Likelihood(*np.zeros((2, WEEK, columns))),
             Residuals(*np.outer([0.0, 1.0, 0.0, 0.0], np.ones(columns))),
@@ -76,16 +77,16 @@ class State(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """[column]: what is expected of the coming day's log rate, beside its placement's level."""
+    """What is expected of each column's coming log rate, beside its placement's level."""
 
     effect: Floats
-    doubt: Floats  # the effect's variance
+    effect_var: Floats  # the effect's variance
     weekday: Floats
     daily_noise: Floats
 
 
 class Day(NamedTuple):
-    """[k]: what was seen, in units of an event's worth."""
+    """What each of today's columns showed, in units of an event's value."""
 
     column: Ints
     placement: Ints
@@ -95,14 +96,14 @@ class Day(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """[k]: the median of a day's expected events, and the variance of its logarithm."""
+    """The median of each seen column's expected events, and the variance of its logarithm."""
 
     events: Floats
     var: Floats
 
 
 class Jumps(NamedTuple):
-    """[k]: the variance that a jump adds to the effect, to today's noise, and to a weekday's."""
+    """The variance that each jump adds to the effect, to today's noise and to the weekday's."""
 
     lasting: Floats
     passing: Floats
@@ -110,8 +111,8 @@ class Jumps(NamedTuple):
 
 
 @vectorised
-def blend(bank: Bank, paces: Paces, prior: Normal) -> tuple[Likelihood, Floats]:
-    """The filters' mixture as one likelihood, and its daily noise.
+def blend(bank: Bank, variances: Variances, prior: Normal) -> tuple[Likelihood, Floats]:
+    """Return the filters' mixture as one likelihood, and its daily noise.
 
     A filter has the weight exp((fit + pooled fit) / 2). The likelihood is the one that takes the
     prior to the mixture's mean m and variance v:  π = 1/v − 1/s²,  η = m/v − μ/s².
@@ -119,18 +120,18 @@ def blend(bank: Bank, paces: Paces, prior: Normal) -> tuple[Likelihood, Floats]:
     count, columns = bank.fit.shape
     top, total, noise = np.full(columns, -np.inf), np.zeros(columns), np.zeros(columns)
     first, second = np.zeros(columns), np.zeros(columns)  # moments about the prior's mean
-    for pace in range(count):
+    for member in range(count):
         for i in each(0, columns):
-            top[i] = np.maximum(top[i], bank.fit[pace, i] + bank.pooled_fit[pace])
-    for pace in range(count):
+            top[i] = np.maximum(top[i], bank.fit[member, i] + bank.pooled_fit[member])
+    for member in range(count):
         for i in each(0, columns):
-            weight = np.exp((bank.fit[pace, i] + bank.pooled_fit[pace] - top[i]) / 2)
-            precision, weighted = bank.precision[pace, i], bank.weighted[pace, i]
+            weight = np.exp((bank.fit[member, i] + bank.pooled_fit[member] - top[i]) / 2)
+            precision, weighted = bank.precision[member, i], bank.weighted[member, i]
             mean, var = posterior(precision, weighted, prior.mean[i], prior.var[i])
             total[i] += weight
             first[i] += weight * (mean - prior.mean[i])
             second[i] += weight * (var + (mean - prior.mean[i]) ** 2)
-            noise[i] += weight * paces.noise[pace]
+            noise[i] += weight * variances.noise[member]
     blended = Likelihood(np.empty(columns), np.empty(columns))
     for i in each(0, columns):
         moved = first[i] / total[i]
@@ -146,26 +147,26 @@ def blend(bank: Bank, paces: Paces, prior: Normal) -> tuple[Likelihood, Floats]:
 def forecast(
     blended: Likelihood, prior: Normal, weekdays: Likelihood, weekday: int, weekday_var: float
 ) -> tuple[Floats, Floats, Floats]:
-    """The effect's posterior mean and variance, and the weekday's posterior mean."""
+    """Return the effect's posterior mean and variance, and the weekday's posterior mean."""
     columns = len(prior.mean)
-    effect, doubt, usual = np.empty(columns), np.empty(columns), np.empty(columns)
+    effect, effect_var, usual = np.empty(columns), np.empty(columns), np.empty(columns)
     for i in each(0, columns):
         precision, weighted = blended.precision[i], blended.weighted[i]
-        effect[i], doubt[i] = posterior(precision, weighted, prior.mean[i], prior.var[i])
+        effect[i], effect_var[i] = posterior(precision, weighted, prior.mean[i], prior.var[i])
         precision, weighted = weekdays.precision[weekday, i], weekdays.weighted[weekday, i]
         usual[i], _ = posterior(precision, weighted, 0.0, weekday_var)
-    return effect, doubt, usual
+    return effect, effect_var, usual
 
 
 @vectorised
-def correct(state: State, paces: Paces, prior: Normal, terms: Terms, day: Day) -> None:
+def correct(state: State, variances: Variances, prior: Normal, terms: Terms, day: Day) -> None:
     """Take in a day. Each column is judged after the shock that the others show."""
     count = len(day.events)
     expected = Expected(np.empty(count), np.empty(count))
     for k in each(0, count):
         i, level = day.column[k], state.levels.mean[day.placement[k]]
         expected.events[k] = day.exposures[k] * np.exp(level + terms.effect[i] + terms.weekday[i])
-        expected.var[k] = terms.doubt[i] + terms.daily_noise[i]
+        expected.var[k] = terms.effect_var[i] + terms.daily_noise[i]
     own, together = _evidence_of_shocks(state.levels, day, expected)
     shock = _shocks(state.levels, day.placement, own, together)
     _correct_levels(state.levels, together)
@@ -173,7 +174,9 @@ def correct(state: State, paces: Paces, prior: Normal, terms: Terms, day: Day) -
         expected.events[k] *= np.exp(shock.mean[k])
         expected.var[k] += shock.var[k]
     jumps = _jumps(state.residuals.jumped, prior.var, day, expected)
-    _correct_effects(state.bank, paces, prior, terms.effect, day, expected.events, shock.var, jumps)
+    _correct_effects(
+        state.bank, variances, prior, terms.effect, day, expected.events, shock.var, jumps
+    )
     _correct_weekdays(state.weekdays, terms.weekday, day, expected, jumps.excess)
     _correct_dispersion(state.residuals, day, expected)
 
@@ -186,21 +189,21 @@ def predict(bank: Bank, levels: Levels, step: Floats, typical: Normal) -> None:
 
     So an unseen ad comes to be a typical one, and no more.
     """
-    for pace in range(len(step)):
+    for member in range(len(step)):
         for i in each(0, len(typical.mean)):
-            mean, precision = typical.mean[i], bank.precision[pace, i]
-            kept = typical.var[i] / (typical.var[i] + step[pace])
-            blur = 1 + precision * step[pace] * kept
-            away = (bank.weighted[pace, i] - precision * mean) * np.sqrt(kept) / blur
-            bank.precision[pace, i] = precision * kept / blur
-            bank.weighted[pace, i] = away + bank.precision[pace, i] * mean
+            mean, precision = typical.mean[i], bank.precision[member, i]
+            kept = typical.var[i] / (typical.var[i] + step[member])
+            blur = 1 + precision * step[member] * kept
+            away = (bank.weighted[member, i] - precision * mean) * np.sqrt(kept) / blur
+            bank.precision[member, i] = precision * kept / blur
+            bank.weighted[member, i] = away + bank.precision[member, i] * mean
     for g in each(0, len(levels.var)):
         levels.var[g] += _LEVEL_STEP * levels.shock_var[g]
 
 
 @vectorised
 def _surprise(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
-    """A count, as a Gaussian observation of a log rate with variance `var`: its error and noise.
+    """Return a count's error and noise, as a Gaussian look at a log rate with variance `var`.
 
     A Gamma prior of that variance moves by Δ = log((1 + var · events) / (1 + var · expected)).
     This holds for zero events too, where the logarithm of the observed rate would not.
@@ -212,9 +215,11 @@ def _surprise(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
 
 @vectorised
 def _misfit(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
-    """A count's squared error in standard deviations, and its variance up to a constant, by
-    Laplace's approximation: the Poisson deviance + Δ² / var. Unlike Pearson's error, it does not
-    take a rare event for a shock."""
+    """Return a count's squared error in standard deviations, and its variance up to a constant, by
+    Laplace's approximation: the Poisson deviance + Δ² / var.
+
+    Unlike Pearson's error, it does not take a rare event for a shock.
+    """
     ratio = (1 + var * events) / (1 + var * expected)
     fitted = expected * ratio
     deviance = 2 * (events * np.log(events / fitted + 1e-300) - events + fitted)
@@ -225,7 +230,7 @@ def _misfit(events: Any, expected: Any, var: Any) -> tuple[Any, Any]:
 def _evidence_of_shocks(
     levels: Levels, day: Day, expected: Expected
 ) -> tuple[Likelihood, Likelihood]:
-    """Of today's error in the level plus its shock: each column's, and each placement's.
+    """Return each column's and each placement's likelihood of today's level error plus shock.
 
     A column that is z standard deviations out has Student's weight, min(1, (ν + 1) / (ν + z²)).
     """
@@ -243,7 +248,9 @@ def _evidence_of_shocks(
 
 @vectorised
 def _shocks(levels: Levels, placement: Ints, own: Likelihood, together: Likelihood) -> Normal:
-    """[k]: today's shock as the other columns tell it, so a dip that hits all counts against none.
+    """Return today's shock for each seen column, as the other columns tell it.
+
+    So a dip that hits all of them counts against none.
 
     Its prior variance is the usual one, or what they agree on beyond chance: peak² − (ν + 1)/π.
     """
@@ -260,8 +267,11 @@ def _shocks(levels: Levels, placement: Ints, own: Likelihood, together: Likeliho
 
 @vectorised
 def _correct_levels(levels: Levels, together: Likelihood) -> None:
-    """The level takes the part K = var / (var + shock's var) of today's error, and the shock the
-    rest. An error beyond chance may last, so it widens the level, and tomorrow will tell."""
+    """Update each placement's level by the part K = var / (var + shock's var) of today's error.
+
+    The shock takes the rest. An error beyond chance may last, so it widens the level, and tomorrow
+    will tell.
+    """
     for g in each(0, len(levels.mean)):
         var, shock_var, ran = levels.var[g], levels.shock_var[g], together.precision[g] > 0
         precision, weighted = np.maximum(together.precision[g], 1e-12), together.weighted[g]
@@ -280,10 +290,12 @@ def _correct_levels(levels: Levels, together: Likelihood) -> None:
 
 @vectorised
 def _jumps(jumped: Floats, prior_var: Floats, day: Day, expected: Expected) -> Jumps:
-    """A gap of z > `_JUMP` standard deviations has the excess variance (1 − _JUMP²/z²) · gap².
+    """Return the variance with which to explain a day far from its forecast.
+
+    A gap of z > `_JUMP` standard deviations has the excess variance (1 − _JUMP²/z²) · gap².
 
     A second jump in a row is a change. A first rise, such as one large sale, is noise. A first
-    fall to almost nothing may be either: it lowers the rate, and leaves it in doubt.
+    fall to almost nothing may be either: it lowers the rate, and leaves it uncertain.
     """
     count = len(day.events)
     jumps = Jumps(np.empty(count), np.empty(count), np.empty(count))
@@ -302,7 +314,7 @@ def _jumps(jumped: Floats, prior_var: Floats, day: Day, expected: Expected) -> J
 @vectorised
 def _correct_effects(
     bank: Bank,
-    paces: Paces,
+    variances: Variances,
     prior: Normal,
     effect: Floats,
     day: Day,
@@ -310,37 +322,37 @@ def _correct_effects(
     shock_var: Floats,
     jumps: Jumps,
 ) -> None:
-    """Each filter's step, on an observation x with noise r:  π' = π + 1/r,  η' = η + x/r.
+    """Update each filter on an observation x with noise r:  π' = π + 1/r,  η' = η + x/r.
 
     A lasting jump first widens the likelihood. The fit gains the day's log density, by Student's t.
     """
     count = len(day.events)
     fits = np.empty(count)
-    for pace in range(len(paces.noise)):
+    for member in range(len(variances.noise)):
         for k in each(0, count):
             i, events, lasting = day.column[k], day.events[k], jumps.lasting[k]
-            precision, weighted = bank.precision[pace, i], bank.weighted[pace, i]
+            precision, weighted = bank.precision[member, i], bank.weighted[member, i]
             mean, var = posterior(precision, weighted, prior.mean[i], prior.var[i])
             foreseen = expected[k] * np.exp(mean - effect[i])
-            usual = paces.noise[pace] + shock_var[k]
+            usual = variances.noise[member] + shock_var[k]
             daily = usual + jumps.passing[k]
             error, counting = _surprise(events, foreseen, var + daily + lasting)
             kept = 1 / (1 + precision * lasting)
-            bank.precision[pace, i] = kept * precision + 1 / (counting + daily)
-            bank.weighted[pace, i] = kept * weighted + (mean + error) / (counting + daily)
+            bank.precision[member, i] = kept * precision + 1 / (counting + daily)
+            bank.weighted[member, i] = kept * weighted + (mean + error) / (counting + daily)
 
             misfit, width = _misfit(events, foreseen, var + usual)
             fits[k] = -((_DEGREES + 1) * np.log1p(misfit / _DEGREES) + np.log(width)) / 2
-            bank.fit[pace, i] = _MEMORY * bank.fit[pace, i] + fits[k]
+            bank.fit[member, i] = _MEMORY * bank.fit[member, i] + fits[k]
         pooled = fits.sum() / np.maximum(count / _POOLED_ADS, 1.0)
-        bank.pooled_fit[pace] = _MEMORY * bank.pooled_fit[pace] + pooled
+        bank.pooled_fit[member] = _MEMORY * bank.pooled_fit[member] + pooled
 
 
 @vectorised
 def _correct_weekdays(
     weekdays: Likelihood, usual: Floats, day: Day, expected: Expected, excess: Floats
 ) -> None:
-    """The same step for today's weekday, with all else counted as noise."""
+    """Update today's weekday effects like the ads' effects, with all else counted as noise."""
     precision, weighted = weekdays.precision[day.weekday], weekdays.weighted[day.weekday]
     for k in each(0, len(day.events)):
         error, counting = _surprise(day.events[k], expected.events[k], expected.var[k])
@@ -351,7 +363,8 @@ def _correct_weekdays(
 
 @vectorised
 def _correct_dispersion(residuals: Residuals, day: Day, expected: Expected) -> None:
-    """φ is the mean of Pearson's (events − mean)² / variance, shrunk towards all columns' φ.
+    """Update the overdispersion φ: the mean of Pearson's (events − mean)² / variance, shrunk
+    towards all columns' φ.
 
     A day counts by the part of its variance that comes from counting.
     """

@@ -15,7 +15,7 @@ class Normal(NamedTuple):
 
 
 class Likelihood(NamedTuple):
-    """Of a mean: its precision π, and η = π times its peak. With no data, both are 0."""
+    """The likelihood of a mean: its precision π, and η = π times its peak. No data gives 0, 0."""
 
     precision: Floats
     weighted: Floats
@@ -23,6 +23,9 @@ class Likelihood(NamedTuple):
 
 @vectorised
 def posterior(precision: Any, weighted: Any, mean: Any, var: Any) -> tuple[Any, Any]:
-    """The likelihood (π, η) times the prior N(μ, s²):  v = 1 / (π + 1/s²),  m = μ + v (η − πμ)."""
+    """Multiply the likelihood (π, η) by the prior N(μ, s²), and return the mean and variance.
+
+    v = 1 / (π + 1/s²),  m = μ + v (η − πμ)
+    """
     narrowed = var / (1 + var * precision)
     return mean + narrowed * (weighted - precision * mean), narrowed

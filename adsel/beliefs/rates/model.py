@@ -3,7 +3,7 @@
     log rate = the placement's level + its daily shock + the ad's effect + its weekday + noise
 
 The level is a random walk, and the effect an AR(1) around the placement's other ads. The payoff on
-exposure n is a count of events with mean n · rate / c, times their worth c.
+exposure n is a count of events with mean n · rate / c, times their value c.
 """
 
 from itertools import product
@@ -34,8 +34,8 @@ class Model(NamedTuple):
     floor: float = 0.002
     """The share that is spread evenly, in case the model is wrong."""
 
-    def paces(self) -> Floats:
-        """[step or noise, pace]: each combination of the guesses has a filter of its own."""
+    def variances(self) -> Floats:
+        """Return the step and noise variances of each filter: one for each pair of guesses."""
         return np.array(list(product(self.steps, self.noises))).T.copy()
 
 

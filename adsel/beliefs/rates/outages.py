@@ -12,7 +12,7 @@ _SHORT, _HALF_LIFE, _LONGEST = 7.0, 2.0, 27.0  # days
 def outages(
     days_out: Floats | float, days: float, placement: Ints, payoffs: Floats, events_due: Floats
 ) -> tuple[Bools, Floats]:
-    """[placement]: whether it was out in a row of that many `days`, and for how long it has been.
+    """Return whether each placement was out in a row of that many `days`, and for how long.
 
     It was out if nothing paid, though 2 × `MANY` events were due, counting at most `MANY` an ad.
     One that is out already stays so while half of that is due.
@@ -24,5 +24,8 @@ def outages(
 
 
 def chance_of_paying(days_out: Floats) -> Floats:
-    """A short outage is taken to end today. After that, the chance halves again and again."""
+    """Return the chance that an outage ends today.
+
+    A short one is taken to, and after that the chance halves again and again.
+    """
     return np.asarray(0.5 ** ((days_out.clip(_SHORT, _LONGEST) - _SHORT) / _HALF_LIFE))

@@ -7,7 +7,7 @@ tell, by how much a payoff changes from one day to the next.
 import numpy as np
 
 from adsel.basics.arrays import Floats, is_whole
-from adsel.histories.events import event_worth
+from adsel.histories.events import payoff_per_event
 from adsel.histories.history import History
 
 _MEDIAN_SQUARE = 0.455  # of a standard normal
@@ -16,7 +16,8 @@ _SEVERAL = 4.0  # events a payment. Fewer than that are left to the dispersion.
 
 
 def events_per_payment(train: History) -> float:
-    """With one payment in z events, the payoff per event has the relative variance z / events.
+    """Estimate z, the events for each payment: the payoff per event then has the relative variance
+    z / events.
 
     z is the median over pairs of days, which a large sale or an outage does not move.
     """
@@ -32,18 +33,24 @@ def events_per_payment(train: History) -> float:
 
 
 def payoff_per_payment(train: History) -> float | None:
-    """For a report with no events. Where most paying days stand alone, each is one payment."""
+    """Estimate the size of a payment in a report with no events.
+
+    Where most paying days stand alone, each is one payment.
+    """
     if not train.payoffs.any():
         return None
     tracked = _tracked(train)
     y0, y1, _, _ = _pairs(tracked, train.exposures)
     is_rare = np.count_nonzero(y0 * y1) < len(y0) / 2
     least = float(np.median(y0 + y1)) if is_rare else float(is_whole(train.payoffs))
-    return max(event_worth(tracked), least)
+    return max(payoff_per_event(tracked), least)
 
 
 def _tracked(train: History) -> History:
-    """Where several ads pay as a rule, a day on which none did shows an outage and not noise."""
+    """Return the history without its outages.
+
+    Where several ads pay as a rule, a day on which none did is an outage and not noise.
+    """
     paying = np.count_nonzero(train.payoffs, axis=1)
     if not paying.any() or np.median(paying[paying > 0]) <= 1:
         return train
@@ -51,7 +58,7 @@ def _tracked(train: History) -> History:
 
 
 def _pairs(train: History, volumes: Floats) -> list[Floats]:
-    """The payoffs and then the volumes of an ad's two days in a row, of which one at least paid."""
+    """Return the payoffs and volumes of each ad's pairs of days in a row that paid anything."""
     payoffs, ran = np.abs(train.payoffs), train.ran & (volumes > 0)
     kept = ran[:-1] & ran[1:] & (payoffs[:-1] + payoffs[1:] > 0)
     return [days[kept] for table in (payoffs, volumes) for days in (table[:-1], table[1:])]

@@ -38,7 +38,7 @@ class TwoWay(NamedTuple):
 
 
 class Readings(NamedTuple):
-    """[column]: its effect as its own data alone show it, y, and the precision π of that."""
+    """Each column's effect y as its own data alone show it, and the precision π of that."""
 
     effect: Floats
     precision: Floats
@@ -46,7 +46,7 @@ class Readings(NamedTuple):
 
 @vectorised
 def fit_population(population: Normal, own: Likelihood, placement: Ints, spread: float) -> Normal:
-    """[placement]: the N(μ, s²) of its ads' effects, a few steps of EM on from `population`.
+    """Fit each placement's N(μ, s²) of its ads' effects, by a few steps of EM from `population`.
 
     It matches the moments of the rates, not of their logarithms, which an ad that never pays
     would drag without limit:  exp(s²) = E[rate²] / E[rate]²  and  exp(μ + s²/2) = E[rate].
@@ -57,9 +57,9 @@ def fit_population(population: Normal, own: Likelihood, placement: Ints, spread:
     for _ in range(_SWEEPS):
         for i in each(0, columns):
             mean, var = population.mean[placement[i]], population.var[placement[i]]
-            effect, doubt = posterior(own.precision[i], own.weighted[i], mean, var)
-            known[i], rate = 1 - doubt / var, np.exp(effect - mean + doubt / 2)
-            first[i], second[i] = known[i] * rate, known[i] * rate**2 * np.exp(doubt)
+            effect, effect_var = posterior(own.precision[i], own.weighted[i], mean, var)
+            known[i], rate = 1 - effect_var / var, np.exp(effect - mean + effect_var / 2)
+            first[i], second[i] = known[i] * rate, known[i] * rate**2 * np.exp(effect_var)
         count, firsts = sum_by(placement, known, placements), sum_by(placement, first, placements)
         seconds = sum_by(placement, second, placements)
         fitted = Normal(np.empty(placements), np.empty(placements))
@@ -74,17 +74,17 @@ def fit_population(population: Normal, own: Likelihood, placement: Ints, spread:
 
 
 @vectorised
-def share(
+def shared_priors(
     typical: Normal, own: Likelihood, levels: Floats, pairs: Pairs, fit: TwoWay
 ) -> tuple[Normal, TwoWay]:
-    """Each column's prior, moved from `typical` by how its ad did elsewhere, and the new fit."""
+    """Return each column's prior, moved by how its ad did elsewhere, and the new fit."""
     columns = len(pairs.ad)
     effect, telling, proven = np.empty(columns), np.empty(columns), np.empty(columns)
     for i in each(0, columns):
         precision, mean, var = own.precision[i], typical.mean[i], typical.var[i]
-        shrunk, doubt = posterior(precision, own.weighted[i], mean, var)
+        shrunk, effect_var = posterior(precision, own.weighted[i], mean, var)
         effect[i] = own.weighted[i] / np.maximum(precision, 1e-9)
-        proven[i] = levels[pairs.placement[i]] + shrunk - np.sqrt(doubt)
+        proven[i] = levels[pairs.placement[i]] + shrunk - np.sqrt(effect_var)
         # An ad that pays next to nothing does so anywhere, and says little about a placement.
         pays = np.exp(np.minimum(effect[i] - mean + _NEGLIGIBLE, 0.0))
         telling[i] = pays * precision / (1 + (1 - pays) * precision * fit.whole)
@@ -96,8 +96,11 @@ def share(
 
 @vectorised
 def _fit_variances(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
-    """By moments, of d = y − offset: the whole is the mean of d² − 1/π, and the shared part that
-    of d times the d of the ad's other columns. A column counts by whole / (whole + 1/π)."""
+    """Fit the variances by the moments of d = y − offset.
+
+    The whole is the mean of d² − 1/π, and the shared part that of d times the d of the ad's other
+    columns. A column counts by whole / (whole + 1/π).
+    """
     columns, whole = len(pairs.ad), fit.whole
     known, away = np.empty(columns), np.empty(columns)
     for i in each(0, columns):
@@ -120,7 +123,8 @@ def _fit_variances(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
 
 @vectorised
 def _fit_offsets(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
-    """By alternating least squares with the ads' own effects, whose prior is N(0, σ²).
+    """Fit the placements' offsets, by alternating least squares with the ads' own effects, whose
+    prior is N(0, σ²).
 
     A column has the weight w = 1 / (τ² + 1/π).
     """
@@ -136,8 +140,8 @@ def _fit_offsets(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
             pull[i] = weight[i] * (read.effect[i] - offsets[pairs.placement[i]])
         pulls = sum_by(pairs.ad, pull, pairs.ads)
         for a in each(0, pairs.ads):
-            doubt = fit.shared / (1 + fit.shared * by_ad[a])
-            own[a], known[a] = doubt * pulls[a], doubt * by_ad[a]
+            effect_var = fit.shared / (1 + fit.shared * by_ad[a])
+            own[a], known[a] = effect_var * pulls[a], effect_var * by_ad[a]
         for i in each(0, columns):
             pull[i] -= weight[i] * own[pairs.ad[i]]
         moves = sum_by(pairs.placement, pull, placements)
@@ -152,7 +156,9 @@ def _fit_offsets(read: Readings, pairs: Pairs, fit: TwoWay) -> TwoWay:
 def _borrow(
     typical: Normal, read: Readings, pairs: Pairs, fit: TwoWay, levels: Floats, ceiling: float
 ) -> Normal:
-    """From its other columns, an ad's own effect is N(m, v): v = 1 / (1/σ² + Σw), m = v · Σ w d.
+    """Return each column's prior, given its ad's other columns.
+
+    By those, the ad's own effect is N(m, v), with v = 1 / (1/σ² + Σw) and m = v · Σ w d.
 
     The prior's mean moves by m, and towards the offset by the part of the variance explained,
     (σ² − v) / whole. No log rate is moved past `ceiling`. The prior's variance is τ² + v, or the
@@ -167,9 +173,9 @@ def _borrow(
     prior = Normal(np.empty(columns), np.empty(columns))
     for i in each(0, columns):
         g, a, mean, var = pairs.placement[i], pairs.ad[i], typical.mean[i], typical.var[i]
-        doubt = fit.shared / (1 + fit.shared * np.maximum(weights[a] - weight[i], 0.0))
-        explained = (fit.shared - doubt) / fit.whole
-        move = doubt * (pulls[a] - pull[i]) + explained * (fit.offsets[g] - mean)
+        effect_var = fit.shared / (1 + fit.shared * np.maximum(weights[a] - weight[i], 0.0))
+        explained = (fit.shared - effect_var) / fit.whole
+        move = effect_var * (pulls[a] - pull[i]) + explained * (fit.offsets[g] - mean)
         prior.mean[i] = mean + np.minimum(move, np.maximum(ceiling - levels[g] - mean, 0.0))
-        prior.var[i] = np.minimum(np.maximum(peculiar + doubt, (1 - explained) * var), var)
+        prior.var[i] = np.minimum(np.maximum(peculiar + effect_var, (1 - explained) * var), var)
     return prior

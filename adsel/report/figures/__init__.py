@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from adsel.report.closeups import CloseUp
 from adsel.report.comparison import Comparison
+from adsel.report.drill_down import DrillDown
 from adsel.report.figures import grids, markets, policies, traffic
 from adsel.report.figures.style import Canvas, as_png, styled
 
@@ -26,8 +26,8 @@ DRAWINGS: dict[str, Callable[[Canvas], Figure | None]] = {
 }
 
 
-def draw(comparison: Comparison, views: list[CloseUp]) -> dict[str, bytes]:
-    """Each figure for which the sweep has something to show."""
+def draw(comparison: Comparison, views: list[DrillDown]) -> dict[str, bytes]:
+    """Return each figure for which the sweep has something to show."""
     canvas, images = Canvas(comparison, views), {}
     with styled(canvas.lettering):
         for name, drawing in DRAWINGS.items():

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from adsel.policies.logged import LOGGED
-from adsel.report.closeups import MOST_PANELS
 from adsel.report.comparison import Comparison
+from adsel.report.drill_down import MOST_PANELS
 from adsel.report.figures.layout import legend_beside, panels
 from adsel.report.figures.style import COLOURS, DARK_GREY, Canvas
 from adsel.report.gains import gain_over_log
@@ -22,7 +22,7 @@ _MOST_LINES = _MOST_TICKS = 8
 
 
 def noise(canvas: Canvas) -> Figure | None:
-    """The paper's Figure 4c."""
+    """Draw the paper's Figure 4c."""
     comparison = canvas.comparison
     lines = {axis: found for axis in _NOISE_AXES if (found := _slices(comparison, axis))}
     if not lines:
@@ -31,9 +31,11 @@ def noise(canvas: Canvas) -> Figure | None:
     for panel, (axis, slices) in zip(axes, lines.items(), strict=True):
         for policy, settings in slices.items():
             scores = [comparison.mean(comparison.scores[setting]) for setting in settings]
-            values, label = [one.params[axis] for one in settings], canvas.lettering(policy)
+            values, label = [setting.params[axis] for setting in settings], canvas.lettering(policy)
             panel.plot(values, scores, "o-", ms=4, color=canvas.colour[policy], label=label)
-        _ticks(panel, (one.params[axis] for line in slices.values() for one in line), log=True)
+        _ticks(
+            panel, (setting.params[axis] for line in slices.values() for setting in line), log=True
+        )
         panel.set_xlabel(_NOISE_AXES[axis])
         _score_axis(panel)
         panel.legend()
@@ -41,7 +43,7 @@ def noise(canvas: Canvas) -> Figure | None:
 
 
 def horizon(canvas: Canvas) -> Figure | None:
-    """For the policy with the most combinations of H and M₀."""
+    """Draw score and time against H and M₀, for the policy with the most combinations of them."""
     comparison = canvas.comparison
     slices = _slices(comparison, "horizon", "samples", "sampler")
     if not slices:
@@ -55,9 +57,11 @@ def horizon(canvas: Canvas) -> Figure | None:
             values = [setting.params[axis] for setting in line]
             scores = [comparison.mean(comparison.scores[setting]) for setting in line]
             above.plot(values, scores, "o-", ms=4, color=colour, label=label)
-            below.plot(values, [seconds(comparison, one) for one in line], "o-", ms=4, color=colour)
+            below.plot(
+                values, [seconds(comparison, setting) for setting in line], "o-", ms=4, color=colour
+            )
         for panel in (above, below):
-            values = [one.params[axis] for line in lines.values() for one in line]
+            values = [setting.params[axis] for line in lines.values() for setting in line]
             _ticks(panel, values, log=axis == "samples")
         above.set_title(canvas.lettering(policy))
         _score_axis(above)
@@ -71,25 +75,31 @@ def horizon(canvas: Canvas) -> Figure | None:
 
 
 def elasticity(canvas: Canvas) -> Figure | None:
-    """A line for each setting if they are few, and else for each policy."""
+    """Draw the gain against the elasticity, by setting if they are few, or else by policy."""
     comparison, tables = canvas.comparison, canvas.comparison.along_elasticity[:MOST_PANELS]
-    settings = [one for one in comparison.scores if one.policy != LOGGED]
+    settings = [setting for setting in comparison.scores if setting.policy != LOGGED]
     if not (tables and settings):
         return None
     if len(settings) <= _MOST_LINES:
-        labels = [one.label.replace(" max_growth=auto", "") for one in settings]
-        labels = labels if len(set(labels)) == len(labels) else [one.label for one in settings]
+        labels = [setting.label.replace(" max_growth=auto", "") for setting in settings]
+        labels = (
+            labels if len(set(labels)) == len(labels) else [setting.label for setting in settings]
+        )
         lines = dict(zip(labels, map(comparison.alone, settings), strict=True))
     else:
-        lines = {one.policy: one for one in comparison.standings if one.policy != LOGGED}
+        lines = {
+            standing.policy: standing
+            for standing in comparison.standings
+            if standing.policy != LOGGED
+        }
     names = [canvas.lettering(label, 48) for label in lines]
     figure, axes = panels(len(tables), 2, 2.8, legend=names)
     for panel, datasets in zip(axes, tables, strict=True):
-        values = [one.elasticity for one in datasets]
+        values = [dataset.elasticity for dataset in datasets]
         panel.axhline(0, color=DARK_GREY, lw=0.8)
         for name, standing, colour in zip(names, lines.values(), COLOURS, strict=False):
-            gains = [gain_over_log(comparison, standing, one) for one in datasets]
-            parts = [one.estimate.mean / (abs(one.baseline.sum()) or 1.0) for one in gains]
+            gains = [gain_over_log(comparison, standing, dataset) for dataset in datasets]
+            parts = [gain.estimate.mean / (abs(gain.baseline.sum()) or 1.0) for gain in gains]
             panel.plot(values, parts, "o-", ms=4, color=colour, label=name)
         _ticks(panel, values, log=False)
         panel.yaxis.set_major_formatter(PercentFormatter(1))
@@ -100,7 +110,7 @@ def elasticity(canvas: Canvas) -> Figure | None:
 
 
 def _slices(comparison: Comparison, axis: str, *free: str) -> dict[str, list[Setting]]:
-    """For each policy, the longest (then best) run of settings that differ only along the axes."""
+    """Return each policy's longest (then best) run of settings that differ only along the axes."""
     groups: dict[tuple[str, str], list[Setting]] = {}
     for setting in comparison.scores:
         if type(setting.params.get(axis)) in (int, float) and setting.params[axis] > 0:
@@ -112,7 +122,7 @@ def _slices(comparison: Comparison, axis: str, *free: str) -> dict[str, list[Set
             groups.setdefault((setting.policy, repr(fixed)), []).append(setting)
 
     def merit(group: list[Setting]) -> tuple[int, float]:
-        return len(group), max(comparison.mean(comparison.scores[one]) for one in group)
+        return len(group), max(comparison.mean(comparison.scores[setting]) for setting in group)
 
     return {
         group[0].policy: sorted(group, key=lambda setting: setting.params[axis])
@@ -122,19 +132,20 @@ def _slices(comparison: Comparison, axis: str, *free: str) -> dict[str, list[Set
 
 
 def _plan_lines(settings: list[Setting], axis: str) -> dict[str, list[Setting]]:
-    """Lines along `axis`. The settings that need no samples start every line along the horizon."""
+    """Return lines along `axis`. Settings without samples start each line along the horizon."""
     exact = [setting for setting in settings if "samples" not in setting.params]
     other = "samples" if axis == "horizon" else "horizon"
     lines: dict[str, list[Setting]] = {}
     sampled = [setting for setting in settings if "samples" in setting.params]
-    for setting in sorted(sampled, key=lambda one: (one.params[other], one.params[axis])):
+    sampled.sort(key=lambda setting: (setting.params[other], setting.params[axis]))
+    for setting in sampled:
         label = f"{_PLAN_AXES[other]} = {setting.params[other]}, {setting.params.get('sampler')}"
         lines.setdefault(label, list(exact) if axis == "horizon" else []).append(setting)
     return lines or ({"exact": exact} if axis == "horizon" else {})
 
 
 def _score_axis(panel: Axes) -> None:
-    """At least a point high, so that a difference of nothing does not look like a slope."""
+    """Make the axis at least a point high, so that no difference does not look like a slope."""
     low, high = panel.get_ylim()
     room = max(1 - (high - low), 0) / 2
     panel.set(ylabel="score", ylim=(low - room, high + room))

@@ -25,7 +25,7 @@ def panels(
     right: float = 0.0,
     above: float = 0.0,
 ) -> tuple[Figure, list[Axes]]:
-    """`count` panels, each `height` high, with room at the right for the names in `legend`."""
+    """Make `count` panels, each `height` high, with room at the right for the `legend`'s names."""
     columns, names = min(columns, count), list(legend)
     rows, right = -(-count // columns), right + (0.6 + inches(names) if names else 0.0)
     cell_width, cell_height = (WIDTH - right) / columns, _ABOVE + height + below
@@ -48,7 +48,7 @@ def place(figure: Figure, x: float, y: float, width: float, height: float) -> Ax
 
 
 def colour_bar(figure: Figure, image: Any, label: str, ticks: dict[float, str]) -> None:
-    """At the top right, in a margin of one inch."""
+    """Draw a colour bar at the top right, in a margin of one inch."""
     top = figure.get_size_inches()[1] - _ABOVE
     height = min(top - 0.2, 2.0)
     bar = figure.colorbar(image, cax=place(figure, WIDTH - 0.95, top - height, 0.14, height))
@@ -57,13 +57,13 @@ def colour_bar(figure: Figure, image: Any, label: str, ticks: dict[float, str]) 
 
 
 def legend_beside(panel: Axes, keys: Sequence[tuple[Any, str]] = (), **options: Any) -> None:
-    """Of the given handles and labels, or of the panel's own."""
+    """Draw a legend beside the panel, of the given handles and labels or of its own."""
     handles, labels = zip(*keys, strict=True) if keys else panel.get_legend_handles_labels()
     panel.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1), borderpad=0, **options)
 
 
 def inches(names: Iterable[str]) -> float:
-    """The width of the widest."""
+    """Return the width of the widest name, in inches."""
     font = FontProperties(size=SMALL)
     sizes = (text_to_path.get_text_width_height_descent(name, font, False) for name in set(names))
     return max((size[0] for size in sizes), default=0.0) / 72

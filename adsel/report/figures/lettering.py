@@ -24,7 +24,10 @@ class Lettering:
                 self._missing -= found
 
     def __call__(self, name: str, width: int = 32) -> str:
-        """At most `width` letters. The middle goes, since names often differ only at one end."""
+        """Return a name in at most `width` letters.
+
+        The middle goes, since names often differ only at one end.
+        """
         text = "".join(
             letter.encode("unicode_escape").decode() if ord(letter) in self._missing else letter
             for letter in printable(name)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from adsel.basics.arrays import Floats, Ints
-from adsel.report.closeups import distinct
+from adsel.report.drill_down import distinct
 from adsel.report.figures.layout import LINE, colour_bar, inches, legend_beside, panels
 from adsel.report.figures.style import GREY, Canvas, date_axis, without_spikes
 
@@ -14,7 +14,7 @@ _MOST_NAMED, _MOST_NUMBERED = 16, 9
 
 
 def correlation(canvas: Canvas) -> Figure:
-    """The paper's Table 3, for the ads that matter most."""
+    """Draw the paper's Table 3, for the ads that matter most."""
     views = distinct(canvas.views)
     tables = [view.dataset.table.iloc[:, view.ranked_ads[:_MOST_NAMED]] for view in views]
     room = inches(canvas.lettering(ad, 18) for table in tables for ad in table.columns) + 0.2
@@ -28,7 +28,7 @@ def correlation(canvas: Canvas) -> Figure:
         names = [canvas.lettering(ad, 18) for ad in table.columns[order]]
         panel.set_xticks(range(ads), names, rotation=45, ha="right", rotation_mode="anchor")
         panel.set_yticks(range(ads), names)
-        some = [f"{ads} of {len(view.dataset.ads):,} ads"] * (ads < len(view.dataset.ads))
+        some = [f"{ads} of {len(view.dataset.ads):,} ads"] if ads < len(view.dataset.ads) else []
         panel.set(facecolor=GREY, title=canvas.title(view, *some))
         for column, row in combinations(range(ads), 2) if ads <= _MOST_NUMBERED else []:
             if not np.isnan(value := matrix[row, column]):
@@ -39,7 +39,7 @@ def correlation(canvas: Canvas) -> Figure:
 
 
 def _alike_together(correlations: Floats) -> Ints:
-    """By angle in the plane of the two leading eigenvectors (Friendly's corrgram order)."""
+    """Return the ads in Friendly's corrgram order, by their angle in two leading eigenvectors."""
     filled = np.nan_to_num(correlations)
     if len(filled) < 3:
         return np.arange(len(filled))
@@ -50,7 +50,7 @@ def _alike_together(correlations: Floats) -> Ints:
 
 
 def payoffs(canvas: Canvas) -> Figure:
-    """The paper's Figure 4a and 4b."""
+    """Draw the paper's Figure 4a and 4b."""
     views = distinct(canvas.views)
     figure, axes = panels(len(views), 1, 12 * LINE, legend=canvas.ad_names(views))
     for panel, view in zip(axes, views, strict=True):

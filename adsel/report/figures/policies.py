@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.histories.elasticity import Elasticity
 from adsel.playing.replay import NO_AD
-from adsel.report.closeups import MOST_DETAILED, CloseUp
+from adsel.report.drill_down import MOST_DETAILED, DrillDown
 from adsel.report.figures.layout import LINE, inches, legend_beside, panels
 from adsel.report.figures.style import DARK_GREY, MID_GREY, Canvas, without_spikes
 
@@ -17,13 +17,13 @@ _MARKERS = "osD^v<>PXh"
 
 
 def cumulative(canvas: Canvas) -> Figure:
-    """The paper's Figure 2."""
+    """Draw the paper's Figure 2."""
     comparison, names = canvas.comparison, _policy_names(canvas)
     height = max(2.8, LINE * (len(names) + 1))
     figure, axes = panels(len(canvas.views), 2, height, legend=["golden", *names])
     for panel, view in zip(axes, canvas.views, strict=True):
         dataset = view.dataset
-        chunks = [chunk for one, chunk in comparison.cases if one is dataset]
+        chunks = [chunk for owner, chunk in comparison.cases if owner is dataset]
         days = np.arange(1, dataset.golden.shape[1] + 1)
         panel.plot(days, dataset.golden[chunks].mean(axis=0).cumsum(), "k:", label="golden")
         for standing, name in zip(comparison.standings, names, strict=True):
@@ -41,7 +41,7 @@ def cumulative(canvas: Canvas) -> Figure:
 
 
 def across_datasets(canvas: Canvas) -> Figure:
-    """The paper's Figure 3."""
+    """Draw the paper's Figure 3."""
     comparison, names = canvas.comparison, _policy_names(canvas)
     datasets, standings = comparison.datasets[:_MOST_DATASETS], comparison.standings
     labels = [canvas.lettering(dataset.name, 40) for dataset in datasets]
@@ -50,7 +50,9 @@ def across_datasets(canvas: Canvas) -> Figure:
     rows = np.arange(len(datasets))
     for index, (standing, name) in enumerate(zip(standings, names, strict=True)):
         estimates = [comparison.estimate(standing.held_out, dataset) for dataset in datasets]
-        means, margins = np.array([(one.mean, one.margin or 0.0) for one in estimates]).T
+        means, margins = np.array(
+            [(estimate.mean, estimate.margin or 0.0) for estimate in estimates]
+        ).T
         y, colour = rows + 0.8 * ((index + 0.5) / len(names) - 0.5), canvas.colour[standing.policy]
         panel.hlines(y, means - margins, means + margins, color=colour, linewidth=0.6)
         panel.plot(means, y, _MARKERS[index % len(_MARKERS)], ms=5, color=colour, label=name)
@@ -63,7 +65,7 @@ def across_datasets(canvas: Canvas) -> Figure:
 
 
 def picks(canvas: Canvas) -> Figure:
-    """The ad with the largest share on each day, in the placement that earned most."""
+    """Draw the ad with the largest share on each day, in the placement that earned most."""
     views, names = canvas.views[:MOST_DETAILED], ["golden", *_policy_names(canvas)]
     height = max(11 * LINE, 0.24 * len(names))
     figure, axes = panels(
@@ -90,13 +92,13 @@ def picks(canvas: Canvas) -> Figure:
 
 
 def _largest(merits: Floats, offered: Bools) -> Ints:
-    """Each day's largest column, or NO_AD if none is on offer or several all tie."""
+    """Return each day's largest column, or NO_AD if none is on offer or several all tie."""
     is_even = ((merits == merits.max(axis=1, keepdims=True)) | ~offered).all(axis=1)
     return np.where(is_even & (offered.sum(axis=1) != 1), NO_AD, merits.argmax(axis=1))
 
 
 def beliefs(canvas: Canvas) -> Figure | None:
-    """On the first dataset, for the featured policy or else the best that keeps estimates."""
+    """Draw the first dataset's beliefs, of the featured policy or else the best that has any."""
     view = canvas.views[0]
     for standing in [canvas.featured, *canvas.comparison.standings]:
         if trace := view.trace_of(standing):
@@ -131,11 +133,11 @@ def beliefs(canvas: Canvas) -> Figure | None:
     return figure
 
 
-def _worth_showing(view: CloseUp, columns: list[int]) -> list[int]:
-    """Positions among the traced `columns`, the most important first."""
+def _worth_showing(view: DrillDown, columns: list[int]) -> list[int]:
+    """Return positions among the traced `columns`, the most important first."""
     importance = view.importance()[columns]
     ranked = np.argsort(-importance, kind="stable")[:_MOST_BELIEFS]
-    return [int(one) for one in ranked if importance[one] >= _NEGLIGIBLE * importance.max()]
+    return [int(index) for index in ranked if importance[index] >= _NEGLIGIBLE * importance.max()]
 
 
 def _policy_names(canvas: Canvas) -> list[str]:

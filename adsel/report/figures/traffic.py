@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 from adsel.basics.arrays import Floats, Ints
 from adsel.basics.text import counted
 from adsel.report import amounts
-from adsel.report.closeups import MOST_DETAILED, CloseUp, distinct
+from adsel.report.drill_down import MOST_DETAILED, DrillDown, distinct
 from adsel.report.figures.layout import (
     LINE,
     SMALL,
@@ -50,7 +50,7 @@ def gain(canvas: Canvas) -> Figure | None:
 
 
 def shares(canvas: Canvas) -> Figure | None:
-    """Each ad's part of the day's exposure, over all placements."""
+    """Draw each ad's part of the day's exposure, over all placements."""
     views = _with_exposures(canvas.views)[:MOST_DETAILED]
     if not views:
         return None
@@ -75,12 +75,12 @@ def shares(canvas: Canvas) -> Figure | None:
 
 
 def rates(canvas: Canvas) -> Figure | None:
-    """Beside each rate is how the traffic moved, so that a bet on a little-known ad stands out."""
+    """Draw each rate beside its share's move, so that a bet on a little-known ad stands out."""
     views = _with_exposures(distinct(canvas.views))[:MOST_DETAILED]
     shown = [(view, columns) for view in views if len(columns := _running(view))]
     if not shown:
         return None
-    names = [[canvas.column_name(view, one) for one in columns] for view, columns in shown]
+    names = [[canvas.column_name(view, column) for column in columns] for view, columns in shown]
     height = 0.27 * max(*map(len, names), 3)
     left = max(map(inches, names)) + 0.25
     figure, axes = panels(len(shown), 1, height, left, right=0.55 * (WIDTH - left))
@@ -96,13 +96,13 @@ def rates(canvas: Canvas) -> Figure | None:
         lately = counted(len(view.rows[view.lately]), view.past.period)
         policy = canvas.lettering(view.standing.policy, 20)
         beside.set_title(f"share in the last {lately}: logged → {policy}")
-        for one in (panel, beside):
-            one.set_ylim(len(columns) - 0.4, -0.6)
+        for side in (panel, beside):
+            side.set_ylim(len(columns) - 0.4, -0.6)
     return figure
 
 
-def _running(view: CloseUp) -> Ints:
-    """The columns that matter most lately, by placement and then by rate."""
+def _running(view: DrillDown) -> Ints:
+    """Return the columns that matter most lately, by placement and then by rate."""
     importance, history = view.importance(view.lately), view.history
     columns = np.argsort(-importance, kind="stable")[:_MOST_RATES]
     columns = columns[importance[columns] > 0]
@@ -110,7 +110,7 @@ def _running(view: CloseUp) -> Ints:
     return columns[np.lexsort((-view.belief.mean[columns], places, -weight))]
 
 
-def _draw_rates(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> None:
+def _draw_rates(panel: Axes, view: DrillDown, columns: Ints, colours: Floats) -> None:
     figures = np.array([view.belief.mean, *view.belief.true_interval()])
     (mean, low, high), rows = figures[:, columns] * view.scale, np.arange(len(columns))
     panel.hlines(rows, low, high, colors=colours.tolist(), linewidth=2)
@@ -122,7 +122,7 @@ def _draw_rates(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> N
     panel.xaxis.set_major_formatter(short_number)
 
 
-def _draw_moves(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> None:
+def _draw_moves(panel: Axes, view: DrillDown, columns: Ints, colours: Floats) -> None:
     (logged, given), rows = np.array(view.moves(view.lately))[:, columns], np.arange(len(columns))
     panel.hlines(rows - 0.2, 0, logged, colors=GREY, linewidth=5)
     panel.hlines(rows + 0.16, 0, given, colors=colours.tolist(), linewidth=7)
@@ -137,7 +137,7 @@ def _draw_moves(panel: Axes, view: CloseUp, columns: Ints, colours: Floats) -> N
 
 
 def placements(canvas: Canvas) -> Figure | None:
-    """Ads × placements, both sorted. Colour is the rate as a multiple of the placement's level."""
+    """Draw ads × placements, each coloured by its rate as a multiple of the placement's level."""
     views = [view for view in distinct(canvas.views) if view.history.placements][:MOST_DETAILED]
     if not views:
         return None
@@ -163,8 +163,8 @@ def placements(canvas: Canvas) -> Figure | None:
     return figure
 
 
-def _rate_grid(canvas: Canvas, view: CloseUp) -> tuple[Floats, Floats, list[str], list[str]]:
-    """The rates, log₂ of their ratio to the level, and the names of the rows and the columns."""
+def _rate_grid(canvas: Canvas, view: DrillDown) -> tuple[Floats, Floats, list[str], list[str]]:
+    """Return the rates, log₂ of their ratio to the level, and the rows' and columns' names."""
     history, levels = view.history, view.belief.levels
     rate, ran = np.full((len(view.dataset.ads), len(levels)), np.nan), history.ran.any(axis=0)
     rate[view.ad_of[ran], history.placement_of[ran]] = view.belief.mean[ran]
@@ -180,12 +180,12 @@ def _rate_grid(canvas: Canvas, view: CloseUp) -> tuple[Floats, Floats, list[str]
         rate[order] * view.scale,
         ratio[order],
         [
-            canvas.lettering(view.dataset.ads[ad]) + " (ended)" * int(not running[ad])
+            canvas.lettering(view.dataset.ads[ad]) + ("" if running[ad] else " (ended)")
             for ad in ads[order]
         ],
-        [canvas.lettering(history.placement_names[one], 22) for one in places],
+        [canvas.lettering(history.placement_names[place], 22) for place in places],
     )
 
 
-def _with_exposures(views: list[CloseUp]) -> list[CloseUp]:
+def _with_exposures(views: list[DrillDown]) -> list[DrillDown]:
     return [view for view in views if view.dataset.has_exposures]

@@ -22,8 +22,11 @@ MOST_PANELS, MOST_DETAILED = 6, 3
 """The datasets that a figure shows, if it gives each a small panel, or a row."""
 
 
-class CloseUp:
-    """Tables are the chunk's days × columns: a column is an ad, or an ad in one placement."""
+class DrillDown:
+    """One dataset's last chunk in detail.
+
+    Its tables are the chunk's days × columns, where a column is an ad, or an ad in one placement.
+    """
 
     def __init__(
         self, comparison: Comparison, standing: Standing, recorded: Recorded, dataset: Dataset
@@ -51,7 +54,7 @@ class CloseUp:
 
     @property
     def unit(self) -> str:
-        """Of `scale` times a rate."""
+        """The unit of a rate that is multiplied by `scale`."""
         return self.history.measure.rate if self.dataset.has_exposures else "payoff"
 
     @property
@@ -59,11 +62,11 @@ class CloseUp:
         return self.history.measure.scale
 
     def shares_of(self, standing: Standing) -> Floats:
-        """With the policy's advised setting and the first seed."""
+        """Return a policy's shares, with its advised setting and the first seed."""
         return self._recorded.outcome(self._key(standing)).shares(self.dataset)
 
     def trace_of(self, standing: Standing) -> dict[str, Any] | None:
-        """What the policy believed on each day, if it keeps estimates."""
+        """Return what the policy believed on each day, if it keeps estimates."""
         return self._recorded.belief(self._key(standing)).get("daily")
 
     @cached_property
@@ -72,37 +75,43 @@ class CloseUp:
 
     @cached_property
     def belief(self) -> RateBelief:
-        """About each column's rate, from the whole log up to the chunk's end. On a curve, that is
-        its rate at its usual exposure."""
+        """The belief about each column's rate, from the whole log up to the chunk's end.
+
+        On a curve, that is its rate at its usual exposure.
+        """
         policy = ViCorSplit(ViCorSplit.Settings(elasticity=self.dataset.elasticity))
         with as_numpy():
             policy.start(self.past)
         return policy.belief
 
     def importance(self, days: slice = slice(None)) -> Floats:
-        """Each column's part of the payoff and of the exposure, under the policy and in the log."""
+        """Return each column's part of the payoff and exposure, by the policy and in the log."""
         given = [self.shares * self.traffic, self.history.exposures]
-        parts = [one * np.abs(np.nan_to_num(self.history.rates)) for one in given]
+        parts = [exposures * np.abs(np.nan_to_num(self.history.rates)) for exposures in given]
         parts += given if self.dataset.has_exposures else []
         totals = [part[days].sum(axis=0) for part in parts]
         return np.asarray(sum(total / (total.sum() or 1.0) for total in totals))
 
     @cached_property
     def ranked_ads(self) -> Ints:
-        """Positions among the dataset's ads, the one that matters most first. The last days count
-        extra, so that an ad which has only just taken the lead is among them."""
+        """The positions of the dataset's ads, the one that matters most first.
+
+        The last days count extra, so that an ad which has only just taken the lead is among them.
+        """
         importance = self.importance() + self.importance(self.lately) / 4
         return np.argsort(-self.by_ad(importance), kind="stable")
 
     def moves(self, days: slice = slice(None)) -> tuple[Floats, Floats]:
-        """Each column's share of its placement over those days: as logged, and by the policy."""
+        """Return each column's share of its placement on those days: logged, and the policy's."""
         traffic = self.traffic[days]
         total = np.maximum(traffic.sum(axis=0), np.finfo(float).tiny)
-        before, after = ((one[days] * traffic).sum(0) / total for one in (self.logged, self.shares))
+        before, after = (
+            (split[days] * traffic).sum(0) / total for split in (self.logged, self.shares)
+        )
         return before, after
 
     def by_ad(self, values: Floats) -> Floats:
-        """… × columns, summed into … × ads."""
+        """Sum the last axis of `values` from columns into ads."""
         totals = np.zeros((len(self.dataset.ads), *values.shape[:-1]))
         np.add.at(totals, self.ad_of, values.T)
         return totals.T
@@ -111,14 +120,14 @@ class CloseUp:
         return self._comparison.results[self.dataset, standing.advised].run.key
 
 
-def close_ups(comparison: Comparison, standing: Standing, recorded: Recorded) -> list[CloseUp]:
+def drill_downs(comparison: Comparison, standing: Standing, recorded: Recorded) -> list[DrillDown]:
     datasets = comparison.datasets[:MOST_PANELS]
-    return [CloseUp(comparison, standing, recorded, dataset) for dataset in datasets]
+    return [DrillDown(comparison, standing, recorded, dataset) for dataset in datasets]
 
 
-def distinct(views: list[CloseUp]) -> list[CloseUp]:
-    """Without the copies of a dataset at other values of `traffic` or `elasticity`."""
-    first: dict[object, CloseUp] = {}
+def distinct(views: list[DrillDown]) -> list[DrillDown]:
+    """Return the views without a dataset's copies at other traffics or elasticities."""
+    first: dict[object, DrillDown] = {}
     for view in views:
         first.setdefault((view.dataset.origin, *view.dataset.ads), view)
     return list(first.values())

@@ -1,6 +1,6 @@
-"""The worth c of an event, which sets how noisy a payoff is: its variance is c times its mean.
+"""The value c of an event, which sets how noisy a payoff is: its variance is c times its mean.
 
-c is the events' mean worth, each weighted by its own. A large sale counts as one event and not as
+c is the events' mean value, each weighted by its own. A large sale counts as one event and not as
 many, and only a part of it is remembered. The filters follow the rate, whatever moves it.
 """
 
@@ -13,11 +13,11 @@ from adsel.basics.compiling import each, sum_by, vectorised
 
 _MEMORY = 0.9  # a day on which the ad pays
 _EVENTLESS = 1000.0  # the events that a payoff without any stands for: it is paid by exposure
-_LARGE = 5.0  # times the usual worth
+_LARGE = 5.0  # times the usual value
 
 
-class Worth(NamedTuple):
-    """[column]: c, and the sums over recent days that it comes from."""
+class EventValue(NamedTuple):
+    """Each column's value per event c, and the sums over recent days that it comes from."""
 
     usual: Floats
     paid: Floats  # Σ y
@@ -25,14 +25,14 @@ class Worth(NamedTuple):
 
 
 @vectorised
-def learn_worth(
-    worth: Worth, placement: Ints, placements: int, payoffs: Floats, events: Floats
+def learn_event_value(
+    value: EventValue, placement: Ints, placements: int, payoffs: Floats, events: Floats
 ) -> Floats:
     """Add a day to c = Σ (y² / k) / Σ y, in which the placement's c counts as half an event.
 
     Gives today's c, which is more than the usual one after a large sale.
     """
-    columns, (usual, paid, squares) = len(payoffs), worth
+    columns, (usual, paid, squares) = len(payoffs), value
     counts, paying, logs = np.empty(columns), np.empty(columns), np.empty(columns)
     for i in each(0, columns):
         counts[i] = np.maximum(events[i], 1.0) + _EVENTLESS * (events[i] == 0)
