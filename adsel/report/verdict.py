@@ -105,8 +105,8 @@ class Verdict:
         if gain.estimate.mean > _TOO_GOOD * gain.baseline.sum() > 0:
             warning = (
                 "These ads' rates differ so much that they probably reach different audiences, and "
-                f"cannot take each other's {self._exposure}. Keep only true rivals, with a spec's "
-                "ads or --placement. If they are rivals: "
+                f"cannot take each other's {self._exposure}. Keep only ads that compete, with a "
+                "spec's ads or --placement. If these do compete: "
             )
         return (
             f"{warning}{gain.change}{_certainty(gain)}, by taking each morning's advice for that "
