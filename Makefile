@@ -92,7 +92,7 @@ bench: install $(VENV)/.bench
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$(basename $$(dirname benchmarks/*/$$name.py)).$$name || exit; done
 
 bench-revenue:
-	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements budgets advice headline'
+	$(MAKE) bench BENCH='one_ad drift_parts claims splits calibration placements budgets worlds advice headline'
 
 # PyMC has an environment of its own, so that its pins are not adsel's.
 bench-pymc: | $(BIN)/uv

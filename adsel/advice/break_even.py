@@ -50,7 +50,7 @@ def notes(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: float) ->
         text = f"{premise}, the last unit spent on {join_names(others)} loses money."
         yield Note("last_unit_loses", level, text)
     if not tomorrow.options.has_target and (text := _best_total(tomorrow, account, amounts, rate)):
-        yield Note("best_total", level, text)
+        yield Note("best_total", Level.ACTION if losers else level, text)
 
 
 def _best_total(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: float) -> str:

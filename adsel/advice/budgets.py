@@ -94,8 +94,8 @@ def _total(tomorrow: Tomorrow, account: Account) -> tuple[float, list[Note]]:
         total, notes = most, [Note("all_capped", Level.WARNING, text)]
     elif account.unspent and not (options.budget or options.has_target):
         text = (
-            "The total is that of before the last move, of which "
-            f"{as_money(account.unspent, measure)} went unspent. --budget sets another."
+            f"The total gives back {as_money(account.unspent, measure)} that earlier advice moved "
+            "and that went unspent. --budget sets another."
         )
         notes = [Note("total_restored", Level.ACTION, text)]
     return float(total), notes

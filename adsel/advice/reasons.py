@@ -18,7 +18,7 @@ Rule = tuple[ArrayLike, str | Sequence[str]]
 
 _SLIGHT = 0.03  # a smaller part of an amount or a rate is no difference worth naming
 _FEW_EVENTS = 10
-_DISCOUNTED = 0.8  # the estimate, as a part of the logged rate
+_CLEARLY_LESS = 0.8  # times the logged rate
 _NEAR = 1e-9
 
 
@@ -54,14 +54,19 @@ def by_rates(tomorrow: Tomorrow, new: Floats, now: Floats, movable: Bools) -> li
     average = average_rates(history, rivals)
     is_above = logged > average + _SLIGHT * np.abs(average)
     is_below = logged < average - _SLIGHT * np.abs(average)
-    lately = logged_rates(history, RECENT) - average_rates(history, rivals, RECENT)
+    lately, average_lately = logged_rates(history, RECENT), average_rates(history, rivals, RECENT)
+    has_improved = (lately > average_lately) | (lately > logged / _CLEARLY_LESS)
+    has_worsened = (lately < average_lately) | (lately < logged * _CLEARLY_LESS)
+    best = history.by_placement(np.where(rivals, logged, np.nan), np.fmax)[history.placement_of]
+    break_even = tomorrow.options.break_even or (1.0 if measure.is_money else 0.0)
+    is_only_less_bad = measure.is_spend & (logged < break_even) & (best > break_even)
     is_expected_above = expected > total(expected * history.shares_of(now * rivals))
 
     days = history[int(history.recent_rows(PROVEN).argmax()) :] if len(history) else history
     events = payoffs_as_counts(days).sum(axis=0)
     is_one_day = days.payoffs.max(axis=0, initial=0) > days.payoffs.sum(axis=0) / 2
     is_one_day &= days.ran.sum(axis=0) >= RECENT["day"]
-    is_discounted = is_one_day & is_above & (falls | (expected < _DISCOUNTED * logged))
+    is_discounted = is_one_day & is_above & (falls | (expected < _CLEARLY_LESS * logged))
     is_sales = measure.is_spend and measure.metric not in ("clicks", "impressions")
     one_event = "one large order" if is_sales and measure.is_money else f"one good {period}"
     nothing = "no sales" if is_sales else "paid nothing"
@@ -73,15 +78,16 @@ def by_rates(tomorrow: Tomorrow, new: Floats, now: Floats, movable: Bools) -> li
         (~history.ran.any(axis=0), "new, so it gets a trial"),
         (np.isnan(logged) | (now == 0), "has not run lately"),
         ((logged == 0) & ~rises, [f"{nothing} in {counted(n, period)}" for n in days_run]),
-        (is_discounted & rises, f"ahead, with {one_event} discounted"),
+        (is_discounted & rises, f"rises, {one_event} discounted"),
         (is_discounted, f"{one_event} is discounted"),
         (~rises & ~falls, "no clear gain from moving"),
+        (rises & is_only_less_bad, "takes what better ones cannot"),
         (rises & is_above, f"{rate} better than average"),
         (falls & is_below, f"{rate} worse than average"),
         (rises & (total_change > 1 + _SLIGHT) & ~is_expected_above, "more money to place"),
         (falls & (total_change < 1 - _SLIGHT) & is_expected_above, "less money to place"),
-        (rises & is_expected_above & (lately > 0), f"better in {recent}"),
-        (falls & ~is_expected_above & (lately < 0), f"worse in {recent}"),
+        (rises & is_expected_above & has_improved, f"better in {recent}"),
+        (falls & ~is_expected_above & has_worsened, f"worse in {recent}"),
         (rises & (events < _FEW_EVENTS), "little data, so worth a test"),
         (falls & (events < _FEW_EVENTS), f"its {rate} rests on little data"),
         (rises & is_expected_above, "expected to beat the average"),

@@ -20,7 +20,7 @@ class Advice:
         ads: For each ad on offer, the figures of `adsel next --json`. docs/cli.md lists them.
         train_days: The days on which the policy trained.
         idle: The ads that are left out because they no longer run.
-        notes: What to know before acting, in a sentence each, the most important first.
+        notes: What to know before acting, in a sentence each.
         measure: What the payoff and the exposure are. It is None for daily totals.
         date: The day advised, or the first day of its week or month.
         elasticity: The power of an ad's exposure with which its payoff is taken to grow.

@@ -119,7 +119,6 @@ class Tomorrow:
         if total := self.options.total:
             figures["weight"], weight_notes = weights.weights_by_placement(history, shares, total)
             notes += weight_notes
-        notes.sort(key=lambda note: note.level)
         return Advice(
             ad=self._leader(history.placement_totals(given)),
             ads=self._table({name: cells for name, cells in figures.items() if cells is not None}),

@@ -5,8 +5,10 @@ import numpy as np
 from adsel.advice import constraints, reasons
 from adsel.advice.result import Advice
 from adsel.advice.tomorrow import Tomorrow
+from adsel.histories.activity import outage
+from adsel.histories.calendar import PROVEN
 from adsel.playing.limits import Constraints
-from adsel.policies.split_policy import AUTO
+from adsel.policies.split_policy import AUTO, Limits
 
 
 def next_traffic(tomorrow: Tomorrow) -> Advice:
@@ -20,6 +22,10 @@ def next_traffic(tomorrow: Tomorrow) -> Advice:
     asked = asked.holding(held, recent)
     constraints.check(tomorrow, asked, held)
 
+    is_blind = _has_nothing_to_go_by(tomorrow)
+    if is_blind:
+        asked = asked.holding(tomorrow.offered, recent)
+
     decision = tomorrow.proposal
     if agent.limits.bind or not np.isnan(asked.firm).all():
         decision = agent.constrain(decision, asked)
@@ -28,9 +34,18 @@ def next_traffic(tomorrow: Tomorrow) -> Advice:
 
     why = reasons.by_rule(
         (held, "held"),
+        (tomorrow.offered & is_blind, "nothing to go by"),
         *reasons.at_bounds(shares, asked),
         otherwise=reasons.by_rates(tomorrow, shares, recent, ~asked.is_fixed),
     )
     notes = tomorrow.warnings(shares) + tomorrow.notes_on_the_split(shares)
     notes += constraints.notes(tomorrow, asked, shares, given)
     return tomorrow.advice(shares, given, why, notes)
+
+
+def _has_nothing_to_go_by(tomorrow: Tomorrow) -> bool:
+    """Return whether no ad has paid for weeks, and no option asks for a move all the same."""
+    limits, history = tomorrow.agent.limits, tomorrow.history
+    is_default = limits == Limits(max_growth=AUTO) and not tomorrow.options.bounds
+    all_ran = (tomorrow.recent_shares[tomorrow.offered] > 0).all()
+    return is_default and bool(all_ran) and outage(history) >= PROVEN[history.period]

@@ -23,6 +23,7 @@ _WEEK = 7
 _MEMORY = 0.96  # a day, for the rates from which earlier advice is worked out
 _STEADY_DAYS = 4  # of a week: a campaign that ran on fewer was starting or stopping
 _NOTICEABLE = 0.05  # of the account's spend
+_PART_OF_SHORTFALL = 0.25  # that one campaign must account for
 _CONVINCING = 3.0  # log odds
 _RETRY_WEEKS = 13  # after which a cap is forgotten, so that the campaign is offered a rise again
 
@@ -47,10 +48,22 @@ class _Week(NamedTuple):
     budgets: Floats
     """The budget that each capped campaign was given and did not spend, and NaN for the rest."""
     weeks_capped: Floats
-    unspent: float = 0.0
-    """The daily money that went to capped campaigns, and has not been given to others yet."""
-    log_odds: float = 0.0
-    """The evidence for that money, summed over the weeks in a row that showed some."""
+    log_odds: float
+    """The evidence, over the last weeks, that advice is being followed."""
+    unadvised: Floats
+    """Each campaign's daily spend before that began."""
+
+    @property
+    def unspent(self) -> float:
+        """The daily money that went to capped campaigns, and is owed to the others.
+
+        They get back no more than they had, and the total does not pass the one from before.
+        """
+        capped, lost = ~np.isnan(self.budgets), self.unadvised - self.spend.mean(axis=0)
+        if self.log_odds < _CONVINCING or not capped.any():
+            return 0.0
+        owed = float(min(lost.sum(), lost @ ~capped))
+        return owed if owed > _NOTICEABLE * self.unadvised.sum() else 0.0
 
 
 class SpendCaps:
@@ -60,7 +73,7 @@ class SpendCaps:
         """`past` has a row for each day. Its spend counts `scale` times."""
         nothing = np.zeros(len(past.ads))
         self._paid, self._effective = nothing, nothing
-        blank = _Week(np.zeros((_WEEK, len(nothing))), nothing, nothing + np.nan, nothing)
+        blank = _Week(np.zeros((_WEEK, len(nothing))), nothing, nothing + np.nan, nothing, 0.0, nothing)
         self._weeks = deque([blank] * _WEEK, _WEEK)  # those that ended on each of the last days
         for payoffs, spend in zip(past.payoffs, past.exposures, strict=True):
             self.record(scale * payoffs, scale * spend)
@@ -73,8 +86,7 @@ class SpendCaps:
     @property
     def unspent(self) -> float:
         """The money by which the daily total has fallen for that reason, and is to rise again."""
-        week = self._weeks[-1]
-        return week.unspent if week.log_odds > _CONVINCING else 0.0
+        return self._weeks[-1].unspent
 
     def record(self, payoffs: Floats, spend: Floats) -> None:
         """End a day."""
@@ -87,46 +99,49 @@ class SpendCaps:
 
 def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
     """Keep the caps that still hold, and add those that this week's spend shows."""
-    was_capped = ~np.isnan(before.budgets)
-    week = _Week(spend, levels, before.budgets, (before.weeks_capped + 1) * was_capped)
-    if was_capped.any():
-        holds = is_capped(spend, before.budgets) & (week.weeks_capped < _RETRY_WEEKS)
-        week = week._replace(budgets=np.where(holds, before.budgets, np.nan))
-
-    is_known = before.log_odds > _CONVINCING
-    total = before.spend.sum() / _WEEK + is_known * before.unspent
-    unspent = float(total - spend.sum() / _WEEK)
-    if unspent <= _NOTICEABLE * total:
-        return week
-    advised, log_odds = _compared_with_advice(before, spend, total)
-    is_stuck = is_capped(spend, advised) & (advised > before.spend.mean(axis=0)) & ~was_capped
-    if log_odds <= 0 or not is_stuck.any():
-        if is_known and unspent > before.unspent / 2 and log_odds <= 0:
-            # Nobody gave the money back, so it was not advice that had moved it.
-            week = week._replace(budgets=np.where(before.weeks_capped > 0, week.budgets, np.nan))
-        return week
-    week = week._replace(
-        unspent=unspent if is_known else unspent + before.unspent,
-        log_odds=log_odds + before.log_odds,
-    )
-    if week.log_odds > _CONVINCING:
-        week = week._replace(budgets=np.where(is_stuck, advised, week.budgets))
-    return week
+    weeks_capped = (before.weeks_capped + 1) * ~np.isnan(before.budgets)
+    holds = is_capped(spend, before.budgets) & (weeks_capped < _RETRY_WEEKS)
+    advised, this_week = _compared_with_advice(before, spend)
+    log_odds = min(before.log_odds + this_week, 2 * _CONVINCING)
+    if log_odds <= 0 or this_week < -_CONVINCING:
+        # A cap outlasts one week of the owner's own changes, unless it was only just found.
+        holds &= (weeks_capped > 1) & (before.log_odds > 0)
+        budgets = np.where(holds, before.budgets, np.nan)
+        return _Week(spend, levels, budgets, weeks_capped, 0.0, spend.mean(axis=0))
+    budgets = np.where(holds, before.budgets, np.nan)
+    if log_odds >= _CONVINCING:
+        budgets = np.where(_did_not_rise(before.spend, spend, advised), advised, budgets)
+    return _Week(spend, levels, budgets, weeks_capped, log_odds, before.unadvised)
 
 
-def _compared_with_advice(before: _Week, spend: Floats, total: float) -> tuple[Floats, float]:
+def _did_not_rise(before: Floats, spend: Floats, advised: Floats) -> Bools:
+    """Return which campaigns were to rise, and left money that the account then did not spend.
+
+    The advice is only an estimate, but its total is not. So a shortfall counts only as far as the
+    total bears it out.
+    """
+    shortfall = np.nan_to_num(advised - spend.mean(axis=0))
+    if shortfall.sum() <= _NOTICEABLE * before.sum() / _WEEK:
+        return np.zeros(len(advised), bool)
+    is_large = shortfall > _PART_OF_SHORTFALL * shortfall.sum()
+    return np.asarray(is_large & is_capped(spend, advised) & (advised > before.mean(axis=0)))
+
+
+def _compared_with_advice(before: _Week, spend: Floats) -> tuple[Floats, float]:
     """Return the amounts that the week before called for, and the log odds that they were entered.
 
     The amounts are those of equal marginal returns within one step. That is close to the advice
-    itself, and far cheaper than running the policy again for each week.
+    itself, and far cheaper than running the policy again for each week. If campaigns came or went
+    in between, the weeks cannot be compared, and the evidence so far is void.
     """
     present = before.spend.mean(axis=0)
+    total = present.sum() + before.unspent
     days_run = np.minimum(np.count_nonzero(before.spend, axis=0), np.count_nonzero(spend, axis=0))
     is_steady = days_run >= _STEADY_DAYS
     is_free = is_steady & np.isnan(before.budgets)
     unsteady = np.abs(present - spend.mean(axis=0)) @ ~is_steady
     if is_free.sum() < 2 or unsteady > _NOTICEABLE * total or not before.levels @ is_free:
-        return np.full(len(present), np.nan), 0.0
+        return np.full(len(present), np.nan), -before.log_odds
     step = np.where(is_free, DEFAULT_GROWTH, 1.0)
     weights = (before.levels / before.levels.max()) ** (1 / (1 - PRIOR))
     advised = total * scaled(

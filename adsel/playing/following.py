@@ -5,7 +5,7 @@ import numpy as np
 from adsel.basics.arrays import Floats
 
 # Each spread is the scale of a change in a campaign's log spend from one week to the next.
-_ADVICE_SPREAD = 0.12  # between the real advice and the one that is worked out afterwards
+_ADVICE_SPREAD = 0.1  # between the real advice and the one that is worked out afterwards
 _DEMAND_SPREAD = 0.25  # of a campaign that spends what its demand allows
 _SEASON_SPREAD = 0.15  # of all campaigns at once
 _OWN_SPREADS = np.array([0.05, 0.15, 0.4])  # of one beside the others, in a quiet to a busy week
