@@ -10,6 +10,7 @@ from adsel.advice.campaign_kinds import has_other_objective
 from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.errors import InputError
+from adsel.playing.caps import FULL_USE
 from adsel.playing.limits import Bounds, Constraints, growth_factor
 from adsel.playing.step import Decision
 from adsel.policies.split_policy import AUTO
@@ -47,12 +48,13 @@ class Account:
         self.column = BudgetColumn.of(history, offered & options.caps)
         caps = tomorrow.agent.caps
         learnt = caps.capped if caps else np.zeros(len(offered), bool)
-        self.capped = np.where(np.isnan(self.column.budgets), learnt, self.column.capped)
+        self.capped = self.column.capped | learnt & ~(self.column.usage >= FULL_USE)
         self.capped &= (self.spend > 0) & ~(self.bounds.least > self.spend)
         self.unspent = 0.0  # what capped campaigns left, as far as one step can place it
-        if caps and (learnt & self.capped).any():
+        if caps:
             step = growth_factor(tomorrow.agent.limits) or 1.0
-            self.unspent = min(caps.unspent, float((step - 1) * self.spend @ self.is_free))
+            room = float((step - 1) * self.spend @ self.is_free)
+            self.unspent = min(caps.unspent(self.capped), room)
 
     @property
     def usual_total(self) -> float:

@@ -14,7 +14,6 @@ from adsel.basics.text import join_names
 from adsel.playing.limits import DEFAULT_GROWTH
 
 _WORTH_CHANGING = 0.1  # of the budget
-_TOKEN_VALUES = 0.2  # if no ROAS is above this, the values are hardly revenue
 _OUT_OF_REACH = 20.0  # times the best rate
 
 
@@ -22,7 +21,7 @@ def break_even_rate(tomorrow: Tomorrow) -> float | None:
     """Return the rate below which spend loses money. For money, the default is 1."""
     measure, given = tomorrow.history.measure, tomorrow.options.break_even
     if measure.is_money:
-        return given or (1.0 if (tomorrow.estimates.logged > _TOKEN_VALUES).any() else None)
+        return given or (None if tomorrow.history.findings.has_token_values else 1.0)
     if given and given > 1 > _OUT_OF_REACH * tomorrow.estimates.belief.mean.max() / given > 0:
         raise InputError(
             f"--break-even is in {measure.rate}, and no ad comes near {given:g}. "

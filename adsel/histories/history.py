@@ -41,6 +41,8 @@ class ReaderFindings:
     """Why the payoff must not be maximised, if it is a cost and the user did not choose it."""
     restated_lag: float | None = None
     """The mean conversion lag in days, if overlapping downloads showed one."""
+    has_token_values: bool = False
+    """Whether the conversions' values are too low to show what loses money."""
 
 
 @dataclass(frozen=True, eq=False, init=False)

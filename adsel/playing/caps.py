@@ -53,13 +53,12 @@ class _Week(NamedTuple):
     unadvised: Floats
     """Each campaign's daily spend before that began."""
 
-    @property
-    def unspent(self) -> float:
-        """The daily money that went to capped campaigns, and is owed to the others.
+    def unspent(self, capped: Bools) -> float:
+        """Return the daily money that went to the `capped` campaigns, and is owed to the others.
 
         They get back no more than they had, and the total does not pass the one from before.
         """
-        capped, lost = ~np.isnan(self.budgets), self.unadvised - self.spend.mean(axis=0)
+        lost = self.unadvised - self.spend.mean(axis=0)
         if self.log_odds < _CONVINCING or not capped.any():
             return 0.0
         owed = float(min(lost.sum(), lost @ ~capped))
@@ -73,7 +72,9 @@ class SpendCaps:
         """`past` has a row for each day. Its spend counts `scale` times."""
         nothing = np.zeros(len(past.ads))
         self._paid, self._effective = nothing, nothing
-        blank = _Week(np.zeros((_WEEK, len(nothing))), nothing, nothing + np.nan, nothing, 0.0, nothing)
+        blank = _Week(
+            np.zeros((_WEEK, len(nothing))), nothing, nothing + np.nan, nothing, 0.0, nothing
+        )
         self._weeks = deque([blank] * _WEEK, _WEEK)  # those that ended on each of the last days
         for payoffs, spend in zip(past.payoffs, past.exposures, strict=True):
             self.record(scale * payoffs, scale * spend)
@@ -83,10 +84,9 @@ class SpendCaps:
         """Which campaigns did not spend what they were given."""
         return ~np.isnan(self._weeks[-1].budgets)
 
-    @property
-    def unspent(self) -> float:
-        """The money by which the daily total has fallen for that reason, and is to rise again."""
-        return self._weeks[-1].unspent
+    def unspent(self, capped: Bools) -> float:
+        """Return by how much the daily total fell for those campaigns, and is to rise again."""
+        return self._weeks[-1].unspent(capped)
 
     def record(self, payoffs: Floats, spend: Floats) -> None:
         """End a day."""
@@ -101,7 +101,11 @@ def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
     """Keep the caps that still hold, and add those that this week's spend shows."""
     weeks_capped = (before.weeks_capped + 1) * ~np.isnan(before.budgets)
     holds = is_capped(spend, before.budgets) & (weeks_capped < _RETRY_WEEKS)
-    advised, this_week = _compared_with_advice(before, spend)
+    advised, this_week = _compared_with_advice(before, spend, ~np.isnan(before.budgets))
+    if weeks_capped.any():  # the owner, or a Budget column, may have overruled the caps
+        overruled = _compared_with_advice(before, spend, np.zeros(len(levels), bool))
+        if overruled[1] > this_week + _CONVINCING:
+            advised, this_week = overruled
     log_odds = min(before.log_odds + this_week, 2 * _CONVINCING)
     if log_odds <= 0 or this_week < -_CONVINCING:
         # A cap outlasts one week of the owner's own changes, unless it was only just found.
@@ -127,7 +131,7 @@ def _did_not_rise(before: Floats, spend: Floats, advised: Floats) -> Bools:
     return np.asarray(is_large & is_capped(spend, advised) & (advised > before.mean(axis=0)))
 
 
-def _compared_with_advice(before: _Week, spend: Floats) -> tuple[Floats, float]:
+def _compared_with_advice(before: _Week, spend: Floats, capped: Bools) -> tuple[Floats, float]:
     """Return the amounts that the week before called for, and the log odds that they were entered.
 
     The amounts are those of equal marginal returns within one step. That is close to the advice
@@ -135,10 +139,10 @@ def _compared_with_advice(before: _Week, spend: Floats) -> tuple[Floats, float]:
     in between, the weeks cannot be compared, and the evidence so far is void.
     """
     present = before.spend.mean(axis=0)
-    total = present.sum() + before.unspent
+    total = present.sum() + before.unspent(capped)
     days_run = np.minimum(np.count_nonzero(before.spend, axis=0), np.count_nonzero(spend, axis=0))
     is_steady = days_run >= _STEADY_DAYS
-    is_free = is_steady & np.isnan(before.budgets)
+    is_free = is_steady & ~capped
     unsteady = np.abs(present - spend.mean(axis=0)) @ ~is_steady
     if is_free.sum() < 2 or unsteady > _NOTICEABLE * total or not before.levels @ is_free:
         return np.full(len(present), np.nan), -before.log_odds

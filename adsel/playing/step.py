@@ -94,8 +94,9 @@ class Agent:
         present = self.window.present(offered)
         if self.caps is None or not present @ ~self.caps.capped:
             return Constraints.none(self._history.shares_of(present))
-        constraints = Constraints.none(present / (present.sum() + self.caps.unspent))
-        return constraints._replace(capped=self.caps.capped & (present > 0))
+        capped = self.caps.capped & (present > 0)
+        constraints = Constraints.none(present / (present.sum() + self.caps.unspent(capped)))
+        return constraints._replace(capped=capped)
 
     def constrain(self, proposal: Decision, constraints: Constraints) -> Decision:
         """Return the proposed split within the limits and the constraints."""

@@ -159,7 +159,8 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
     ads = set(table.columns if history is None else history.ads)
     metadata = metadata.of(sorted(ads))
     is_own_cost = bool(measures and measures.is_own_cost)
-    findings = ReaderFindings(f"{grid.source}: {warning}" if is_own_cost else None, lag)
+    own_cost_error = f"{grid.source}: {warning}" if is_own_cost else None
+    findings = ReaderFindings(own_cost_error, lag, has_token_values=token_warning is not None)
     last_row_days = short_last_period(periods, kept, period_of(table.index.to_numpy()))
     if history is not None:
         history = history.replace(metadata=metadata, findings=findings, last_row_days=last_row_days)
@@ -184,7 +185,6 @@ def _read_rows(report: _Report, options: ReadOptions, notes: list[str]) -> Readi
         skipped=skipped_rows(downloads, grid, kinds),
         notes=tuple(dict.fromkeys(notes)),
         warning=warning,
-        has_token_values=token_warning is not None,
         metadata=metadata,
         findings=findings,
         measure=measure if history is None else history.measure,

@@ -39,7 +39,6 @@ class Reading:
     skipped: pd.DataFrame  # line, reason, text; indexed by file too, if there are several
     notes: tuple[str, ...]  # what was assumed or converted
     warning: str | None  # that what is maximised may not be the user's aim
-    has_token_values: bool  # the conversions' values are too low to show what loses money
     metadata: AdMetadata  # also on the history
     findings: ReaderFindings  # also on the history
     measure: Measure  # also on the history

@@ -186,3 +186,9 @@ def test_what_is_said_of_the_limits_is_true_of_the_table(seed, exposure, growth,
         days = history.exposures[:, np.isin(history.ads, ads.index)]
         largest = (days / days.sum(axis=1, keepdims=True)).max(axis=0)
         assert (shares <= np.maximum(2 * largest, 0.05) + 1e-6).all()
+
+
+def test_a_dollar_sign_has_cents_and_a_yen_sign_has_none():
+    dollars, yen = (account([900.5, 20.25], [3, 3], currency=sign) for sign in "$¥")
+    assert adsel.next_ad(dollars, max_growth=1).ads["amount"].tolist() == [900.5, 20.25]
+    assert adsel.next_ad(yen, max_growth=1).ads["amount"].tolist() == [900, 20]

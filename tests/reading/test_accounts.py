@@ -96,7 +96,7 @@ def test_attributed_fractions_of_conversions_stay_a_count(read, figures):
 
 def test_token_values_are_doubted(account):
     reading = account("token_value_leads.csv")
-    assert reading.has_token_values
+    assert reading.findings.has_token_values
     assert "token values" in reading.warning
     assert '--payoff "Conversions"' in reading.warning
     assert account("token_value_leads.csv", payoff="Conv. value").warning is None

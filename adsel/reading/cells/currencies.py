@@ -76,8 +76,12 @@ def clash(first: str, second: str) -> bool:
 
 
 def has_no_cents(sign: str) -> bool:
-    """Return whether a sign can mean a currency whose budgets must be whole amounts."""
-    return not meanings(sign).isdisjoint(_WITHOUT_CENTS.split())
+    """Return whether budgets are whole amounts in at least half of the currencies of a sign.
+
+    So `¥` has no cents, though the yuan has, and `$` has them, though some pesos have not.
+    """
+    currencies = meanings(sign)
+    return 2 * len(currencies.intersection(_WITHOUT_CENTS.split())) >= max(len(currencies), 1)
 
 
 def in_name(name: str) -> str | None:
