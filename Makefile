@@ -18,8 +18,8 @@ $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/uv
 	@touch $@
 
 demo: install
-	$(BIN)/adsel sweep --data sweeps/synthetic_report.csv
-	$(BIN)/adsel next sweeps/synthetic_report.csv --placement none --total 100
+	$(BIN)/adsel sweep --data sweeps/synthetic_report.csv --placement none
+	$(BIN)/adsel next sweeps/synthetic_report.csv --placement none
 	$(BIN)/adsel next sweeps/synthetic_budget.csv
 
 # Most of the time goes on starting processes, so two workers share the tests.

@@ -3,10 +3,10 @@
 import io
 import json
 import re
+import runpy
 import shlex
 import shutil
 
-import numpy as np
 import pandas as pd
 import pytest
 import typer
@@ -25,6 +25,8 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REPORT = ROOT / "sweeps/synthetic_report.csv"
 BUDGET = ROOT / "sweeps/synthetic_budget.csv"
 TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+RECIPE = re.search(r"^demo:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text(), re.MULTILINE)[1]
+DEMO = [line.split()[1:] for line in RECIPE.splitlines()]
 
 
 def blocks(language, text):
@@ -66,27 +68,34 @@ def test_the_walk_through_runs(folder, sweep, out):
         assert (done.exit_code, done.exception) == (0, None), line
         if saved:
             totals[saved] = pd.read_csv(io.StringIO(done.stdout)).iloc[:, -1].sum()
-        printed = " ".join(done.stdout.split())
-        if command.startswith("adsel sweep"):  # the README quotes the demo, whose report this is
-            assert "really earned" in printed
-            assert re.search(r"[-+]\d+% \(95% interval", TEXT["README.md"])[0].split()[0] in printed
+        if command.startswith("adsel sweep"):
+            assert "really earned" in " ".join(done.stdout.split())
     assert totals == pytest.approx({"weights.csv": 100, "budgets.csv": 1200})
     assert (folder / "advice.html").exists()
     assert (folder / "adsel-out/report/report.html").exists()
 
 
-def test_the_readme_quotes_the_demo(folder):
-    ads = {"ads": 8, "days": 120, "level": 2, "spread": 0.4, "drift": 0.3, "correlation": 0.3}
-    demo = Market(**ads, impressions=20_000, placements=3, lifetime=70, seed=5).history()
-    report = adsel.read_history(REPORT)
-    np.testing.assert_allclose(report.payoffs, demo.payoffs, atol=0.005)
-    ads = {"ads": 4, "days": 90, "level": 2.5, "spread": 0.3, "drift": 0.15, "correlation": 0.3}
-    demo = Market(**ads, spend=1200, sales=75, skew=0.5, seed=1).history()
-    np.testing.assert_allclose(adsel.read_history(BUDGET).payoffs, demo.payoffs, atol=0.005)
-    commands = re.findall(r"/adsel (next .*)", (ROOT / "Makefile").read_text())
-    for command, quoted in zip(commands, blocks("text", TEXT["README.md"]), strict=True):
-        printed = CliRunner().invoke(app, command.split()).stdout.splitlines()
+def test_the_demos_reports_are_what_their_script_writes(tmp_path):
+    runpy.run_path(ROOT / "sweeps/synthetic_reports.py")["write_reports"](tmp_path)
+    for path in REPORT, BUDGET:
+        shipped, written = (pd.read_csv(file, skiprows=2) for file in (path, tmp_path / path.name))
+        pd.testing.assert_frame_equal(shipped, written, check_exact=False, atol=0.011)
+        assert "synthetic" in path.read_text(encoding="utf-8").splitlines()[0]
+
+
+def test_the_readme_quotes_the_demos_advice(folder):
+    for command, quoted in zip(DEMO[1:], blocks("text", TEXT["README.md"]), strict=True):
+        printed = CliRunner().invoke(app, command, env={"COLUMNS": "100"}).stdout.splitlines()
         assert {*map(str.strip, quoted.splitlines())} <= {*map(str.strip, printed)}
+
+
+def test_the_readme_quotes_the_gain_of_the_demos_table(folder, sweep, out):
+    out.rename(folder / "adsel-out")
+    sweep_command, next_command, _ = DEMO
+    assert sweep_command == ["sweep", "--data", *next_command[1:]]
+    printed = " ".join(CliRunner().invoke(app, sweep_command).stdout.split())
+    gain = re.search(r"[-+]\d+% \(95% interval.*?\)", " ".join(TEXT["README.md"].split()))
+    assert gain[0] in printed
 
 
 def test_the_python_examples_run(folder, sweep, out):

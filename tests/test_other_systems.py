@@ -23,9 +23,9 @@ BUDGET = ROOT / "sweeps/synthetic_budget.csv"
 @pytest.mark.parametrize(
     ("command", "printed"),
     [
-        (["data", BUDGET], "ad-4"),
+        (["data", BUDGET], "Shopping"),
         (["next", BUDGET, "--html", "advice.html"], "udget"),
-        (["review", BUDGET, "--since", "2012-03-01"], "2012"),
+        (["review", BUDGET, "--since", "2026-11-01"], "2026"),
     ],
     ids=["data", "next", "review"],
 )

@@ -52,7 +52,7 @@ class Replay:
         >>> history = adsel.read_history("sweeps/synthetic_budget.csv")
         >>> result = adsel.replay(adsel.make_policy("even"), history[:30], history[30:])
         >>> result.to_frame().iloc[0].tolist()
-        [0.25, 0.25, 0.25, 0.25]
+        [0.2, 0.2, 0.2, 0.2, 0.2]
     """
 
     picks: Ints
