@@ -70,7 +70,9 @@ def test_the_walk_through_runs(folder, sweep, out):
             totals[saved] = pd.read_csv(io.StringIO(done.stdout)).iloc[:, -1].sum()
         if command.startswith("adsel sweep"):
             assert "really earned" in " ".join(done.stdout.split())
-    assert totals == pytest.approx({"weights.csv": 100, "budgets.csv": 1200})
+    advised = adsel.next_ad(BUDGET, budget=1200).ads[["amount", "budget"]].sum()
+    assert advised["amount"] == pytest.approx(1200)
+    assert totals == pytest.approx({"weights.csv": 100, "budgets.csv": advised["budget"]})
     assert (folder / "advice.html").exists()
     assert (folder / "adsel-out/report/report.html").exists()
 
