@@ -56,7 +56,8 @@ def with_adsel(actors: int, log_folder: str) -> None:
         }
         for seconds in RUN_SECONDS
     ]
-    with new_record() as record:
+    # Ray warns, on standard output, of so many workers on so few cores.
+    with new_record() as record, redirect_stdout(io.StringIO()):
         timed(spec(*policies), actors, record)
 
 

@@ -22,7 +22,7 @@ def sleep(seconds: float, run_seconds: float, log_folder: str, actors: int) -> N
     if not log.exists():
         log.touch()
         while len(list(log.parent.iterdir())) < actors:
-            time.sleep(0.2)
+            time.sleep(1)
     began = time.time()
     time.sleep(seconds)
     with log.open("a") as file:
