@@ -40,7 +40,7 @@ class Section:
     table: Table
     too_close: list[str]
     drawn: int
-    """How many of its first ads the figures show."""
+    """The figures show this many of its first ads."""
     images: dict[str, bytes] = field(default_factory=dict)
 
 
@@ -53,8 +53,8 @@ def check_target(path: Path, reports: Iterable[str | os.PathLike[str]]) -> None:
         if not path.is_file():
             what = "a folder" if path.is_dir() else "no ordinary file"
             raise InputError(f"{path} is {what}. Name a file for the page, such as advice.html.")
-        read = (Path(one).expanduser() for one in reports)
-        if any(one.exists() and path.samefile(one) for one in read):
+        files = (Path(report).expanduser() for report in reports)
+        if any(file.exists() and path.samefile(file) for file in files):
             raise InputError(f"{path} is the report that is read. Name another file for the page.")
         with path.open("r+b") as file:
             is_page = file.read(15).lower() in (b"", b"<!doctype html>")
@@ -108,18 +108,18 @@ def _summary(reading: Reading) -> list[str]:
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
+    """Return the error that tells the user why the page cannot be written."""
     why = "a file stands in place of its folder" if isinstance(error, FileExistsError) else None
     return InputError(f"the page cannot be written to {path} ({why or error.strerror}).")
 
 
 def _about_a_pick(advice: Advice, table: pd.DataFrame, payoff: str) -> dict[str, object]:
+    """Return the page's content for advice on daily totals, which names one ad."""
     columns = tables.pick_columns(advice, _MOST_ROWS)
     ads, too_close = tables.by_merit(advice), sentences.too_close_to_call(advice, advice.ads)
     section = Section("", ads, tables.as_table(columns), too_close, min(len(ads), _MOST_DRAWN))
-    all_series, lettering = (
-        payoff_series(advice, table, ads[:_MOST_DRAWN]),
-        _lettering([section], payoff),
-    )
+    all_series = payoff_series(advice, table, ads[:_MOST_DRAWN])
+    lettering = _lettering([section], payoff)
     with styled(lettering):
         section.images["payoffs"] = as_png(figures.over_time(all_series, payoff, lettering))
     heading = [f"Slots by {payoff}." if advice.metadata.slots else f"Show {advice.ad}"]
@@ -127,6 +127,7 @@ def _about_a_pick(advice: Advice, table: pd.DataFrame, payoff: str) -> dict[str,
 
 
 def _about_a_split(advice: Advice, estimates: Estimates) -> dict[str, object]:
+    """Return the page's content for a split of traffic or budget, with a section a placement."""
     placements = _by_moves(advice, estimates.history)
     panels = _MOST_PANELS // (2 if advice.is_budget else 1)
     each = _MOST_DRAWN if len(placements) == 1 else 6 if 6 * len(placements) <= panels else 3
@@ -135,7 +136,7 @@ def _about_a_split(advice: Advice, estimates: Estimates) -> dict[str, object]:
         table = tables.as_table(_moves(advice, ads[:_MOST_ROWS]))
         drawn = min(each, len(ads)) if rank < panels // each else 0
         sections.append(Section(name, ads, table, sentences.too_close_to_call(advice, ads), drawn))
-    _draw(advice, estimates, [one for one in sections if one.drawn])
+    _draw(advice, estimates, [section for section in sections if section.drawn])
     largest = None
     if len(placements) > 1 and not advice.metadata.slots:
         ads = _largest_first(pd.concat([ads for _, ads in placements]))[:_MOST_IN_ALL_PLACEMENTS]
@@ -168,10 +169,11 @@ def _by_moves(advice: Advice, history: History) -> list[tuple[str, pd.DataFrame]
             move = (ads["share"] - ads["recent_share"]) * usual[name]
         ads = ads.assign(move=move, column=[columns[name, ad] for ad in ads.index])
         placements.append((name, _largest_first(ads)))
-    return sorted(placements, key=lambda one: -one[1]["move"].abs().max())
+    return sorted(placements, key=lambda placement: -placement[1]["move"].abs().max())
 
 
 def _largest_first(ads: pd.DataFrame) -> pd.DataFrame:
+    """Sort the ads by the size of their moves, up or down."""
     return ads.iloc[np.argsort(-ads["move"].abs().to_numpy(), kind="stable")]
 
 
@@ -183,9 +185,9 @@ def _moves(advice: Advice, ads: pd.DataFrame) -> tables.Columns:
         return columns
     sizes = ads["move"].abs()
     if advice.is_budget:
-        texts = [as_money(one, measure) for one in sizes]
+        texts = [as_money(size, measure) for size in sizes]
     else:
-        texts = [f"{one:,.0f}" if sizes.max() >= 10 else number(round(one, 2)) for one in sizes]
+        texts = [f"{size:,.0f}" if sizes.max() >= 10 else number(round(size, 2)) for size in sizes]
     moves = [
         ("+" if move > 0 else "-") + text if text.strip("0.") else text
         for move, text in zip(ads["move"], texts, strict=True)
@@ -195,7 +197,9 @@ def _moves(advice: Advice, ads: pd.DataFrame) -> tables.Columns:
 
 
 def _draw(advice: Advice, estimates: Estimates, sections: list[Section]) -> None:
-    measure, drawn = estimates.history.measure, [one.ads[: one.drawn] for one in sections]
+    """Add the figures to each section: its rates and, on spend, its response curves."""
+    measure = estimates.history.measure
+    drawn = [section.ads[: section.drawn] for section in sections]
     with as_numpy():
         all_series = iter(rate_series(advice, estimates, pd.concat(drawn)))
     lettering = _lettering(sections, measure.rate)
@@ -208,4 +212,6 @@ def _draw(advice: Advice, estimates: Estimates, sections: list[Section]) -> None
 
 
 def _lettering(sections: list[Section], unit: str) -> Lettering:
-    return Lettering([unit, *(ad for one in sections for ad in one.ads.index[: one.drawn])])
+    """Return a lettering that can write the unit and the name of each ad that is drawn."""
+    names = [ad for section in sections for ad in section.ads.index[: section.drawn]]
+    return Lettering([unit, *names])

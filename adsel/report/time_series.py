@@ -21,7 +21,7 @@ class TimeSeries(NamedTuple):
     days: NDArray[Any]
     """The dates, or else the days' numbers. The last is the day advised."""
     logged: Floats
-    """The logged figure on all days but that, and NaN where the ad did not run."""
+    """The logged figure on each day before the one advised, and NaN where the ad did not run."""
     expected: Floats
     """For each day, the mean and the ends of its 90% interval in three rows, or NaN."""
 
@@ -29,13 +29,10 @@ class TimeSeries(NamedTuple):
 def rate_series(advice: Advice, estimates: Estimates, ads: pd.DataFrame) -> list[TimeSeries]:
     """Return the rates of `ads`, which has each one's `column` in the history.
 
-    On a curve, a day's rate is that at its spend. The belief lives through the report once more,
-    since it keeps no past.
+    On a curve, a day's rate is that at its spend. The belief keeps no past, so it is updated
+    through the report once more.
     """
-    history, columns = (
-        estimates.completed.on_calendar(),
-        ads["column"].to_numpy(),
-    )
+    history, columns = estimates.completed.on_calendar(), ads["column"].to_numpy()
     belief, figures = estimates.belief.at_the_start(), []
     for day, exposures in enumerate(history.exposures):
         if day >= len(history) - MOST_DAYS:
@@ -69,6 +66,7 @@ def payoff_series(advice: Advice, table: pd.DataFrame, ads: pd.DataFrame) -> lis
 
 
 def _days(dates: Dates | None, count: int, advice: Advice) -> NDArray[Any]:
+    """Return the days to draw, up to the one advised: their dates, or else their numbers."""
     if dates is None or advice.date is None:
         return np.arange(1, count + 2)[-MOST_DAYS - 1 :]
     return np.append(dates.astype("datetime64[D]")[-MOST_DAYS:], np.datetime64(advice.date))

@@ -126,6 +126,16 @@ def test_the_points_on_the_curves_add_up_to_what_the_heading_expects(page, drawn
     assert expected == pytest.approx(advice.forecast.payoff)
 
 
+def test_the_curve_of_a_campaign_that_cannot_spend_more_ends_at_its_spend(page, drawn):
+    log = report("Cost").rename(columns={"Line item": "Campaign"})
+    advice, html = page(log.assign(Budget=np.where(log["Campaign"] == "good", 3000, 1000)))
+    ends = {panel.get_title("left"): marks(panel)["expected"][-1, 0] for panel in drawn[1].axes}
+    assert ends["good"] == pytest.approx(advice.ads["recent_amount"]["good"])
+    assert ends["fair"] > advice.ads["amount"]["fair"] > advice.ads["recent_amount"]["fair"]
+    assert "A curve ends at the present spend" in html
+    assert "A curve ends" not in page(log)[1]
+
+
 def test_late_sales_are_in_the_line_but_not_in_the_logged_rates(page, drawn):
     log = report("Cost", {"only": 4.0})
     log.loc[16:, "Revenue"] *= [0.8, 0.6, 0.4, 0.2]

@@ -21,13 +21,15 @@ _BLUE, _ORANGE = COLOURS[:2]
 _COLUMNS, _HEIGHT, _LEFT, _TITLE_SIZE = 3, 1.35, 0.6, 9
 _KEY = 0.4  # inches, above the panels
 _ALIKE = 6.0  # the largest ratio between panels that one scale can show
+_OFF_THE_SCALE = "off the scale"
 
 
 def over_time(all_series: Sequence[TimeSeries], unit: str, lettering: Lettering) -> Figure:
-    figure, axes = _named_panels([one.ad for one in all_series], lettering)
-    is_seen = np.isfinite([one.logged for one in all_series]).any(axis=0)
+    """Draw each ad's logged figures by day, with what was expected and what is expected next."""
+    figure, axes = _named_panels([series.ad for series in all_series], lettering)
+    is_seen = np.isfinite([series.logged for series in all_series]).any(axis=0)
     first = int(is_seen.argmax()) if is_seen.any() else 0
-    scales = _scales([[*_bulk(one.logged), *_next_day(one)] for one in all_series])
+    scales = _scales([[*_bulk(series.logged), *_next_day(series)] for series in all_series])
     for panel, series, bottom, top in zip(axes, all_series, *scales, strict=True):
         days, expected = series.days[first:], series.expected[:, first:]
         _time_axis(panel, days)
@@ -46,7 +48,11 @@ def over_time(all_series: Sequence[TimeSeries], unit: str, lettering: Lettering)
 
 
 def curves(estimates: Estimates, ads: pd.DataFrame, lettering: Lettering) -> Figure:
-    """`ads` has each ad's `column` in the history."""
+    """Draw each campaign's response curve, with its logged days and its present and advised spend.
+
+    `ads` has each one's `column` in the history. Where a budget is kept, as when the campaign
+    cannot spend more, the curve ends at the present spend, since it would promise too much beyond.
+    """
     history, columns = estimates.history, ads["column"].to_numpy()
     log, period = history.select(columns)[-MOST_DAYS:], history.period
     is_recent = history.recent_rows(PROVEN)[-MOST_DAYS:]
@@ -57,13 +63,12 @@ def curves(estimates: Estimates, ads: pd.DataFrame, lettering: Lettering) -> Fig
 
     amounts = ads[["recent_amount", "amount"]].to_numpy().T
     payoffs = true[0] * curve.effective(amounts)
-    _, rights = _scales(
-        [np.append(*one) for one in zip(amounts.T, log.exposures[is_recent].T, strict=True)]
-    )
+    _, rights = _scales(list(np.vstack([amounts, log.exposures[is_recent]]).T))
     bottoms, tops = _scales(
         [[*point, *_bulk(days)] for point, days in zip(payoffs.T, paid[is_recent].T, strict=True)]
     )
-    across = np.linspace(0, 1, 40)[:, None] ** 2 * rights
+    is_kept = ads["budget"].isna().to_numpy()
+    across = np.linspace(0, 1, 40)[:, None] ** 2 * np.where(is_kept, amounts[0], rights)
     lines = true * curve.effective(across)
 
     figure, axes = _named_panels(list(ads.index), lettering)
@@ -83,6 +88,7 @@ def curves(estimates: Estimates, ads: pd.DataFrame, lettering: Lettering) -> Fig
 
 
 def _named_panels(names: list[str], lettering: Lettering) -> tuple[Figure, list[Axes]]:
+    """Return a figure with a panel for each name, which is shortened to fit above it."""
     columns = 2 if len(names) in (2, 4) else _COLUMNS
     figure, axes = panels(len(names), columns, _HEIGHT, _LEFT, below=0.3, right=0.2, above=_KEY)
     for panel, name in zip(axes, names, strict=True):
@@ -94,12 +100,14 @@ def _named_panels(names: list[str], lettering: Lettering) -> tuple[Figure, list[
 
 
 def _key(figure: Figure, title: str) -> None:
-    """One line above the panels: what they measure, and what each mark means."""
+    """Write one line above the panels: what they measure, and what each mark means."""
     marks = {
         label: mark
         for panel in figure.axes
         for mark, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
+    if _OFF_THE_SCALE in marks:  # it goes last, whichever panel had it first
+        marks[_OFF_THE_SCALE] = marks.pop(_OFF_THE_SCALE)
     middle = 1 - _KEY / 2 / figure.get_size_inches()[1]
     figure.text(0.01, middle, title, va="center", weight="bold")
     if len({(panel.get_xlim(), panel.get_ylim()) for panel in figure.axes}) > 1:
@@ -110,19 +118,22 @@ def _key(figure: Figure, title: str) -> None:
 
 
 def _bulk(values: Floats) -> Floats:
-    """The ends of most values, or a few days with a handful of impressions would flatten all."""
+    """Return the range of most values, so that a few outliers do not flatten the rest."""
     seen = values[np.isfinite(values)]
     return np.quantile(seen, [0.02, 0.95]) if len(seen) else seen
 
 
 def _next_day(series: TimeSeries) -> list[float]:
+    """Return what the scale must hold of the day advised: its mean, and a moderate upper end."""
     mean, _, high = series.expected[:, -1]
     return [mean, min(high, 2 * abs(mean))]
 
 
 def _scales(values: Sequence[ArrayLike]) -> tuple[Floats, Floats]:
-    """The ends of axes that hold 0 and each panel's values. Panels that are alike share theirs."""
-    ends = np.array([[np.nanmin(one, initial=0), np.nanmax(one, initial=0)] for one in values])
+    """Return the ends of axes that hold 0 and each panel's values. Similar panels share them."""
+    ends = np.array(
+        [[np.nanmin(panel, initial=0), np.nanmax(panel, initial=0)] for panel in values]
+    )
     spans = ends[:, 1] - ends[:, 0]
     if spans.max() <= _ALIKE * spans[spans > 0].min(initial=np.inf):
         ends[:], spans[:] = (ends.min(), ends.max()), np.ptp(ends)
@@ -130,9 +141,9 @@ def _scales(values: Sequence[ArrayLike]) -> tuple[Floats, Floats]:
 
 
 def _dots(panel: Axes, x: Floats | Dates, y: Floats, colour: str, label: str) -> None:
-    """Those above or below the panel are crosses at its edge."""
+    """Draw logged days as dots. Those above or below the panel are crosses at its edge."""
     within = y.clip(*panel.get_ylim())
-    marks = [(within == y, "o", 2, label), (within != y, "x", 4, "off the scale")]
+    marks = [(within == y, "o", 2, label), (within != y, "x", 4, _OFF_THE_SCALE)]
     for which, marker, size, name in marks:
         if (days := which & np.isfinite(y)).any():
             style: dict[str, Any] = {"color": colour, "ms": size, "mew": 0.7, "clip_on": False}
@@ -140,16 +151,19 @@ def _dots(panel: Axes, x: Floats | Dates, y: Floats, colour: str, label: str) ->
 
 
 def _line(panel: Axes, x: Floats | Dates, expected: Floats) -> None:
+    """Draw the expected figure as a line, within the band of its 90% range."""
     mean, low, high = expected
     panel.plot(x, mean, color=_BLUE, linewidth=1.3, label="expected")
     panel.fill_between(x, low, high, color=_BLUE, alpha=0.2, linewidth=0, label="90% range")
 
 
 def _point(panel: Axes, x: Any, y: float, colour: Any, label: str, size: float = 6) -> None:
+    """Mark one point with a ringed dot."""
     panel.plot(x, y, "o", mfc=colour, mec="black", mew=0.8, ms=size, label=label, clip_on=False)
 
 
 def _time_axis(panel: Axes, days: Floats | Dates) -> None:
+    """Fit the horizontal axis to the days, and keep its outer labels within the panel."""
     if days.dtype.kind == "M":
         date_axis(panel, days.astype("datetime64[D]"), ticks=3)
     if len(days) > 1:
