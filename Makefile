@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint test-ui test-jobs test-cluster test-slurm test-server test-oldest bench bench-revenue bench-pymc pins
+.PHONY: install demo pictures test lint test-ui test-jobs test-cluster test-slurm test-server test-oldest bench bench-revenue bench-pymc pins
 
 install: $(VENV)/.dev
 
@@ -21,6 +21,9 @@ demo: install
 	$(BIN)/adsel sweep --data sweeps/synthetic_report.csv --placement none
 	$(BIN)/adsel next sweeps/synthetic_report.csv --placement none
 	$(BIN)/adsel next sweeps/synthetic_budget.csv
+
+pictures: install $(VENV)/.ui-test
+	$(BIN)/python docs/pictures/take.py
 
 # Most of the time goes on starting processes, so two workers share the tests.
 WORKERS ?= 2
