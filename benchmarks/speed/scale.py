@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed.scale [FIGURE.png]
 
-Ray is told that the machine has 8 or 64 CPUs, and each run sleeps in place of computing. So the
+Ray is told that the machine has 8 to 64 CPUs, and each run sleeps in place of computing. So the
 driver, Ray and the SQLite store do all of their real work, but there is no network. The market is
 synthetic. adsel records its curves and artifacts; Tune reuses its actors and logs one score.
 
@@ -30,7 +30,7 @@ from benchmarks.support.measuring import show
 from benchmarks.support.sleeping import logged_sleeps, sleep
 from benchmarks.support.sweeping import new_record, spec, timed
 
-ACTORS = (8, 64)
+ACTORS = (8, 32, 64)
 RUN_SECONDS = (16, 8, 4, 2, 1)
 FEWEST_RUNS_AN_ACTOR = 3
 SECONDS_A_LENGTH, MOST_RUNS = 16, 400
