@@ -66,7 +66,11 @@ def with_tune(actors: int, log_folder: str) -> None:
     from ray.air.integrations.mlflow import MLflowLoggerCallback
 
     def trial(config: dict[str, Any]) -> None:
-        sleep(config["seconds"], config["seconds"], log_folder, actors)
+        # Tune starts its trials in any order, so each takes the next length as it starts.
+        with Path(config["tally"]).open("ab", buffering=0) as tally:
+            tally.write(b".")
+            seconds = lengths[tally.tell() - 1]
+        sleep(seconds, seconds, log_folder, actors)
         tune.report({"score": 0.0})
 
     lengths = [seconds for seconds in RUN_SECONDS for _ in range(runs_for(actors, seconds))]
@@ -79,8 +83,8 @@ def with_tune(actors: int, log_folder: str) -> None:
         callback = MLflowLoggerCallback(record.store.location.uri, experiment_name="benchmark")
         results = tune.Tuner(
             trial,
-            param_space={"seconds": tune.grid_search(lengths)},
-            tune_config=tune.TuneConfig(reuse_actors=True),
+            param_space={"tally": f"{folder}/tally"},
+            tune_config=tune.TuneConfig(num_samples=len(lengths), reuse_actors=True),
             run_config=tune.RunConfig(storage_path=folder, callbacks=[callback], verbose=0),
         ).fit()
     if results.errors:
