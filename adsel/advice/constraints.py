@@ -24,8 +24,8 @@ def owners_bounds(tomorrow: Tomorrow) -> Bounds:
     has_rivals = history.placement_totals(tomorrow.offered) > 1
     for ad, (low, high) in tomorrow.options.bounds.items():
         columns = tomorrow.columns_of([ad])
-        if not columns.any():
-            raise InputError(f"{ad} has --bounds, but no longer runs. Bring it back with --new.")
+        if low and not columns.any():
+            raise InputError(f"{ad} has a low in --bounds, but no longer runs. Pass --new too.")
         if history.measure.is_spend and columns.sum() > 1:
             raise InputError(f"{ad} has an amount in each placement. Pass --placement none.")
         if not history.measure.is_spend:

@@ -84,13 +84,14 @@ def offers(history: History, options: AdviceOptions, are_picks: bool = False) ->
     elif is_paused.any() and options.offer is None:
         text = "By their status, none of these ads runs now. This is for when they do again."
         notes.append(Note("all_paused", Level.WARNING, text))
-    running |= lately & np.isin(history.ads, [*options.hold, *options.bounds])
+    must_run = [ad for ad, (low, _) in options.bounds.items() if low]
+    running |= lately & ~is_paused & np.isin(history.ads, [*options.hold, *must_run])
     running &= ~np.isin(history.ads, options.ended)
     stopped = set(np.compress(ever, history.ads)) - set(np.compress(running, history.ads))
 
     if options.offer is None and not are_picks:
         is_off = running & activity.has_day_off(history)
-        is_off &= ~np.isin(history.ads, [*options.new, *options.bounds])
+        is_off &= ~np.isin(history.ads, [*options.new, *must_run])
         if is_off.any() and (running & ~is_off).any():
             running &= ~is_off
             ads = join_names(np.compress(is_off, history.ads))

@@ -127,7 +127,11 @@ def _advice_then(
     was_capped = BudgetColumn.of(past, everyone).capped & BudgetColumn.of(history, everyone).capped
     budgets = {ad: metadata.budgets[ad] for ad in np.compress(was_capped, history.ads)}
     past = past.replace(metadata=AdMetadata(objectives=metadata.objectives, budgets=budgets))
-    advice = next_split(past, policy, options.model_copy(update={"total": None}), limits)
+    # Options that say who runs are about today, too.
+    ran_then = set(np.compress(activity.ran_lately(past), past.ads))
+    bounds = {ad: sides for ad, sides in options.bounds.items() if ad in ran_then}
+    then = {"offer": None, "new": [], "ended": [], "total": None, "bounds": bounds}
+    advice = next_split(past, policy, options.model_copy(update=then), limits)
     pairs = history.placements or [""] * len(history.ads), history.ads
     shares = advice.ads.assign(placement=advice.ads.get("placement", "")).reset_index()
     shares = shares.set_index(["placement", "ad"])[["recent_share", "share"]]

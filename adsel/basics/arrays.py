@@ -17,7 +17,7 @@ TIE = 1e-10
 
 
 def first_best(values: Floats, among: Bools | None = None) -> int:
-    """The index of the largest value, or of the first one that ties with it.
+    """Return the index of the largest value, or of the first one that ties with it.
 
     Without the tolerance, rounding would choose between equal ads, and the choice would change
     with the payoffs' unit and the machine.
@@ -34,23 +34,23 @@ def is_whole(values: Floats) -> bool:
 
 
 def after_last(marks: ArrayLike) -> int:
-    """The index after the last true mark, or 0 if there is none."""
+    """Return the index after the last true mark, or 0 if there is none."""
     return int(np.flatnonzero(marks).max(initial=-1)) + 1
 
 
 def spells_of(ran: Bools) -> Ints:
-    """For each column, how many unbroken runs of true rows it has."""
+    """Return how many unbroken runs of true rows each column has."""
     return np.asarray(ran[0] + (ran[1:] & ~ran[:-1]).sum(axis=0))
 
 
 def numbered(keys: Iterable[Hashable]) -> Ints:
-    """A number for each key, counting the distinct ones in the order in which they come."""
+    """Return a number for each key, counting the distinct ones in the order in which they come."""
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
 def days_by_ads(name: str, table: ArrayLike) -> Floats:
-    """A caller's table, checked."""
+    """Return a caller's table as floats, or refuse one that is not days × ads of numbers."""
     try:
         if hasattr(table, "to_numpy"):  # pandas' NA is no float
             table = table.to_numpy(float, na_value=np.nan)

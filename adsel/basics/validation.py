@@ -13,7 +13,7 @@ Model = TypeVar("Model", bound=BaseModel)
 def validated(
     model: type[Model], values: Mapping[str, Any], place: str = "", role: str = "a known key"
 ) -> Model:
-    """`values` as a `model`. `place` is where they stand; an unknown key is "not `role`"."""
+    """Return `values` as a `model`. They stand at `place`, and an unknown key is "not `role`"."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
@@ -34,7 +34,7 @@ def validated(
 
 
 def _keys(model: type[BaseModel], path: list[int | str]) -> list[str]:
-    """The keys of the model that `path` leads to."""
+    """Return the keys of the model that `path` leads to."""
     kind: Any = model
     for step in path:
         if isinstance(step, str):

@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import Any, Self
 
 from adsel.basics.errors import InputError, suggestion
+from adsel.basics.text import some_of
 
 _LISTED = 12
 
 
 @dataclass(frozen=True)
 class AdMetadata:
-    """Each mapping goes by the name under which a history shows the ad."""
+    """The ids, statuses, budgets and other names of ads, each by the name that a history shows."""
 
     ids: Mapping[str, str] = field(default_factory=dict)
     cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
@@ -28,7 +29,7 @@ class AdMetadata:
     level: str | None = None
     """The report's own word for its ads, such as `Campaign` or `Ad set`, if it has one."""
     holds_budgets: bool = True
-    """False if a platform takes no budget at that level, as for keywords or single ads."""
+    """Whether a platform takes a budget at that level, as it does not for keywords or ads."""
     budgets: Mapping[str, float] = field(default_factory=dict)
     """Each ad's latest daily budget, as the report has it. It may be stale, or in cents."""
     budget_heading: str | None = None
@@ -39,23 +40,23 @@ class AdMetadata:
     """For each heading in `cells` that is in another language, the English one."""
 
     def matches(self, name: str, ads: Collection[str]) -> list[str]:
-        """Those of `ads` that a user may mean by `name`."""
+        """Return those of `ads` that a user may mean by `name`."""
         if name in ads:
             return [name]
-        return [ad for ad in self._called.get(_evenly_spaced(name), []) if ad in ads]
+        return [ad for ad in self._ads_by_alias.get(_evenly_spaced(name), []) if ad in ads]
 
     def find(self, name: str, ads: Collection[str], hint: str = "") -> str:
-        """The one that is meant. `hint` ends the error if there is none."""
+        """Return the one ad that `name` means. `hint` ends the error if there is none."""
         found = self.matches(name, ads)
         if not found:
             raise InputError(f"{name} is not in the history. {suggestion(name, ads)}{hint}")
         if len(found) > 1:
-            shown = ", ".join(found[:_LISTED]) + ", …" * (len(found) > _LISTED)
+            shown = some_of(found, _LISTED)
             raise InputError(f"{name} could be any of {len(found):,} ads. Name one of: {shown}.")
         return found[0]
 
     def of(self, ads: Collection[str]) -> Self:
-        """What it says about these ads alone."""
+        """Return the metadata of these ads alone."""
         kept: dict[str, Any] = {}
         for name in ("ids", "cells", "paused", "aliases", "budgets", "objectives"):
             by_ad = getattr(self, name)
@@ -63,12 +64,12 @@ class AdMetadata:
         return replace(self, **kept)
 
     @cached_property
-    def _called(self) -> dict[str, list[str]]:
-        called: dict[str, list[str]] = {}
+    def _ads_by_alias(self) -> dict[str, list[str]]:
+        ads: dict[str, list[str]] = {}
         for ad, aliases in sorted(self.aliases.items()):
             for alias in set(map(_evenly_spaced, [ad, *aliases])):
-                called.setdefault(alias, []).append(ad)
-        return called
+                ads.setdefault(alias, []).append(ad)
+        return ads
 
 
 def _evenly_spaced(path: str) -> str:

@@ -22,6 +22,8 @@ NEEDS_EXPOSURES = (
 
 
 class Limits(Settings):
+    """The limits on a split's shares. docs/policies.md has their rules."""
+
     min_share: Annotated[float, Field(ge=0, le=1)] = 0.0
     """The least share of each ad on offer."""
     max_share: Annotated[float, Field(gt=0, le=1)] = 1.0
@@ -31,28 +33,30 @@ class Limits(Settings):
 
     @staticmethod
     def of(settings: object, **changes: Any) -> "Limits":
-        """Those among a policy's settings, with any changes."""
+        """Return the limits among a policy's settings, with any changes."""
         own = dict(settings) if isinstance(settings, Limits) else {}
         return validated(
             Limits, {k: v for k, v in own.items() if k in Limits.model_fields} | changes
         )
 
     def by_default(self) -> Self:
-        """As the commands have them: `auto`, unless they say how shares may grow."""
+        """Return the limits as the commands have them: `auto`, unless they set `max_growth`."""
         return self.model_copy(update={"max_growth": self.max_growth or AUTO})
 
     @property
     def growth(self) -> float | None:
-        """`max_growth`, if it is a finite number."""
+        """The factor of `max_growth`, or None if that is not a finite number."""
         growth = self.max_growth
         return growth if isinstance(growth, float) and growth < UNLIMITED else None
 
     @property
     def has_steps(self) -> bool:
+        """Whether shares move in limited steps."""
         return self.max_growth == AUTO or self.growth is not None
 
     @property
     def bind(self) -> bool:
+        """Whether any limit can change a split."""
         return self.min_share > 0 or self.max_share < 1 or self.has_steps
 
     @field_validator("max_growth", mode="before")
@@ -76,6 +80,20 @@ class SplitPolicy(AnyPolicy):
     """Divides each day's exposure among the ads, and sees only what those shares paid.
 
     Only `start`, `observe` and `wait` may change what it knows.
+
+    Args:
+        settings: An instance of its `Settings`, which by default hold the limits on shares.
+
+    Example:
+        >>> import adsel
+        >>> class Even(adsel.SplitPolicy):
+        ...     def start(self, train): ...
+        ...     def observe(self, payoffs, exposures, events): ...
+        ...     def split(self, day):
+        ...         return day.offered / day.offered.sum()
+        >>> history = adsel.History([[1, 3], [1, 3]], [[100, 100], [100, 100]])
+        >>> adsel.replay(Even(), history[:1], history[1:]).shares.tolist()
+        [[0.5, 0.5]]
     """
 
     Settings: ClassVar[type[Settings]] = Limits
@@ -88,7 +106,7 @@ class SplitPolicy(AnyPolicy):
 
     @abstractmethod
     def split(self, day: Day) -> Floats:
-        """A share for each ad. They sum to 1 over `day.offered`, within each placement."""
+        """Return a share for each ad. They sum to 1 over `day.offered`, within each placement."""
 
     @abstractmethod
     def observe(self, payoffs: Floats, exposures: Floats, events: Floats | None) -> None:

@@ -1,6 +1,6 @@
 """What the advice for a budget gains when it is followed, beside rules and a library.
 
-    python -m benchmarks.revenue.budgets [rules] [held_out] [recovery] [pymc]
+    python -m benchmarks.revenue.budgets [rules] [held_out] [recovery] [prior] [pymc]
 
 `pymc` takes half an hour, and needs PyMC-Marketing: `make bench-pymc`.
 """
@@ -20,7 +20,7 @@ from adsel.policies.vi_cor_split import ViCorSplit
 from benchmarks.support import budget_cases, budget_rivals
 from benchmarks.support.budget_cases import ELASTICITIES, Adviser
 from benchmarks.support.budget_rivals import FIXED_CURVES, Adsel, last_week
-from benchmarks.support.cases import Case, show_scores
+from benchmarks.support.cases import DATA, Case, show_scores
 from benchmarks.support.measuring import show
 
 CONSTANTS = {
@@ -96,6 +96,21 @@ def recovery() -> None:
     show("The fit", ["Sales a day", "True", "Fitted", "Its sd", "90% interval holds"], rows)
 
 
+def prior() -> None:
+    """Show the evidence for the elasticity's prior: true curves, and fits to the spend tables."""
+    curves = pd.read_csv(DATA / "auction_curves.csv").query("spend > 0 and clicks > 0")
+    slopes = curves.groupby(["bidder", "campaign"]).apply(
+        lambda curve: np.polyfit(np.log(curve["spend"]), np.log(curve["clicks"]), 1)[0]
+    )
+    rows = [
+        [bidder, *own.quantile([0, 0.5, 1]).round(2)] for bidder, own in slopes.groupby("bidder")
+    ]
+    show("Log-log slopes of auctions' curves", ["Bidder", "Least", "Median", "Most"], rows)
+    tables = dict.fromkeys(case.table for case in budget_cases.benchmark())
+    fits = [[table, fit_elasticity(budget_cases.history(table)).value] for table in tables]
+    show("Fitted elasticities", ["Table", "e"], fits)
+
+
 def pymc() -> None:
     """One case of each table in turn, until the time is up."""
     benchmark, began, done, parts = budget_cases.benchmark(), time.monotonic(), [], []
@@ -111,6 +126,6 @@ def pymc() -> None:
 
 
 if __name__ == "__main__":
-    steps = {one.__name__: one for one in (rules, held_out, recovery, pymc)}
+    steps = {one.__name__: one for one in (rules, held_out, recovery, prior, pymc)}
     for name in sys.argv[1:] or list(steps)[:-1]:
         steps[name]()

@@ -5,7 +5,7 @@ import pytest
 
 import adsel
 from adsel.histories.market import Market
-from tests.advice.asking import account, answer, ask, entries, saved
+from tests.advice.asking import account, answer, ask, entries, saved, without
 
 THREE = account([100, 100, 100], [5, 3, 2])
 TRAFFIC = Market(ads=4, days=20, spread=0.5, impressions=10**5).history()
@@ -34,6 +34,12 @@ def test_equal_sides_score_a_split_of_ones_own():
 def test_a_name_with_an_equals_sign_takes_bounds(tmp_path):
     path = saved(tmp_path, THREE.replace(ads=["a=1:2", "b", "c"]))
     assert answer(path, "--bounds", "a=1:2=:110")["ads"][0]["amount"] == 110
+
+
+def test_a_high_on_a_campaign_that_has_stopped_does_not_bring_it_back():
+    stopped = without(THREE, slice(-3, None), 2)
+    assert adsel.next_ad(stopped, bounds={"c": (None, 50)}).idle == ["c"]
+    assert adsel.next_ad(stopped, bounds={"c": (40, 50)}).ads["amount"]["c"] == 50
 
 
 def test_a_given_step_holds_for_the_amounts():
