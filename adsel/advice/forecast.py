@@ -39,7 +39,7 @@ def forecast(estimates: Estimates, amounts: Floats, unmoved: Floats) -> Forecast
     rng = np.random.default_rng(0)
     shape = int(np.clip(_MOST_VALUES // len(ads), _FEWEST_DRAWS, _MOST_DRAWS)), len(ads)
 
-    log_sd = np.sqrt(estimates.belief.forecast.doubt[ads])
+    log_sd = np.sqrt(estimates.belief.forecast.effect_var[ads])
     levels = estimates.payoffs(anchor)[ads] * rng.lognormal(-(log_sd**2) / 2, log_sd, shape)
     elasticity = rng.normal(estimates.curve.elasticity.value, _ELASTICITY_SD, shape)
     elasticity = elasticity.clip(_LEAST_ELASTICITY, 1)

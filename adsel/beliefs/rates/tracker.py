@@ -35,11 +35,6 @@ class Forecast(NamedTuple):
     event_exposure: Floats
     """The exposure that brings one event. On n, counting adds this / n to the daily noise."""
 
-    @property
-    def doubt(self) -> Floats:
-        """Another name for `effect_var`."""
-        return self.effect_var
-
 
 class Tracker:
     """The mutable state behind a `RateBelief`. `copy` keeps an earlier state."""
