@@ -130,7 +130,13 @@ def _advice_then(
     # Options that say who runs are about today, too.
     ran_then = set(np.compress(activity.ran_lately(past), past.ads))
     bounds = {ad: sides for ad, sides in options.bounds.items() if ad in ran_then}
-    then = {"offer": None, "new": [], "ended": [], "total": None, "bounds": bounds}
+    then: dict[str, object] = {
+        "offer": None,
+        "new": [],
+        "ended": [],
+        "total": None,
+        "bounds": bounds,
+    }
     advice = next_split(past, policy, options.model_copy(update=then), limits)
     pairs = history.placements or [""] * len(history.ads), history.ads
     shares = advice.ads.assign(placement=advice.ads.get("placement", "")).reset_index()

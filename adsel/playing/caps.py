@@ -20,9 +20,11 @@ FULL_USE = 0.8
 """The part of a budget from which it is the budget, and not demand, that limits a campaign."""
 _REACHED, _BUSY_DAYS = 0.95, 3  # of the budget, on so many days of a week: then more would be spent
 _WEEK = 7
-_MEMORY = 0.96  # a day, for the rates from which earlier advice is worked out
+_MEMORIES = np.array(
+    [[0.96], [0.87]]
+)  # a day, of the rates from which earlier advice is worked out
 _STEADY_DAYS = 4  # of a week: a campaign that ran on fewer was starting or stopping
-_NOTICEABLE = 0.05  # of the account's spend
+_NEGLIGIBLE, _NOTICEABLE = 1e-6, 0.05  # of the account's spend
 _PART_OF_SHORTFALL = 0.25  # that one campaign must account for
 _CONVINCING = 3.0  # log odds
 _RETRY_WEEKS = 13  # after which a cap is forgotten, so that the campaign is offered a rise again
@@ -42,9 +44,9 @@ class _Week(NamedTuple):
     """What was known at the end of a week."""
 
     spend: Floats
-    """Its days × campaigns."""
+    """The week's spend, as days × campaigns."""
     levels: Floats
-    """What each campaign would pay on one unit of spend."""
+    """What each campaign would pay on one unit of spend, by a long memory and by a short one."""
     budgets: Floats
     """The budget that each capped campaign was given and did not spend, and NaN for the rest."""
     weeks_capped: Floats
@@ -71,9 +73,9 @@ class SpendCaps:
     def __init__(self, past: History, scale: float = 1.0) -> None:
         """`past` has a row for each day. Its spend counts `scale` times."""
         nothing = np.zeros(len(past.ads))
-        self._paid, self._effective = nothing, nothing
+        self._paid = self._effective = np.zeros((len(_MEMORIES), len(nothing)))
         blank = _Week(
-            np.zeros((_WEEK, len(nothing))), nothing, nothing + np.nan, nothing, 0.0, nothing
+            np.zeros((_WEEK, len(nothing))), self._paid, nothing + np.nan, nothing, 0.0, nothing
         )
         self._weeks = deque([blank] * _WEEK, _WEEK)  # those that ended on each of the last days
         for payoffs, spend in zip(past.payoffs, past.exposures, strict=True):
@@ -90,8 +92,8 @@ class SpendCaps:
 
     def record(self, payoffs: Floats, spend: Floats) -> None:
         """End a day."""
-        self._paid = _MEMORY * self._paid + payoffs
-        self._effective = _MEMORY * self._effective + spend**PRIOR
+        self._paid = _MEMORIES * self._paid + payoffs
+        self._effective = _MEMORIES * self._effective + spend**PRIOR
         levels = self._paid.clip(min=0) / np.maximum(self._effective, 1e-300)
         days = np.concatenate([self._weeks[-1].spend[1:], spend[None]])
         self._weeks.append(_week_after(self._weeks[0], days, levels))
@@ -99,13 +101,15 @@ class SpendCaps:
 
 def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
     """Keep the caps that still hold, and add those that this week's spend shows."""
-    weeks_capped = (before.weeks_capped + 1) * ~np.isnan(before.budgets)
+    capped = ~np.isnan(before.budgets)
+    weeks_capped = (before.weeks_capped + 1) * capped
     holds = is_capped(spend, before.budgets) & (weeks_capped < _RETRY_WEEKS)
-    advised, this_week = _compared_with_advice(before, spend, ~np.isnan(before.budgets))
-    if weeks_capped.any():  # the owner, or a Budget column, may have overruled the caps
-        overruled = _compared_with_advice(before, spend, np.zeros(len(levels), bool))
-        if overruled[1] > this_week + _CONVINCING:
-            advised, this_week = overruled
+    advised, this_week = _compared_with_advice(before, spend, capped)
+    if capped.any():  # the owner, or a Budget column, may have overruled the caps
+        uncapped, if_overruled = _compared_with_advice(before, spend, np.zeros_like(capped))
+        if if_overruled > this_week + _CONVINCING:
+            advised, this_week, capped = uncapped, if_overruled, np.zeros_like(capped)
+
     log_odds = min(before.log_odds + this_week, 2 * _CONVINCING)
     if log_odds <= 0 or this_week < -_CONVINCING:
         # A cap outlasts one week of the owner's own changes, unless it was only just found.
@@ -113,43 +117,54 @@ def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
         budgets = np.where(holds, before.budgets, np.nan)
         return _Week(spend, levels, budgets, weeks_capped, 0.0, spend.mean(axis=0))
     budgets = np.where(holds, before.budgets, np.nan)
-    if log_odds >= _CONVINCING:
-        budgets = np.where(_did_not_rise(before.spend, spend, advised), advised, budgets)
+    if log_odds >= _CONVINCING and (is_stuck := _did_not_rise(before, spend, advised)).any():
+        # The real belief's memory adapts, so a short one must call for the same rise.
+        lately = _advised(before, before.levels[1], ~np.isnan(advised), capped)
+        budgets = np.where(is_stuck & _did_not_rise(before, spend, lately), advised, budgets)
     return _Week(spend, levels, budgets, weeks_capped, log_odds, before.unadvised)
 
 
-def _did_not_rise(before: Floats, spend: Floats, advised: Floats) -> Bools:
+def _did_not_rise(before: _Week, spend: Floats, advised: Floats) -> Bools:
     """Return which campaigns were to rise, and left money that the account then did not spend.
 
-    The advice is only an estimate, but its total is not. So a shortfall counts only as far as the
-    total bears it out.
+    The advice is only an estimate, but its total is not, so the total must bear a shortfall out.
+    What the campaigns that were cut also fell short by is the season's doing, and does not count.
     """
-    shortfall = np.nan_to_num(advised - spend.mean(axis=0))
-    if shortfall.sum() <= _NOTICEABLE * before.sum() / _WEEK:
+    then, now = before.spend.mean(axis=0), spend.mean(axis=0)
+    if not (was_cut := advised < then).any():
         return np.zeros(len(advised), bool)
-    is_large = shortfall > _PART_OF_SHORTFALL * shortfall.sum()
-    return np.asarray(is_large & is_capped(spend, advised) & (advised > before.mean(axis=0)))
+    season = min(now[was_cut].sum() / advised[was_cut].sum(), 1.0)
+    shortfall = np.nan_to_num(season * advised - now)
+    unspent_rise = np.minimum(shortfall, np.nan_to_num(advised - then))
+    is_large = unspent_rise > _PART_OF_SHORTFALL * shortfall.sum()
+    is_noticeable = shortfall.sum() > _NOTICEABLE * then.sum()
+    return np.asarray(is_noticeable & is_large & is_capped(spend, season * advised))
 
 
 def _compared_with_advice(before: _Week, spend: Floats, capped: Bools) -> tuple[Floats, float]:
     """Return the amounts that the week before called for, and the log odds that they were entered.
 
-    The amounts are those of equal marginal returns within one step. That is close to the advice
-    itself, and far cheaper than running the policy again for each week. If campaigns came or went
-    in between, the weeks cannot be compared, and the evidence so far is void.
+    If campaigns came or went in between, the weeks cannot be compared, and the evidence so far is
+    void.
     """
-    present = before.spend.mean(axis=0)
-    total = present.sum() + before.unspent(capped)
+    present, levels = before.spend.mean(axis=0), before.levels[0]
     days_run = np.minimum(np.count_nonzero(before.spend, axis=0), np.count_nonzero(spend, axis=0))
-    is_steady = days_run >= _STEADY_DAYS
-    is_free = is_steady & ~capped
-    unsteady = np.abs(present - spend.mean(axis=0)) @ ~is_steady
-    if is_free.sum() < 2 or unsteady > _NOTICEABLE * total or not before.levels @ is_free:
+    is_steady = (days_run >= _STEADY_DAYS) & (present > _NEGLIGIBLE * present.sum())
+    is_free, unsteady = is_steady & ~capped, np.abs(present - spend.mean(axis=0)) @ ~is_steady
+    if is_free.sum() < 2 or unsteady > _NOTICEABLE * present.sum() or not levels @ is_free:
         return np.full(len(present), np.nan), -before.log_odds
-    step = np.where(is_free, DEFAULT_GROWTH, 1.0)
-    weights = (before.levels / before.levels.max()) ** (1 / (1 - PRIOR))
-    advised = total * scaled(
-        weights, Bounds(present / step / total, present * step / total), np.sum
-    )
-    log_odds = log_odds_of_following(before.spend[:, is_free], spend[:, is_free], advised[is_free])
-    return np.where(is_free, advised, np.nan), log_odds
+    advised = _advised(before, levels, is_free, capped)
+    weeks = before.spend[:, is_free], spend[:, is_free]
+    return advised, log_odds_of_following(*weeks, advised[is_free])
+
+
+def _advised(week: _Week, levels: Floats, is_free: Bools, capped: Bools) -> Floats:
+    """Return the free campaigns' amounts at equal marginal returns within one step, and else NaN.
+
+    That is close to the advice itself, and far cheaper than running the policy again for each week.
+    """
+    present = week.spend.mean(axis=0)
+    total, step = present.sum() + week.unspent(capped), np.where(is_free, DEFAULT_GROWTH, 1.0)
+    weights = (levels / max(levels.max(), 1e-300)) ** (1 / (1 - PRIOR))
+    shares = scaled(weights, Bounds(present / step / total, present * step / total), np.sum)
+    return np.where(is_free, total * shares, np.nan)

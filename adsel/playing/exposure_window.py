@@ -63,7 +63,8 @@ class ExposureWindow:
         """Return what each ad on offer gets in a period now. The advice starts from this.
 
         Campaigns pass money to each other as they start and stop, so their own means can sum to
-        more than the account ever spent. The days on which the same ones ran then count instead.
+        more than the account ever spent, or to far less. If the days on which the same ones ran
+        are much nearer its usual total, those count instead.
         """
         daily = self.daily * offered
         if not self._history.measure.is_spend or not (total := daily.sum()):
@@ -73,7 +74,9 @@ class ExposureWindow:
         if self._period == "day":
             alike = days[((days > 0) != offered) @ self.daily <= _OTHER_LINEUP * total]
             lately = offered * alike.sum(axis=0) / max(len(alike), 1)
-            if total > busiest * (1 + TIE) or abs(lately.sum() - total) > _OTHER_LINEUP * total:
+            usual = days.sum() / np.count_nonzero(days.any(axis=1))
+            is_off = total > busiest * (1 + TIE) or abs(total - usual) > _OTHER_LINEUP * usual
+            if is_off and abs(lately.sum() - usual) < abs(total - usual) / 2:
                 daily = np.where(lately > 0, lately, daily)
         else:
             daily = np.where(offered & (days[-1] > 0), days[-1], daily)
