@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from adsel.policies import Day, Policy, Settings, SplitPolicy, make_policy
     from adsel.reading import read_history, read_payoffs
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Advice",
     "Belief",

@@ -21,7 +21,7 @@ from adsel.sweep.spec.model import DatasetSpec, Spec
 from adsel.sweep.spec.preparing import prepare
 from tests.sweeping import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 REPORT = ROOT / "sweeps/synthetic_report.csv"
 BUDGET = ROOT / "sweeps/synthetic_budget.csv"
 TEXT = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
@@ -59,10 +59,10 @@ def test_a_command_runs(folder, command):
     assert done.stdout
 
 
-def test_the_walk_through_runs(folder, sweep, out):
+def test_the_how_tos_for_reports_run(folder, sweep, out):
     out.rename(folder / "adsel-out")
     totals = {}
-    for line in "".join(blocks("sh", TEXT["walkthrough.md"])).splitlines():
+    for line in "".join(blocks("sh", TEXT["publisher.md"] + TEXT["advertiser.md"])).splitlines():
         command, _, saved = line.partition(" > ")
         done = CliRunner().invoke(app, shlex.split(command, comments=True)[1:])
         assert (done.exit_code, done.exception) == (0, None), line
@@ -100,12 +100,25 @@ def test_the_readme_quotes_the_gain_of_the_demos_table(folder, sweep, out):
     assert gain[0] in printed
 
 
-def test_the_python_examples_run(folder, sweep, out):
+def test_the_researchers_how_to_runs(folder, sweep, out):
     out.rename(folder / "adsel-out")
+    policy, script = blocks("python", TEXT["researcher.md"])
+    (folder / "recent.py").write_text(policy, encoding="utf-8")
+    names = {}
+    exec(script, names)
+    assert set(names["results"]["policy"]) == {"recent:Recent", "vi-cor"}
+
+
+def test_the_config_example_is_taken(folder):
+    (folder / "adsel.yaml").write_text(blocks("yaml", TEXT["cli.md"])[0])
+    assert adsel.next_ad(BUDGET, config="adsel.yaml").ads["reason"]["Brand terms"] == "held"
+
+
+def test_the_python_examples_run(folder):
     names = {}
     for block in blocks("python", TEXT["python.md"]):
         exec(block, names)
-    assert len(names["results"]) == 2 * 8
+    assert names["advice"].ads["amount"].sum() == pytest.approx(1200)
 
 
 def test_the_example_spec_has_the_grid_that_its_page_says(folder):

@@ -18,7 +18,7 @@ from adsel.basics.arrays import Floats, Ints
 from benchmarks.support.measuring import show
 
 DATA = Path(os.environ.get("ADSEL_DATA", "../shared/data"))
-"""The folder of the real tables; docs/results.md says where they are from."""
+"""The folder of the real tables; docs/benchmarks/earnings.md says where they are from."""
 _DAYS, _TRAIN_DAYS, _ADS = 150, 30, 7
 
 
