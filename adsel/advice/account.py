@@ -48,8 +48,8 @@ class Account:
         self.column = BudgetColumn.of(history, offered & options.caps)
         caps = tomorrow.agent.caps
         learnt = caps.capped if caps else np.zeros(len(offered), bool)
-        self.capped = self.column.capped | learnt & ~(self.column.usage >= FULL_USE)
-        self.capped &= (self.spend > 0) & ~(self.bounds.least > self.spend)
+        is_refuted = self.column.usage >= FULL_USE  # never, where the column is not believed
+        self.capped = (self.column.capped | (learnt & ~is_refuted)) & (self.spend > 0)
         self.unspent = 0.0  # what capped campaigns left, as far as one step can place it
         if caps:
             step = growth_factor(tomorrow.agent.limits) or 1.0
@@ -79,6 +79,7 @@ class Account:
         if not (self.capped & ~self.held).any():
             return np.inf
         most = np.fmin(self.bounds.most, np.where(self.capped, self.spend, np.inf))
+        most = np.fmax(most, self.bounds.least)
         return float(most[self._tomorrow.offered].sum())
 
     def plan(self, total: float, check: bool = True) -> Plan:

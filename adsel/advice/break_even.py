@@ -14,6 +14,7 @@ from adsel.basics.text import join_names
 from adsel.playing.limits import DEFAULT_GROWTH
 
 _WORTH_CHANGING = 0.1  # of the budget
+_NEARLY_LINEAR = 0.99  # on a straight curve no total is best, and the step decides
 _OUT_OF_REACH = 20.0  # times the best rate
 
 
@@ -22,7 +23,8 @@ def break_even_rate(tomorrow: Tomorrow) -> float | None:
     measure, given = tomorrow.history.measure, tomorrow.options.break_even
     if measure.is_money:
         return given or (None if tomorrow.history.findings.has_token_values else 1.0)
-    if given and given > 1 > _OUT_OF_REACH * tomorrow.estimates.belief.mean.max() / given > 0:
+    best = tomorrow.estimates.belief.mean.max()
+    if given and given > 1 and 0 < _OUT_OF_REACH * best < given:
         raise InputError(
             f"--break-even is in {measure.rate}, and no ad comes near {given:g}. "
             f"If one may cost {given:g}, pass {1 / given:.3g}."
@@ -41,11 +43,12 @@ def notes(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: float) ->
     loss = (rate - estimates.marginal(amounts)) * amounts * ~account.other_objective
     worst_first = np.argsort(-loss, kind="stable")[: (loss > 0).sum()]
     is_loser = (estimates.rates(amounts) < rate) & (estimates.logged < rate)
+    labels = history.labels
     premise = f"At a break-even {'ROAS' if history.measure.is_money else 'rate'} of {rate:g}"
-    if losers := [history.ads[ad] for ad in worst_first if is_loser[ad]]:
+    if losers := [labels[ad] for ad in worst_first if is_loser[ad]]:
         verb = "lose" if len(set(losers)) > 1 else "loses"
         yield Note("loses", Level.ACTION, f"{premise}, {join_names(losers)} {verb} money.")
-    if others := [history.ads[ad] for ad in worst_first if not is_loser[ad]]:
+    if others := [labels[ad] for ad in worst_first if not is_loser[ad]]:
         text = f"{premise}, the last unit spent on {join_names(others)} loses money."
         yield Note("last_unit_loses", level, text)
     if not tomorrow.options.has_target and (text := _best_total(tomorrow, account, amounts, rate)):
@@ -62,7 +65,8 @@ def _best_total(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: flo
     if not (spent := float(amounts @ is_free)):
         return ""
     e, paid = estimates.curve.elasticity.value, float(estimates.payoffs(amounts) @ is_free)
-    best = spent * min(max(e * paid / (rate * spent), 0.0), 100.0) ** (1 / max(1 - e, 0.01))
+    marginal = float(np.clip(e * paid / (rate * spent), 0.0, _OUT_OF_REACH))
+    best = spent * marginal ** (1 / (1 - min(e, _NEARLY_LINEAR)))
     usual, growth = account.spend @ is_free or spent, tomorrow.agent.limits.growth or DEFAULT_GROWTH
     allowed = float(np.clip(best, usual / growth, usual * growth))
     more = allowed - spent

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adsel.advice import break_even, campaign_kinds, constraints, reasons
+from adsel.advice import break_even, campaign_kinds, reasons
 from adsel.advice.account import Account, Plan
 from adsel.advice.amounts import enterable, in_whole_coins, least_budget
 from adsel.advice.forecast import forecast
 from adsel.advice.money import as_money, decimals
 from adsel.advice.notes import Level, Note
 from adsel.advice.result import Advice
+from adsel.advice.step_notes import step_notes
 from adsel.advice.targets import total_for_target
 from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Floats
@@ -49,7 +50,7 @@ def next_budgets(tomorrow: Tomorrow) -> Advice:
             notes += break_even.notes(tomorrow, account, amounts, rate)
         notes += _about_rises(tomorrow, account, amounts)
         notes += tomorrow.notes_on_the_split(shares)
-        notes += constraints.notes(tomorrow, plan.constraints, shares, amounts)
+        notes += step_notes(tomorrow, plan.constraints, shares, amounts)
 
     money = {"amount": amounts, "recent_amount": account.spend}
     money |= {"budget": budgets, "current_budget": account.column.budgets}
@@ -113,12 +114,15 @@ def _budgets_to_enter(
     days = PERIOD_DAYS[history.period]
     is_limiting = (column.usage > 0) & ~account.capped
     budgets = amounts / days / np.where(is_limiting, column.usage, 1.0)
-    budgets = np.fmin(np.fmax(budgets, account.bounds.least / days), account.bounds.most / days)
-    budgets = np.where(account.bounds.least == account.bounds.most, amounts / days, budgets)
+    least, most = (side / days for side in account.bounds)
+    budgets = np.fmin(np.fmax(budgets, least), most)
 
     has_no_choice = lacks_evidence or tomorrow.offered.sum() == 1
-    stays = account.capped | has_no_choice | (amounts < least_budget(tomorrow, account))
-    stays &= (amounts == account.spend) & ~(column.budgets > account.bounds.most / days)
+    stays = (amounts == account.spend) & (
+        has_no_choice | (amounts < least_budget(tomorrow, account))
+    )
+    stays |= account.capped & (amounts >= account.spend)
+    stays &= ~((column.budgets < least) | (column.budgets > most))
     return np.where(stays | account.held, np.nan, budgets.round(decimals(history.measure)))
 
 
@@ -131,7 +135,7 @@ def _reasons(
     rules: list[reasons.Rule] = [
         (account.other_objective, objectives),
         (account.held, "held"),
-        *reasons.at_bounds(plan.decision.shares, plan.constraints),
+        *reasons.at_bounds(tomorrow, plan.decision.shares, plan.constraints),
         (stays_capped & (usage > 0), [f"spends only {part:.0%} of its budget" for part in usage]),
         (stays_capped, "did not spend its last rise"),
     ]
@@ -158,6 +162,10 @@ def _about_entering(tomorrow: Tomorrow, account: Account, amounts: Floats) -> It
             f"Warning: this budget is {ratio:.2g} times the recent spend{whose}. It is spread "
             "along curves that the report has not tested that far, so get there in steps.",
         )
+    if (is_pushed := account.capped & (amounts > account.spend)).any():
+        ads = join_names(np.compress(is_pushed, history.ads))
+        text = f"The limits give {ads} more than it has been able to spend, so expect less."
+        yield Note("above_cap", Level.WARNING, text)
     if not metadata.holds_budgets:
         yield Note(
             "level",
@@ -169,7 +177,7 @@ def _about_entering(tomorrow: Tomorrow, account: Account, amounts: Floats) -> It
         text = f"Spend is for a whole {period}. The budget to enter is for one day."
         yield Note("period", Level.ACTION, text)
     if (is_paused := (account.spend > 0) & (amounts == 0) & (account.bounds.most != 0)).any():
-        ads = join_names(np.compress(is_paused, history.ads))
+        ads = join_names(np.compress(is_paused, history.labels))
         yield Note("pause", Level.ACTION, f"Pause {ads}: the amount would be too small to enter.")
 
 

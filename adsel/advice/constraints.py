@@ -1,21 +1,16 @@
-"""The owner's limits, holds and bounds: refused if they cannot be met, and told of if they bind."""
-
-from collections.abc import Iterator
+"""The owner's limits, holds and bounds: refused, with the reason, if they cannot all be met."""
 
 import numpy as np
 
 from adsel.advice.money import as_money
-from adsel.advice.notes import Level, Note
 from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.basics.errors import InputError, at
 from adsel.basics.text import join_names
-from adsel.histories.calendar import PROVEN
-from adsel.playing.limits import Bounds, Constraints, check_limits, growth_factor
-from adsel.policies.split_policy import AUTO
+from adsel.playing.limits import Bounds, Constraints, check_limits
 
-_NEAR, _MATTERS = 1e-6, 0.005  # as shares
-_STEEP_GROWTH, _LARGE_SHARE = 10.0, 0.1
+_NEAR = 1e-6  # as a share
+_NO_CENTS_ACCOUNT = 20.0  # a campaign that spends more is not bounded to under 1 on purpose
 
 
 def owners_bounds(tomorrow: Tomorrow) -> Bounds:
@@ -28,7 +23,12 @@ def owners_bounds(tomorrow: Tomorrow) -> Bounds:
             raise InputError(f"{ad} has a low in --bounds, but no longer runs. Pass --new too.")
         if history.measure.is_spend and columns.sum() > 1:
             raise InputError(f"{ad} has an amount in each placement. Pass --placement none.")
-        if not history.measure.is_spend:
+        if history.measure.is_spend:
+            if 0 < (high or 0) < 1 and tomorrow.estimates.present @ columns > _NO_CENTS_ACCOUNT:
+                raise InputError(
+                    f"on spend, --bounds are money and not shares, and {ad} has {high:g}."
+                )
+        else:
             if (largest := max(low or 0, high or 0)) > 1:
                 raise InputError(
                     f"on traffic, --bounds are shares from 0 to 1, and {ad} has {largest:g}. "
@@ -55,7 +55,8 @@ def check(
         with at(name or "the limits"):
             if not is_alone:
                 most = steps.most[columns] if totals is None else None
-                check_limits(limits, [history.ads[column] for column in columns], most)
+                ads = [history.ads[column] for column in columns]
+                check_limits(limits, ads, most, "traffic" if totals is None else "money")
             if len(columns):
                 total = None if totals is None else float(totals[columns[0]])
                 _Placement(tomorrow, columns, total).check(constraints, held, steps, is_alone)
@@ -69,6 +70,8 @@ class _Placement:
         self._ads = [tomorrow.history.ads[column] for column in columns]
         self._measure = tomorrow.history.measure
         self._whole = "the traffic" if total is None else "the budget"
+        if total is not None and len(tomorrow.history.placement_names) > 1:
+            self._whole = "this placement's part of the budget"
 
     def check(self, constraints: Constraints, held: Bools, steps: Bounds, is_alone: bool) -> None:
         """Refuse constraints that contradict each other for one ad, or for all together."""
@@ -78,24 +81,18 @@ class _Placement:
         if is_alone:
             shares = Bounds(np.zeros(1), np.ones(1))
         self._check_holds(held, firm.most, shares)
-        ceiling = np.where(constraints.capped, constraints.present, np.inf)[own]
-        rules = {
-            "--bounds": firm,
-            "--min-share and --max-share": shares,
-            f"a max-growth of {limits.max_growth}": Bounds(
-                steps.least[own], np.minimum(steps.most[own], ceiling if limits.growth else 1.0)
-            ),
-        }
+        rules = {"--bounds": firm, "--min-share and --max-share": shares}
+        if limits.growth:  # the default steps give way, and so do caps under them
+            ceiling = np.where(constraints.capped, constraints.present, np.inf)[own]
+            ceiling = np.fmax(ceiling, firm.least)
+            step = Bounds(steps.least[own], np.minimum(steps.most[own], ceiling))
+            rules[f"a max-growth of {limits.growth:g}"] = step
         lows = np.nan_to_num([rule.least for rule in rules.values()], nan=0.0)
         highs = np.nan_to_num([rule.most for rule in rules.values()], nan=np.inf)
         least, most = (np.where(held, firm.most, side) for side in (lows.max(0), highs.min(0)))
-        if not limits.growth:
-            most = np.where(held, most, highs[:2].min(axis=0))
-        for ad in np.flatnonzero((least > most + _NEAR) & (least <= 1 + _NEAR)):
-            raising, lowering = (
-                list(rules)[lows[:, ad].argmax()],
-                list(rules)[highs[:, ad].argmin()],
-            )
+        if (is_torn := (least > most + _NEAR) & (least <= 1 + _NEAR)).any():
+            ad, names = int(is_torn.argmax()), list(rules)
+            raising, lowering = names[lows[:, ad].argmax()], names[highs[:, ad].argmin()]
             raise InputError(
                 f"{self._ads[ad]} must get at least {self._text(least[ad])} by {raising}, and at "
                 f"most {self._text(most[ad])} by {lowering}. Change one of them."
@@ -112,7 +109,8 @@ class _Placement:
         if held.all() and rest > _NEAR:
             raise InputError(f"{holding} leaves no ad to take the other {rest:.0%} of {whole}.")
         is_outside = (present < shares.least - _NEAR) | (present > shares.most + _NEAR)
-        for ad in np.flatnonzero(held & is_outside):
+        if (held & is_outside).any():
+            ad = int((held & is_outside).argmax())
             raise InputError(
                 f"{self._ads[ad]} is held at {present[ad]:.1%} of {whole}, outside the min-share "
                 f"of {limits.min_share:g} and the max-share of {limits.max_share:g}."
@@ -140,65 +138,3 @@ class _Placement:
         return (
             f"{share:.1%}" if self._total is None else as_money(share * self._total, self._measure)
         )
-
-
-def notes(
-    tomorrow: Tomorrow, constraints: Constraints, shares: Floats, given: Floats
-) -> Iterator[Note]:
-    """Say which ads the steps hold back. A rule is stated only if the table bears it out.
-
-    `given` is the exposure that the user will see, after any rounding.
-    """
-    history, agent, wanted = tomorrow.history, tomorrow.agent, tomorrow.proposal.wanted
-    if not (growth := growth_factor(agent.limits)):
-        yield _no_limit_note(tomorrow, shares)
-        return
-    least, most = agent.steps(tomorrow.offered, constraints)
-    is_bound = (np.abs(shares - most) < _NEAR) | (least > 0) & (np.abs(shares - least) < _NEAR)
-    is_bound &= ~constraints.is_fixed & (given > 0) & (np.abs(shares - constraints.present) > _NEAR)
-    gaps = np.abs(wanted - shares) * is_bound
-    if gaps.max() < _MATTERS:
-        return
-    bound = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)]
-    ads = join_names(history.ads[column] for column in bound)
-    rule = _rule_borne_out(tomorrow, given, most, growth)
-    yield Note("steps", Level.DETAIL, f"{rule} (--max-growth). At that limit: {ads}.")
-
-
-def _rule_borne_out(tomorrow: Tomorrow, given: Floats, most: Floats, growth: float) -> str:
-    history, is_spend = tomorrow.history, tomorrow.history.measure.is_spend
-    shares = history.shares_of(given)
-    verbs = f"{'grows or falls' if is_spend else 'grows'} by more than a factor of {growth:g}"
-    if growth == 2:
-        verbs = "more than doubles or halves" if is_spend else "more than doubles"
-
-    def is_within(new: Floats, now: Floats) -> bool:
-        slack = 1e-3 * new + 1e-12  # amounts are rounded
-        least = now / growth if is_spend else 0.0
-        return bool(((new <= growth * now + slack) & (new >= least - slack)).all())
-
-    holds_for_amounts = is_spend and is_within(given, tomorrow.estimates.present * tomorrow.offered)
-    if is_within(shares, tomorrow.recent_shares):
-        but = ", but amounts move with the total too" if is_spend and not holds_for_amounts else ""
-        return f"No share {verbs}{but}"
-    if holds_for_amounts:
-        return f"No amount {verbs}"
-    if tomorrow.agent.limits.max_growth == AUTO and not is_spend and (shares <= most + _NEAR).all():
-        days = f"{PROVEN[history.period]} {history.period}s"
-        return (
-            f"An ad gets at most twice its largest share of the last {days}, "
-            "and untested ads share 5% more"
-        )
-    return "The split moves in limited steps"
-
-
-def _no_limit_note(tomorrow: Tomorrow, shares: Floats) -> Note:
-    recent = tomorrow.recent_shares
-    growth = shares * (shares > _LARGE_SHARE) / np.where(recent > 0, recent, np.inf)
-    text = "This advice has no limits on its steps; --max-growth auto moves in smaller ones."
-    if growth.max() > _STEEP_GROWTH:
-        text = (
-            f"{tomorrow.history.ads[int(growth.argmax())]} gets {growth.max():,.0f} times its "
-            f"recent share, which supposes that its rate holds at such volume. {text}"
-        )
-    return Note("no_limits", Level.ACTION, text)

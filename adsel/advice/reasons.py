@@ -29,13 +29,19 @@ def by_rule(*rules: Rule, otherwise: str | Sequence[str]) -> list[str]:
     return list(np.select(applies, words, np.asarray(otherwise, object)))
 
 
-def at_bounds(shares: Floats, constraints: Constraints) -> list[Rule]:
-    """Return the rules for ads that the owner's `--bounds` have placed."""
+def at_bounds(tomorrow: Tomorrow, shares: Floats, constraints: Constraints) -> list[Rule]:
+    """Return the rules for ads that the owner's bounds or limits on shares have placed."""
+    limits, has_rivals = tomorrow.agent.limits, tomorrow.history.placement_totals(shares > 0) > 1
     least, most = constraints.firm
     return [
         (constraints.is_fixed, "fixed by --bounds"),
         (shares >= most - _NEAR, "at its upper bound"),
         (shares <= least + _NEAR, "at its lower bound"),
+        (
+            has_rivals & (limits.max_share < 1) & (np.abs(shares - limits.max_share) < _NEAR),
+            "at --max-share",
+        ),
+        ((shares > 0) & (np.abs(shares - limits.min_share) < _NEAR), "at --min-share"),
     ]
 
 
@@ -78,6 +84,7 @@ def by_rates(tomorrow: Tomorrow, new: Floats, now: Floats, movable: Bools) -> li
         (~history.ran.any(axis=0), "new, so it gets a trial"),
         (np.isnan(logged) | (now == 0), "has not run lately"),
         ((logged == 0) & ~rises, [f"{nothing} in {counted(n, period)}" for n in days_run]),
+        ((logged < 0) & ~rises, "its payoff is negative"),
         (is_discounted & rises, f"rises, {one_event} discounted"),
         (is_discounted, f"{one_event} is discounted"),
         (~rises & ~falls, "no clear gain from moving"),

@@ -59,7 +59,10 @@ def _expectation(advice: Advice) -> list[str]:
 
 
 def too_close_to_call(advice: Advice, ads: pd.DataFrame) -> list[str]:
-    """Name the ads of which any may be the best. On a curve, that is not the question."""
+    """Name the ads of which any may be the best.
+
+    With diminishing returns every ad gets its part, so that is not the question.
+    """
     chances = ads["chance_best"].sort_values(ascending=False, kind="stable")
     if advice.elasticity < 1 or advice.metadata.slots or len(ads) < 2:
         return []
@@ -97,5 +100,5 @@ def remarks(advice: Advice, verbose: bool) -> list[str]:
 
 
 def _rank(note: Note) -> tuple[Level, bool]:
-    """Put the general advice to download budgets after what is said of this account."""
-    return note.level, note.code == "no_budgets"
+    """Order notes by level, and put those that hold every week after those on this week's table."""
+    return note.level, note.code in ("no_budgets", "level")

@@ -12,6 +12,7 @@ from adsel.histories.calendar import PROVEN
 from adsel.playing.limits import Constraints
 
 _GRID, _HALVINGS = 33, 24
+_AS_PERCENT = 50  # Google Ads writes a target ROAS in per cent
 _FARTHEST = 100.0  # times the present total, where steps have no limit
 
 
@@ -31,9 +32,12 @@ def total_for_target(tomorrow: Tomorrow, account: Account) -> float:
         best, total = averages.max(), as_money(totals[averages.argmax()], measure)
         aim = f"a ROAS of {needed:g}" if options.target_roas else f"a CPA of {1 / needed:g}"
         reached = best if options.target_roas else 1 / best if best > 0 else np.nan
+        remedy = "Ask for less, or allow a larger step with --max-growth."
+        if (options.target_roas or 0) >= _AS_PERCENT:
+            remedy = f"Write {needed:g}% as {needed / 100:g}."
         raise InputError(
             f"no total within one step is expected to reach {aim}. The best is {number(reached)}, "
-            f"at {total}. Ask for less, or allow a larger step with --max-growth."
+            f"at {total}. {remedy}"
         )
     low, high = totals[meets[-1]], totals[min(meets[-1] + 1, _GRID - 1)]
     for _ in range(_HALVINGS):

@@ -4,6 +4,7 @@ import numpy as np
 
 from adsel.advice import constraints, reasons
 from adsel.advice.result import Advice
+from adsel.advice.step_notes import step_notes
 from adsel.advice.tomorrow import Tomorrow
 from adsel.histories.activity import outage
 from adsel.histories.calendar import PROVEN
@@ -35,11 +36,11 @@ def next_traffic(tomorrow: Tomorrow) -> Advice:
     why = reasons.by_rule(
         (held, "held"),
         (tomorrow.offered & is_blind, "nothing to go by"),
-        *reasons.at_bounds(shares, asked),
+        *reasons.at_bounds(tomorrow, shares, asked),
         otherwise=reasons.by_rates(tomorrow, shares, recent, ~asked.is_fixed),
     )
     notes = tomorrow.warnings(shares) + tomorrow.notes_on_the_split(shares)
-    notes += constraints.notes(tomorrow, asked, shares, given)
+    notes += step_notes(tomorrow, asked, shares, given)
     return tomorrow.advice(shares, given, why, notes)
 
 

@@ -245,6 +245,13 @@ class History:
         return f"{counted(len(self), 'day')} × {counted(len(set(self.ads)), 'ad')}{where}"
 
     @property
+    def labels(self) -> list[str]:
+        """Each column's ad and, if there are several placements, its placement: `A in Feed`."""
+        if not self.placements or len(self.placement_names) == 1:
+            return self.ads
+        return [f"{ad} in {place}" for ad, place in zip(self.ads, self.placements, strict=True)]
+
+    @property
     def ran(self) -> Bools:
         return self.exposures > 0
 

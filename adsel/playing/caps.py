@@ -2,7 +2,7 @@
 
 A report without budgets still shows a cap once advice has been followed: the cuts were made, a rise
 was not, and the account's total fell. So each week is compared with the advice that the week before
-called for. docs/budgets.md has an example, and the rate of false alarms.
+called for. docs/advice.md has an example.
 """
 
 from collections import deque
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adsel.basics.arrays import Bools, Floats
-from adsel.histories.elasticity import PRIOR
+from adsel.histories.elasticity import PRIOR as PRIOR_ELASTICITY
 from adsel.histories.history import History
 from adsel.playing.following import log_odds_of_following
 from adsel.playing.limits import DEFAULT_GROWTH, Bounds, scaled
@@ -20,13 +20,14 @@ FULL_USE = 0.8
 """The part of a budget from which it is the budget, and not demand, that limits a campaign."""
 _REACHED, _BUSY_DAYS = 0.95, 3  # of the budget, on so many days of a week: then more would be spent
 _WEEK = 7
-_MEMORIES = np.array(
-    [[0.96], [0.87]]
-)  # a day, of the rates from which earlier advice is worked out
+# Earlier advice is worked out from decayed sums. These are the daily decays of a long memory and
+# of a short one.
+_MEMORIES = np.array([[0.96], [0.87]])
 _STEADY_DAYS = 4  # of a week: a campaign that ran on fewer was starting or stopping
 _NEGLIGIBLE, _NOTICEABLE = 1e-6, 0.05  # of the account's spend
 _PART_OF_SHORTFALL = 0.25  # that one campaign must account for
-_CONVINCING = 3.0  # log odds
+_CONVINCING = 3.0  # the log odds from which advice is taken to be followed
+_SUREST = 6.0  # log odds, so that old weeks cannot outweigh an owner who has stopped following
 _RETRY_WEEKS = 13  # after which a cap is forgotten, so that the campaign is offered a rise again
 
 
@@ -93,7 +94,7 @@ class SpendCaps:
     def record(self, payoffs: Floats, spend: Floats) -> None:
         """End a day."""
         self._paid = _MEMORIES * self._paid + payoffs
-        self._effective = _MEMORIES * self._effective + spend**PRIOR
+        self._effective = _MEMORIES * self._effective + spend**PRIOR_ELASTICITY
         levels = self._paid.clip(min=0) / np.maximum(self._effective, 1e-300)
         days = np.concatenate([self._weeks[-1].spend[1:], spend[None]])
         self._weeks.append(_week_after(self._weeks[0], days, levels))
@@ -110,7 +111,7 @@ def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
         if if_overruled > this_week + _CONVINCING:
             advised, this_week, capped = uncapped, if_overruled, np.zeros_like(capped)
 
-    log_odds = min(before.log_odds + this_week, 2 * _CONVINCING)
+    log_odds = min(before.log_odds + this_week, _SUREST)
     if log_odds <= 0 or this_week < -_CONVINCING:
         # A cap outlasts one week of the owner's own changes, unless it was only just found.
         holds &= (weeks_capped > 1) & (before.log_odds > 0)
@@ -165,6 +166,6 @@ def _advised(week: _Week, levels: Floats, is_free: Bools, capped: Bools) -> Floa
     """
     present = week.spend.mean(axis=0)
     total, step = present.sum() + week.unspent(capped), np.where(is_free, DEFAULT_GROWTH, 1.0)
-    weights = (levels / max(levels.max(), 1e-300)) ** (1 / (1 - PRIOR))
+    weights = (levels / max(levels.max(), 1e-300)) ** (1 / (1 - PRIOR_ELASTICITY))
     shares = scaled(weights, Bounds(present / step / total, present * step / total), np.sum)
     return np.where(is_free, total * shares, np.nan)

@@ -14,9 +14,11 @@ from adsel.policies.split_policy import AUTO, Limits
 
 DEFAULT_GROWTH = 2.0
 _SMALL = 0.01  # an ad with a smaller share grows as if it had this one
-_TRIAL = 0.05  # the share on which untested ads are tried, all together
+TRIAL_SHARE = 0.05
+"""The share on which untested ads are tried, all together."""
 _MANY_ADS = 20  # among more, an ad's part of those two shrinks in proportion
 _MAIN_AD, _KEPT = 0.5, 0.8  # the share from which an ad is the main one, and the part that it keeps
+_MANY_WAITING = 0.1  # the share that better, untested ads could take, from which they are many
 _LEAST_STEP = 0.3  # the part of the way that a share moves in a day, however little it gains
 _CLEAR_GAIN = 0.15  # exposure that gains this much by moving moves at once
 
@@ -82,14 +84,14 @@ def step_bounds(
     else:
         least, most = 0 * present, growth * np.maximum(present, small)
     if limits.max_growth == AUTO:
-        largest, trial = window.largest_shares(offered), _TRIAL * small / _SMALL * offered
+        largest, trial = window.largest_shares(offered), TRIAL_SHARE * small / _SMALL * offered
         if history.measure.is_spend:  # a campaign that has been away may come back as it was
             proven = np.where(present > 0, growth * present, largest)
             trial = trial * (present == 0)
         else:
             proven = growth * largest
         room = (trial - proven).clip(min=0)
-        most = proven + _handed_out(np.full(len(room), _TRIAL), room, merit, history)
+        most = proven + _handed_out(np.full(len(room), TRIAL_SHARE), room, merit, history)
         if merit is not None and not history.measure.is_spend:
             least = _kept_by_main_ad(present, room, merit, history)
     most[history.placement_totals(present) == 0] = 1.0
@@ -103,7 +105,7 @@ def _kept_by_main_ad(present: Floats, room: Floats, merit: Floats, history: Hist
     """
     is_main, total = present > _MAIN_AD, history.placement_totals
     waiting = total(room * (merit > total(np.where(is_main, merit, 0.0))))
-    return np.where(is_main & (waiting > DEFAULT_GROWTH * _TRIAL), _KEPT * present, 0.0)
+    return np.where(is_main & (waiting > _MANY_WAITING), _KEPT * present, 0.0)
 
 
 def feasible_bounds(
@@ -225,17 +227,19 @@ def _room_ahead(room: Floats, merit: Floats, placement: Ints) -> tuple[Floats, F
     return (ahead - ahead[first])[group], rooms[group]
 
 
-def check_limits(limits: Limits, ads: list[str], most: Floats | None = None) -> None:
+def check_limits(
+    limits: Limits, ads: list[str], most: Floats | None = None, what: str = "traffic"
+) -> None:
     """Refuse limits that no split of `ads` can meet. `most` is what a given growth allows."""
     among = counted(len(ads), "ad")
     if limits.min_share * len(ads) > 1 + TIE:
         raise InputError(
-            f"a min-share of {limits.min_share:g} for {among} is more than all of the traffic. "
+            f"a min-share of {limits.min_share:g} for {among} is more than all of the {what}. "
             f"Lower it to 1/{len(ads)} or less."
         )
     if limits.max_share * len(ads) < 1 - TIE:
         raise InputError(
-            f"a max-share of {limits.max_share:g} for {among} leaves traffic unused. "
+            f"a max-share of {limits.max_share:g} for {among} leaves {what} unused. "
             f"Raise it to 1/{len(ads)} or more."
         )
     if most is None or not limits.growth:

@@ -319,10 +319,11 @@ def _curves(gains: Gains) -> list[str]:
         return []
     doubled = Elasticity(dataset.elasticity).payoff_factor(2.0)
     others = " and ".join(f"{gain} at {e:g}" for e, gain in gains.on_other_curves.items())
+    caps = " It supposes that every campaign can spend more." if measure.is_spend else ""
     return [
         f"That is at {'the fitted' if dataset.elasticity_sd else 'an'} elasticity of "
         f"{dataset.elasticity:g}: twice the {measure.divided} brings {doubled:.2g} "
-        f"times the {measure.payoff}.{f' It would be {others}.' if others else ''}"
+        f"times the {measure.payoff}.{f' It would be {others}.' if others else ''}{caps}"
     ]
 
 

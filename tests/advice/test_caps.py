@@ -118,3 +118,9 @@ def test_a_fall_in_all_spend_is_no_cap():
         season = np.where(np.arange(42) < 35, 1, 0.7)[:, None]
         history = history.replace(**{k: table * season for k, table in history.tables.items()})
         assert not SpendCaps(history).capped.any()
+
+
+def test_a_low_above_a_capped_campaigns_spend_leaves_its_budget_and_warns():
+    advice = adsel.next_ad(with_budgets(THREE, 250, 200, 300), bounds={"a": (110, None)})
+    assert (advice.ads["amount"]["a"], np.isnan(advice.ads["budget"]["a"])) == (110, True)
+    assert "more than it has been able to spend" in " ".join(advice.notes)

@@ -42,6 +42,11 @@ def test_a_high_on_a_campaign_that_has_stopped_does_not_bring_it_back():
     assert adsel.next_ad(stopped, bounds={"c": (40, 50)}).ads["amount"]["c"] == 50
 
 
+def test_a_cut_by_a_limit_on_shares_says_so():
+    ads = adsel.next_ad(account([200, 50, 50], [5, 2, 2]), max_share=0.5).ads
+    assert ads["reason"]["a"] == "at --max-share"
+
+
 def test_a_given_step_holds_for_the_amounts():
     amounts = adsel.next_ad(THREE, max_growth=1.25, budget=350).ads["amount"]
     assert (amounts.max(), amounts.sum()) == (125, pytest.approx(350))
@@ -69,6 +74,8 @@ def test_an_easy_target_stays_within_one_step(tmp_path):
         (THREE, {"bounds": {"a": (0, 10)}, "min_share": 0.1}, "at least 30.00 by --min-share"),
         (THREE, {"bounds": {"a": (5, 2)}}, "a has a low of 5, above its high of 2"),
         (THREE, {"bounds": {"a": (-1, 2)}}, "not a low and a high of 0 or more"),
+        (THREE, {"bounds": {"a": (0.1, 0.3)}}, "money and not shares"),
+        (THREE, {"target_roas": 400}, "Write 400% as 4"),
         (THREE, {"bounds": ["a=7"]}, "Write 'AD=LOW:HIGH'"),
         (THREE, {"bounds": {"z": (1, 2)}}, "z is not in the history"),
         (THREE, {"bounds": {"a": (1, 2)}, "hold": "a"}, "both be held and have bounds"),

@@ -95,7 +95,7 @@ def test_on_spend_it_is_also_given_on_other_curves_and_a_fitted_one_widens_it():
     assert fitted.answer[0].startswith("+9.7% (95% interval: +5.7% to +14%)")
     assert fitted.answer[1:] == [
         "That is at the fitted elasticity of 0.7: twice the spend brings 1.6 times the value. It "
-        "would be +6.1% at 0.5 and +14% at 0.9.",
+        "would be +6.1% at 0.5 and +14% at 0.9. It supposes that every campaign can spend more.",
         "Following the advice throughout, with no limit on its steps, gives +9.7%, if an "
         "elasticity of 0.7 holds at any volume, and the ads can take each other's spend.",
     ]

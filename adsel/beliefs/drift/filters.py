@@ -108,6 +108,7 @@ def update_filters(
 
             lone, excess = f.last_outlier[at] * e <= 0, _huber_excess(surprise, outlier)
             f.last_outlier[at] += judged[ad] * ((excess > 0) * e - f.last_outlier[at])
+            # An ad that was not seen divides by 0, and so gets an infinite variance.
             news.error[at], news.variance[at] = e, v * (1 + lone * excess) / seen[ad]
             out[at] = e / np.sqrt(news.variance[at])
 
@@ -147,6 +148,7 @@ def _clipped_square(surprise: Floats, noise_var: Floats, root: Floats, lone: Boo
 
     So a sale by an ad that usually pays nothing, m ≈ 0, counts in full.
     """
+    # A surprise that is not lone divides by 0, and so has no limit.
     limit = _LARGEST_SURPRISE * (1 + noise_var / (root * root)) / lone
     return np.minimum(surprise, limit) * noise_var
 

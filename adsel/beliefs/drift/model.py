@@ -34,9 +34,9 @@ class Model:
     """How many days after today the look-ahead covers: what is learnt goes stale."""
 
     def spans(self, horizon: int, days_left: int | None) -> tuple[int, ...]:
-        """Return the days that each level stands for: today, then equal parts of a tail.
+        """Return the days that each search depth stands for: today, then equal parts of a tail.
 
-        With the whole tail on the last level, a plan of three levels can learn as much tomorrow as
+        With the whole tail on the last depth, a plan of depth three can learn as much tomorrow as
         today, and so keeps putting off exploring.
         """
         later = horizon - 1

@@ -21,6 +21,7 @@ class Cells:
     def __init__(self, grid: Grid, columns: list[Column]) -> None:
         self.grid, self.columns = grid, columns
         self.text = pa.concat_arrays([column.cells for column in columns])
+        # These cells were stored as numbers, as in a workbook, and so have no written shape.
         self.stored = np.concatenate([column.stored for column in columns])
         if b"\xef" in bytes(self.text.buffers()[2] or b""):  # the first byte of a full-width sign
             texts, codes = distinct(self.text)
@@ -39,6 +40,7 @@ class Cells:
 
     def written(self, rows: Mask) -> list[tuple[int, Numeral]]:
         """Return the first cell of each shape of number that is written as text in `rows`."""
+        # The cells are reversed, so that the first of each shape is assigned last, and stays.
         cells = np.flatnonzero(np.tile(rows, len(self.columns)) & ~self.stored)[::-1]
         first = np.full(len(self.shapes), -1)
         first[self.codes[cells]] = cells

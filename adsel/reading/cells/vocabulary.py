@@ -235,6 +235,7 @@ EXACT_SALES = """order value, order value checkout, checkout value, complete pay
 EXACT_COST = """已花费金额, 已花費金額, 消耗, 成本, 총비용, 광고비, náklady, udgifter, kustannukset,
     adspend, adcost, spending, expenditure, billed charge local, werbekosten, inversión,
     investimento"""
+# These may stand beside a name from COST, as in "media cost", but not beside one from EXACT_COST.
 COST_QUALIFIERS = """marketing, media, advertising, advertiser, campaign, channel, paid, ppc,
     actual, local, amount, billed, billable, sum, of, with, incl, including, excl, excluding, tax,
     vat, google, meta, facebook, fb, bing, tiktok"""
