@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsel.basics.arrays import Bools, Floats
+from adsel.basics.arrays import TIE, Bools, Floats
 from adsel.histories.elasticity import PRIOR as PRIOR_ELASTICITY
 from adsel.histories.history import History
 from adsel.playing.following import log_odds_of_following
@@ -25,6 +25,7 @@ _WEEK = 7
 _MEMORIES = np.array([[0.96], [0.87]])
 _STEADY_DAYS = 4  # of a week: a campaign that ran on fewer was starting or stopping
 _NEGLIGIBLE, _NOTICEABLE = 1e-6, 0.05  # of the account's spend
+_SPIRAL = 0.15  # a fall of the total by this part, under advice, is no noise
 _PART_OF_SHORTFALL = 0.25  # that one campaign must account for
 _CONVINCING = 3.0  # the log odds from which advice is taken to be followed
 _SUREST = 6.0  # log odds, so that old weeks cannot outweigh an owner who has stopped following
@@ -55,17 +56,19 @@ class _Week(NamedTuple):
     """The evidence, over the last weeks, that advice is being followed."""
     unadvised: Floats
     """Each campaign's daily spend before that began."""
+    unmet: Floats
+    """The rises that each campaign has left unspent, summed over the last weeks in a row."""
 
     def unspent(self, capped: Bools) -> float:
-        """Return the daily money that went to the `capped` campaigns, and is owed to the others.
+        """Return the daily money that advice moved and that went unspent, and so is owed back.
 
-        They get back no more than they had, and the total does not pass the one from before.
+        Beside `capped` campaigns, the others get back no more than they had, and the total does
+        not pass the one from before. With none, only a fall far beyond noise is made good.
         """
-        lost = self.unadvised - self.spend.mean(axis=0)
-        if self.log_odds < _CONVINCING or not capped.any():
-            return 0.0
+        lost, total = self.unadvised - self.spend.mean(axis=0), self.unadvised.sum()
         owed = float(min(lost.sum(), lost @ ~capped))
-        return owed if owed > _NOTICEABLE * self.unadvised.sum() else 0.0
+        least = _NOTICEABLE if capped.any() else _SPIRAL
+        return owed if self.log_odds >= _CONVINCING and owed > least * total else 0.0
 
 
 class SpendCaps:
@@ -76,7 +79,13 @@ class SpendCaps:
         nothing = np.zeros(len(past.ads))
         self._paid = self._effective = np.zeros((len(_MEMORIES), len(nothing)))
         blank = _Week(
-            np.zeros((_WEEK, len(nothing))), self._paid, nothing + np.nan, nothing, 0.0, nothing
+            np.zeros((_WEEK, len(nothing))),
+            self._paid,
+            nothing + np.nan,
+            nothing,
+            0.0,
+            nothing,
+            nothing,
         )
         self._weeks = deque([blank] * _WEEK, _WEEK)  # those that ended on each of the last days
         for payoffs, spend in zip(past.payoffs, past.exposures, strict=True):
@@ -88,7 +97,7 @@ class SpendCaps:
         return ~np.isnan(self._weeks[-1].budgets)
 
     def unspent(self, capped: Bools) -> float:
-        """Return by how much the daily total fell for those campaigns, and is to rise again."""
+        """Return by how much the daily total is to rise again, if those campaigns are capped."""
         return self._weeks[-1].unspent(capped)
 
     def record(self, payoffs: Floats, spend: Floats) -> None:
@@ -102,70 +111,79 @@ class SpendCaps:
 
 def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
     """Keep the caps that still hold, and add those that this week's spend shows."""
-    capped = ~np.isnan(before.budgets)
-    weeks_capped = (before.weeks_capped + 1) * capped
+    weeks_capped = (before.weeks_capped + 1) * ~np.isnan(before.budgets)
     holds = is_capped(spend, before.budgets) & (weeks_capped < _RETRY_WEEKS)
-    advised, this_week = _compared_with_advice(before, spend, capped)
-    if capped.any():  # the owner, or a Budget column, may have overruled the caps
-        uncapped, if_overruled = _compared_with_advice(before, spend, np.zeros_like(capped))
-        if if_overruled > this_week + _CONVINCING:
-            advised, this_week, capped = uncapped, if_overruled, np.zeros_like(capped)
-
-    log_odds = min(before.log_odds + this_week, _SUREST)
-    if log_odds <= 0 or this_week < -_CONVINCING:
+    this_week, advised = _likeliest_advice(before, spend)
+    log_odds, now = min(before.log_odds + this_week, _SUREST), spend.mean(axis=0)
+    if advised is None or log_odds <= 0 or this_week < -_CONVINCING:
         # A cap outlasts one week of the owner's own changes, unless it was only just found.
         holds &= (weeks_capped > 1) & (before.log_odds > 0)
         budgets = np.where(holds, before.budgets, np.nan)
-        return _Week(spend, levels, budgets, weeks_capped, 0.0, spend.mean(axis=0))
+        return _Week(spend, levels, budgets, weeks_capped, 0.0, now, 0 * now)
+
+    # The real belief's memory adapts, so a rise counts only if both memories call for it.
+    unmet = np.min([_unspent_rises(before, spend, amounts) for amounts in advised], axis=0)
+    unmet += before.unmet * (unmet > 0)  # a large campaign is offered only a small rise each week
     budgets = np.where(holds, before.budgets, np.nan)
-    if log_odds >= _CONVINCING and (is_stuck := _did_not_rise(before, spend, advised)).any():
-        # The real belief's memory adapts, so a short one must call for the same rise.
-        lately = _advised(before, before.levels[1], ~np.isnan(advised), capped)
-        budgets = np.where(is_stuck & _did_not_rise(before, spend, lately), advised, budgets)
-    return _Week(spend, levels, budgets, weeks_capped, log_odds, before.unadvised)
+    if log_odds >= _CONVINCING and unmet.sum() > _NOTICEABLE * before.spend.sum() / _WEEK:
+        is_stuck = (unmet > _PART_OF_SHORTFALL * unmet.sum()) & is_capped(spend, now + unmet)
+        budgets = np.where(is_stuck, np.fmax(advised[0], now + unmet), budgets)
+    # If even the campaign that came nearest fell well short, it was the owner who cut the total.
+    nearest = np.nanmax(now / np.where(advised[0] > 0, advised[0], np.nan))
+    unadvised = before.unadvised * (nearest if nearest < 1 - 2 * _NOTICEABLE else 1.0)
+    return _Week(spend, levels, budgets, weeks_capped, log_odds, unadvised, unmet)
 
 
-def _did_not_rise(before: _Week, spend: Floats, advised: Floats) -> Bools:
-    """Return which campaigns were to rise, and left money that the account then did not spend.
+def _likeliest_advice(before: _Week, spend: Floats) -> tuple[float, Floats | None]:
+    """Return the log odds that the advice of the week before was entered, and its amounts.
 
-    The advice is only an estimate, but its total is not, so the total must bear a shortfall out.
-    What the campaigns that were cut also fell short by is the season's doing, and does not count.
+    The amounts have a row for each memory. They are None if campaigns came or went in between, so
+    that the weeks cannot be compared.
     """
-    then, now = before.spend.mean(axis=0), spend.mean(axis=0)
-    if not (was_cut := advised < then).any():
-        return np.zeros(len(advised), bool)
-    season = min(now[was_cut].sum() / advised[was_cut].sum(), 1.0)
-    shortfall = np.nan_to_num(season * advised - now)
-    unspent_rise = np.minimum(shortfall, np.nan_to_num(advised - then))
-    is_large = unspent_rise > _PART_OF_SHORTFALL * shortfall.sum()
-    is_noticeable = shortfall.sum() > _NOTICEABLE * then.sum()
-    return np.asarray(is_noticeable & is_large & is_capped(spend, season * advised))
-
-
-def _compared_with_advice(before: _Week, spend: Floats, capped: Bools) -> tuple[Floats, float]:
-    """Return the amounts that the week before called for, and the log odds that they were entered.
-
-    If campaigns came or went in between, the weeks cannot be compared, and the evidence so far is
-    void.
-    """
-    present, levels = before.spend.mean(axis=0), before.levels[0]
+    then, capped = before.spend.mean(axis=0), ~np.isnan(before.budgets)
     days_run = np.minimum(np.count_nonzero(before.spend, axis=0), np.count_nonzero(spend, axis=0))
-    is_steady = (days_run >= _STEADY_DAYS) & (present > _NEGLIGIBLE * present.sum())
-    is_free, unsteady = is_steady & ~capped, np.abs(present - spend.mean(axis=0)) @ ~is_steady
-    if is_free.sum() < 2 or unsteady > _NOTICEABLE * present.sum() or not levels @ is_free:
-        return np.full(len(present), np.nan), -before.log_odds
-    advised = _advised(before, levels, is_free, capped)
-    weeks = before.spend[:, is_free], spend[:, is_free]
-    return advised, log_odds_of_following(*weeks, advised[is_free])
+    is_steady = (days_run >= _STEADY_DAYS) & (then > _NEGLIGIBLE * then.sum())
+    if np.abs(then - spend.mean(axis=0)) @ ~is_steady > _NOTICEABLE * then.sum():
+        return 0.0, None
+    # For each way of asking: what its steps start from, its total, and its prior log odds.
+    movable = then * (is_steady & ~capped)
+    ways = [(movable, movable.sum() + before.unspent(capped), 0.0)]
+    kept = movable.sum() + before.unadvised.sum() - then.sum()
+    if movable.any() and kept > (1 + _NOTICEABLE) * movable.sum():  # --budget kept the old total
+        ways.append((movable * kept / movable.sum(), kept, -1.0))
+    if capped.any():  # the owner, or a Budget column, overruled the caps
+        ways.append((then * is_steady, then @ is_steady, -_CONVINCING))
+    found = []
+    for start, total, prior in ways:
+        if (is_free := start > 0).sum() > 1 and before.levels[0] @ is_free:
+            advised = np.array([_advised(start, levels, total) for levels in before.levels])
+            weeks = before.spend[:, is_free], spend[:, is_free]
+            log_odds = log_odds_of_following(*weeks, advised[0, is_free])
+            found.append((log_odds + prior, log_odds, advised))
+    return max(found, key=lambda way: way[0])[1:] if found else (0.0, None)
 
 
-def _advised(week: _Week, levels: Floats, is_free: Bools, capped: Bools) -> Floats:
-    """Return the free campaigns' amounts at equal marginal returns within one step, and else NaN.
+def _advised(start: Floats, levels: Floats, total: float) -> Floats:
+    """Return the amounts of equal marginal returns within one step, and NaN with no `start`.
 
     That is close to the advice itself, and far cheaper than running the policy again for each week.
     """
-    present = week.spend.mean(axis=0)
-    total, step = present.sum() + week.unspent(capped), np.where(is_free, DEFAULT_GROWTH, 1.0)
     weights = (levels / max(levels.max(), 1e-300)) ** (1 / (1 - PRIOR_ELASTICITY))
-    shares = scaled(weights, Bounds(present / step / total, present * step / total), np.sum)
-    return np.where(is_free, total * shares, np.nan)
+    step = Bounds(start / DEFAULT_GROWTH / total, start * DEFAULT_GROWTH / total)
+    return np.where(start > 0, total * scaled(weights, step, np.sum), np.nan)
+
+
+def _unspent_rises(before: _Week, spend: Floats, advised: Floats) -> Floats:
+    """Return how much of the rise that each campaign was advised went unspent.
+
+    The advice is only an estimate, but its total is not, so the total must bear a shortfall out.
+    What the campaigns that gave way also fell short by is the season's doing, and does not count.
+    """
+    then, now, is_free = before.spend.mean(axis=0), spend.mean(axis=0), ~np.isnan(advised)
+    unmoved = then * advised[is_free].sum() / then[is_free].sum()
+    if not (gave_way := advised < unmoved * (1 - TIE)).any():
+        return np.zeros(len(then))
+    season = min(now[gave_way].sum() / advised[gave_way].sum(), 1.0)
+    shortfall = np.nan_to_num(season * advised - now)
+    unspent = np.minimum(shortfall, np.nan_to_num(advised - then)).clip(min=0) * ~gave_way
+    return np.asarray(unspent * np.clip(shortfall.sum() / max(unspent.sum(), 1e-300), 0, 1))

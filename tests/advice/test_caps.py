@@ -124,3 +124,15 @@ def test_a_low_above_a_capped_campaigns_spend_leaves_its_budget_and_warns():
     advice = adsel.next_ad(with_budgets(THREE, 250, 200, 300), bounds={"a": (110, None)})
     assert (advice.ads["amount"]["a"], np.isnan(advice.ads["budget"]["a"])) == (110, True)
     assert "more than it has been able to spend" in " ".join(advice.notes)
+
+
+def test_a_cap_that_leaks_a_little_each_week_is_found_in_the_end():
+    gain, spend, advice = followed(worlds.demand_returns, 5, has_column=False, has_total=False)
+    assert (gain > -0.05, spend > 0.85) == (True, True)
+    assert any("last rise" in week.ads["reason"]["Campaign 1"] for week in advice)
+
+
+def test_a_total_that_the_owner_cut_while_following_the_advice_stays_cut():
+    spend = np.repeat([[100.0, 100, 100], [140, 35, 35]], [28, 7], axis=0)
+    advice = adsel.next_ad(adsel.History(spend**0.7 * [36, 8, 8], spend, per="cost"))
+    assert advice.ads["amount"].sum() == pytest.approx(210)
