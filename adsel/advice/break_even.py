@@ -78,7 +78,7 @@ def _best_total(tomorrow: Tomorrow, account: Account, amounts: Floats, rate: flo
     side, verb = ("more", "gain") if more > 0 else ("less", "save")
     return (
         f"With --break-even {rate:g}, the best budget within one step is "
-        f"{number(amounts.sum() + more)}{'' if allowed == best else ', the limit'}: spending "
-        f"{number(abs(more))} {side} would {verb} {number(brings / rate - more)} a "
-        f"{tomorrow.history.period}."
+        f"{number(amounts.sum() + more)}: spending {number(abs(more))} {side} would {verb} "
+        f"{number(brings / rate - more)} a {tomorrow.history.period}. Pass it as --budget for its "
+        "split."
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from adsel.advice.money import decimals
 from adsel.advice.notes import Level, Note
 from adsel.basics.arrays import Bools, Floats
 from adsel.basics.text import join_names
@@ -39,7 +40,8 @@ class BudgetColumn(NamedTuple):
         rows = history.recent_rows() & history.active
         spend = history.exposures[rows][None if history.period == "day" else -1 :]
         spend = spend / PERIOD_DAYS[history.period]
-        usage = spend.sum(axis=0) / np.maximum(np.count_nonzero(spend, axis=0), 1) / budgets
+        daily = spend.sum(axis=0) / np.maximum(np.count_nonzero(spend, axis=0), 1)
+        usage = daily.round(decimals(history.measure)) / budgets
         usage = np.where(_has_just_changed(spend / budgets), 1.0, usage)
 
         notes = []

@@ -12,7 +12,7 @@ from adsel.advice.money import as_money, decimals
 from adsel.advice.notes import Level, Note
 from adsel.advice.result import Advice
 from adsel.advice.step_notes import step_notes
-from adsel.advice.targets import total_for_target
+from adsel.advice.targets import target_note, total_for_target
 from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Floats
 from adsel.basics.errors import InputError
@@ -45,6 +45,8 @@ def next_budgets(tomorrow: Tomorrow) -> Advice:
         notes = [no_evidence, *(note for note in notes if note.code != "nothing_paid")]
     else:
         expected = forecast(tomorrow.estimates, amounts, account.unmoved(amounts))
+        if tomorrow.options.has_target:
+            notes += target_note(tomorrow, account, amounts)
         rate = break_even.break_even_rate(tomorrow)
         if rate and not warnings:  # what is wrong with the last days moves every return
             notes += break_even.notes(tomorrow, account, amounts, rate)

@@ -1,9 +1,12 @@
 """The largest total, within one step, whose average ROAS or CPA meets the owner's target."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from adsel.advice.account import Account
 from adsel.advice.money import as_money
+from adsel.advice.notes import Level, Note
 from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Floats
 from adsel.basics.errors import InputError
@@ -44,6 +47,21 @@ def total_for_target(tomorrow: Tomorrow, account: Account) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if average(middle) >= needed else (low, middle)
     return float(low)
+
+
+def target_note(tomorrow: Tomorrow, account: Account, amounts: Floats) -> Iterator[Note]:
+    """Say what the last money brings, since a target for the average lets it bring far less."""
+    options = tomorrow.options
+    marginal = tomorrow.estimates.marginal(amounts) * _counted_in(tomorrow)
+    weights = amounts * account.is_free
+    if weights.any() and (last := float(np.average(marginal, weights=weights))) > 0:
+        figure = f"ROAS of {number(last)}" if options.target_roas else f"CPA of {number(1 / last)}"
+        yield Note(
+            "target",
+            Level.ACTION,
+            f"The target is for the account's average. The last money spent has a {figure}; "
+            "--break-even goes by that.",
+        )
 
 
 def _within_one_step(tomorrow: Tomorrow, account: Account) -> tuple[float, float]:

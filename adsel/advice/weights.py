@@ -45,7 +45,7 @@ def weights_by_placement(history: History, shares: Floats, total: int) -> tuple[
         where = f" in {history.placement_names[apart.argmax()]}" if history.placements else ""
         text = (
             f"Whole weights that sum to {total:,} put {apart.max():.0%} of the traffic{where} "
-            "elsewhere than advised. A larger --total comes closer."
+            "elsewhere than advised. A larger --total comes closer, if your server takes one."
         )
         notes.append(Note("coarse_weights", Level.ACTION, text))
     if np.bincount(history.ad_of, shares > 0).max() > 1:

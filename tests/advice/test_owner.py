@@ -58,6 +58,7 @@ def test_a_target_gets_the_largest_total_that_meets_it(target):
     total = advice.ads["amount"].sum()
     assert total > 300
     assert advice.forecast.payoff / total == pytest.approx(3.4, rel=1e-3)
+    assert "The target is for the account's average" in " ".join(advice.notes)
 
 
 def test_an_easy_target_stays_within_one_step(tmp_path):
