@@ -89,3 +89,9 @@ def sweep(shared_ray, out, monkeypatch):
         return adsel.run_sweep(spec(**keys), out, cpus=cpus, tracking_uri=tracking_uri)
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def no_terminal_width(monkeypatch):
+    """Tables fit `COLUMNS`, which a test process can inherit."""
+    monkeypatch.delenv("COLUMNS", raising=False)

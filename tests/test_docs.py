@@ -86,7 +86,7 @@ def test_the_demos_reports_are_what_their_script_writes(tmp_path):
 
 
 def test_the_readme_quotes_the_demos_advice(folder):
-    for command, quoted in zip(DEMO[1:], blocks("text", TEXT["README.md"]), strict=True):
+    for command, quoted in zip(reversed(DEMO[1:]), blocks("text", TEXT["README.md"]), strict=True):
         printed = CliRunner().invoke(app, command, env={"COLUMNS": "100"}).stdout.splitlines()
         assert {*map(str.strip, quoted.splitlines())} <= {*map(str.strip, printed)}
 

@@ -89,8 +89,8 @@ def print_published(published: Published, location: Location) -> None:
 
 
 def print_lines(paragraphs: Sequence[str], gap: bool = True) -> None:
-    """Print paragraphs, after an empty line if `gap`. A terminal gets them folded."""
-    width = min(columns, _WIDEST) if (columns := _terminal_width()) else sys.maxsize
+    """Print paragraphs, after an empty line if `gap`. Only a terminal gets them folded."""
+    width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else sys.maxsize
     folded = [textwrap.fill(printable(text), width, break_on_hyphens=False) for text in paragraphs]
     if any(folded):
         print("\n".join(["", *folded] if gap else folded))
