@@ -167,8 +167,8 @@ def _read(source: Source, options: Options, keywords: Mapping[str, Any]) -> Repo
 
 def _days(report: Report, options: AdviceOptions) -> tuple[History | pd.DataFrame, Reading | None]:
     """Return the days to advise on, and how they were read. Refuse to aim at the wrong thing."""
-    if not isinstance(report, pd.DataFrame) and report.findings.own_cost_error:
-        raise InputError(report.findings.own_cost_error)
+    if not isinstance(report, pd.DataFrame):
+        report.findings.check_payoff()
     if not isinstance(report, Reading):
         return report, None
     has_only_clicks = report.events is not None and metric_of(report.events) == "clicks"

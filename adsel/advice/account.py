@@ -1,5 +1,6 @@
 """An advertiser's campaigns as they stand, and the amounts that any total would give them."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +36,8 @@ class Account:
 
     def __init__(self, tomorrow: Tomorrow) -> None:
         history, offered, options = tomorrow.history, tomorrow.offered, tomorrow.options
-        self._tomorrow, self._decimals = tomorrow, money.decimals(history.measure)
-        self.spend = (tomorrow.estimates.present * offered).round(self._decimals)
+        self._tomorrow = tomorrow
+        self.spend = (tomorrow.estimates.present * offered).round(money.decimals(history.measure))
 
         named = tomorrow.columns_of([*(options.offer or ()), *options.new, *options.bounds])
         self.other_objective = has_other_objective(history, offered) & ~named
@@ -108,7 +109,7 @@ class Account:
             return np.asarray(stays + others * rest / others.sum())
         return self.spend * amounts.sum() / self.spend.sum() if self.spend.any() else amounts
 
-    @property
+    @cached_property
     def _by_placement(self) -> Floats:
         """What each placement in use spends: on the ads on offer or, if those are new, on any."""
         history, tomorrow = self._tomorrow.history, self._tomorrow

@@ -13,7 +13,7 @@ from adsel.basics.arrays import Bools, Floats
 from adsel.basics.text import join_names
 from adsel.histories.calendar import PERIOD_DAYS
 from adsel.histories.history import History
-from adsel.playing.caps import FULL_USE, is_capped
+from adsel.playing.caps import FULL_USE, daily_spend, is_capped
 
 _MOST_USE = 1.25  # of a budget: a campaign that spends more was not under it
 _OTHER_UNIT = 0.05  # if no campaign uses more, the column is in cents, or for a month or a lifetime
@@ -40,8 +40,7 @@ class BudgetColumn(NamedTuple):
         rows = history.recent_rows() & history.active
         spend = history.exposures[rows][None if history.period == "day" else -1 :]
         spend = spend / PERIOD_DAYS[history.period]
-        daily = spend.sum(axis=0) / np.maximum(np.count_nonzero(spend, axis=0), 1)
-        usage = daily.round(decimals(history.measure)) / budgets
+        usage = daily_spend(spend).round(decimals(history.measure)) / budgets
         usage = np.where(_has_just_changed(spend / budgets), 1.0, usage)
 
         notes = []
@@ -52,11 +51,11 @@ class BudgetColumn(NamedTuple):
                 "spend, so it may be in cents, or not for one day."
             )
             notes.append(Note("budgets_unused", Level.ACTION, text))
-        doubts = {
+        misfits = {
             "they spend far more than it says": usage > _MOST_USE,
             "they seem to share one budget, which cannot be set for each": _shared(budgets, usage),
         }
-        for why, ads in doubts.items():
+        for why, ads in misfits.items():
             if ads.any():
                 budgets[ads] = np.nan
                 names = join_names(np.compress(ads, history.ads))

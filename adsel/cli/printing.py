@@ -43,8 +43,12 @@ def print_table(table: Table) -> None:
     needs = {index: max(map(cell_len, column)) for index, column in enumerate(columns)}
     needs |= {index: min(needs[index], _FOLDED) for index in table.words}
     width = _terminal_width() or _WIDEST_IN_A_PIPE
+
+    def is_too_wide() -> bool:
+        return sum(needs.values()) + _GAP * (len(needs) - 1) > width
+
     for index in table.optional:
-        if sum(needs.values()) + _GAP * (len(needs) - 1) > width:
+        if is_too_wide():
             del needs[index]
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index in needs:
@@ -53,8 +57,7 @@ def print_table(table: Table) -> None:
             grid.add_column(Text(title), overflow="fold")
         else:  # a figure stays whole, and its title may fold
             least = max(map(cell_len, [*cells, *title.split()]))
-            is_tight = sum(needs.values()) + _GAP * (len(needs) - 1) > width
-            own = least if is_tight else needs[index]
+            own = least if is_too_wide() else needs[index]
             grid.add_column(Text(title), justify="right", overflow="fold", width=own, min_width=own)
     for row in zip(*(columns[index][1:] for index in needs), strict=True):
         grid.add_row(*map(Text, row))

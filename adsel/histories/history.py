@@ -44,6 +44,11 @@ class ReaderFindings:
     has_token_values: bool = False
     """Whether the conversions' values are too low to show what loses money."""
 
+    def check_payoff(self) -> None:
+        """Refuse to maximise a cost that the user did not choose. It can still be read."""
+        if self.own_cost_error:
+            raise InputError(self.own_cost_error)
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class History:

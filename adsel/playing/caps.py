@@ -32,12 +32,17 @@ _SUREST = 6.0  # log odds, so that old weeks cannot outweigh an owner who has st
 _RETRY_WEEKS = 13  # after which a cap is forgotten, so that the campaign is offered a rise again
 
 
+def daily_spend(spend: Floats) -> Floats:
+    """Return each campaign's mean over those of the days on which it spent anything."""
+    return np.asarray(spend.sum(axis=0) / np.maximum(np.count_nonzero(spend, axis=0), 1))
+
+
 def is_capped(spend: Floats, budgets: Floats, full_use: float = FULL_USE) -> Bools:
     """Return which campaigns would not spend a larger budget, from their last days' `spend`.
 
     They leave a good part of it unspent, and seldom reach it. A budget of NaN caps nothing.
     """
-    usage = spend.sum(axis=0) / np.maximum(np.count_nonzero(spend, axis=0), 1) / budgets
+    usage = daily_spend(spend) / budgets
     busy_days = (spend >= _REACHED * budgets).sum(axis=0)
     return np.asarray((usage < full_use) & (busy_days < _BUSY_DAYS))
 
@@ -54,8 +59,8 @@ class _Week(NamedTuple):
     weeks_capped: Floats
     log_odds: float
     """The evidence, over the last weeks, that advice is being followed."""
-    unadvised: Floats
-    """Each campaign's daily spend before that began."""
+    baseline: Floats
+    """Each campaign's daily spend before advice was first followed."""
     unmet: Floats
     """The rises that each campaign has left unspent, summed over the last weeks in a row."""
 
@@ -65,7 +70,7 @@ class _Week(NamedTuple):
         Beside `capped` campaigns, the others get back no more than they had, and the total does
         not pass the one from before. With none, only a fall far beyond noise is made good.
         """
-        lost, total = self.unadvised - self.spend.mean(axis=0), self.unadvised.sum()
+        lost, total = self.baseline - self.spend.mean(axis=0), self.baseline.sum()
         owed = float(min(lost.sum(), lost @ ~capped))
         least = _NOTICEABLE if capped.any() else _SPIRAL
         return owed if self.log_odds >= _CONVINCING and owed > least * total else 0.0
@@ -130,8 +135,8 @@ def _week_after(before: _Week, spend: Floats, levels: Floats) -> _Week:
         budgets = np.where(is_stuck, np.fmax(advised[0], now + unmet), budgets)
     # If even the campaign that came nearest fell well short, it was the owner who cut the total.
     nearest = np.nanmax(now / np.where(advised[0] > 0, advised[0], np.nan))
-    unadvised = before.unadvised * (nearest if nearest < 1 - 2 * _NOTICEABLE else 1.0)
-    return _Week(spend, levels, budgets, weeks_capped, log_odds, unadvised, unmet)
+    baseline = before.baseline * (nearest if nearest < 1 - 2 * _NOTICEABLE else 1.0)
+    return _Week(spend, levels, budgets, weeks_capped, log_odds, baseline, unmet)
 
 
 def _likeliest_advice(before: _Week, spend: Floats) -> tuple[float, Floats | None]:
@@ -148,7 +153,7 @@ def _likeliest_advice(before: _Week, spend: Floats) -> tuple[float, Floats | Non
     # For each way of asking: what its steps start from, its total, and its prior log odds.
     movable = then * (is_steady & ~capped)
     ways = [(movable, movable.sum() + before.unspent(capped), 0.0)]
-    kept = movable.sum() + before.unadvised.sum() - then.sum()
+    kept = movable.sum() + before.baseline.sum() - then.sum()
     if movable.any() and kept > (1 + _NOTICEABLE) * movable.sum():  # --budget kept the old total
         ways.append((movable * kept / movable.sum(), kept, -1.0))
     if capped.any():  # the owner, or a Budget column, overruled the caps

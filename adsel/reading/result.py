@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from adsel.basics.errors import InputError
 from adsel.basics.text import counted, printable
 
 if TYPE_CHECKING:
@@ -58,11 +57,6 @@ class Reading:
             findings=self.findings,
             last_row_days=self.last_row_days,
         )
-
-    def check_aim(self) -> None:
-        """Refuse to maximise a cost, unless the user named it as the payoff."""
-        if self.findings.own_cost_error:
-            raise InputError(self.findings.own_cost_error)
 
     @property
     def period(self) -> Literal["day", "week", "month"]:

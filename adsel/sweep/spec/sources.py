@@ -76,7 +76,7 @@ def _synthetic(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
 def _read(entry: DatasetSpec, say: Callable[[str], None]) -> _Source:
     path = Path(str(entry.path))
     reading = read_table(path, entry)
-    reading.check_aim()
+    reading.findings.check_payoff()
     say(reading.summary())
     options = _options_for_next(entry, reading)
     name = entry.name or Path(path.name.removesuffix(".gz")).stem

@@ -37,7 +37,7 @@ def test_a_bare_value_beside_conversions_is_their_value(tmp_path):
 
 def test_the_way_back_to_cost(advice):
     reading = advice("spend_only_with_clicks.csv", payoff="cost")
-    reading.check_aim()
+    reading.findings.check_payoff()
     assert reading.history.measure.rate == "Cost per 1,000 impressions"
 
 
@@ -47,8 +47,8 @@ def test_cost_alone_is_read_but_not_maximised(read):
     assert reading.table["a"].tolist() == [2]
     with pytest.raises(InputError, match='then pass --payoff "Cost"'):
         next_ad(reading)
-    read(content, payoff="cost").check_aim()
-    read(content.replace("Cost", "payoff")).check_aim()
+    read(content, payoff="cost").findings.check_payoff()
+    read(content.replace("Cost", "payoff")).findings.check_payoff()
 
 
 @pytest.mark.parametrize(
