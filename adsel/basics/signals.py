@@ -49,5 +49,18 @@ def sigterm_kept() -> Iterator[None]:
             signal.signal(signal.SIGTERM, handler)
 
 
+def block_sigterm() -> None:
+    """Keep SIGTERM from this thread, and from the threads and processes that it starts."""
+    if hasattr(signal, "pthread_sigmask"):  # Windows has no signal masks
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})
+
+
+def restore_default_sigterm() -> None:
+    """Let SIGTERM end this process at once, even if it was blocked or had a handler."""
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
+
+
 def _in_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()

@@ -216,11 +216,13 @@ def test_a_batch_job_fits_its_limits_and_sigterm_keeps_what_has_finished(tmp_pat
     driver = start([*limited, *ADSEL, "sweep", path, "--out", out, "--cpus", 1], env=env)
     try:
         wait_until(lambda: pids(tmp_path / "log", "actor") or driver.poll() is not None)
-        processes = psutil.Process(driver.pid).children(recursive=True)
-        driver.terminate()
-        for process in processes:  # as SLURM does
+        # SLURM signals every process, in no set order. The worst order has the driver last.
+        for process in psutil.Process(driver.pid).children(recursive=True):
             with suppress(psutil.Error):
                 process.terminate()
+        # Only the actor obeys. That it is replaced shows that the rest of Ray is still there.
+        wait_until(lambda: len(pids(tmp_path / "log", "actor")) > 1 or driver.poll() is not None)
+        driver.terminate()
         stderr = driver.communicate(timeout=30)[1]
     finally:
         driver.kill()

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from adsel import planner
 from adsel.basics.compiling import has_file_owners
+from adsel.basics.signals import restore_default_sigterm
 from adsel.histories.chunks import Played
 from adsel.policies import AnyPolicy
 from adsel.sweep.engine import warming
@@ -47,6 +48,9 @@ class PolicyActor:
 
     def __init__(self) -> None:
         threadpool_limits(1)  # an actor has one CPU, and sums in one order on every machine
+        # Ray's handler raises SystemExit, which would pass for the policy's own fault and fail its
+        # run. The work of an actor that dies is tried again.
+        restore_default_sigterm()
         self._output = OutputCapture()
 
     def node_info(self) -> NodeInfo:

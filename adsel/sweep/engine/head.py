@@ -13,6 +13,7 @@ from typing import Any
 
 import psutil
 
+from adsel.basics.signals import block_sigterm
 from adsel.sweep.engine.embedded import ADDRESS_FILE, RETRY_FILE, end_all
 from adsel.sweep.engine.stall import overload
 
@@ -32,6 +33,9 @@ def main(folder: Path, cpus: int, object_store_bytes: int) -> None:
     The first try is quick, the second has longer deadlines, and the last touches none of Ray's
     internals.
     """
+    # A scheduler sends SIGTERM to all of a job's processes. If Ray obeyed, its library would abort
+    # or hang the driver, which is still saving its runs. So it is the driver that ends Ray.
+    block_sigterm()
     driver_is_gone, starting = threading.Event(), threading.Lock()
     watcher = threading.Thread(
         target=_end_with_the_driver, args=(driver_is_gone, starting), daemon=True
