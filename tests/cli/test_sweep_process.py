@@ -16,6 +16,8 @@ import uv
 import yaml
 
 from adsel.planner import warm_up
+from adsel.sweep.engine import Cluster
+from adsel.sweep.engine.embedded import ADDRESS_FILE
 from tests.sweeping import (
     ADSEL,
     ROOT,
@@ -235,6 +237,25 @@ def test_a_batch_job_fits_its_limits_and_sigterm_keeps_what_has_finished(tmp_pat
     wait_until(lambda: not marked_processes(tmp_path), 5)
     assert list(scratch.iterdir()) == []
     assert_each_key_finished_once(out, 2)
+
+
+def test_an_interruption_while_ray_is_being_stopped_leaves_nothing(tmp_path, monkeypatch):
+    def kill_and_be_interrupted(process, kill=psutil.Process.kill):
+        kill(process)
+        monkeypatch.setattr(psutil.Process, "kill", kill)
+        raise KeyboardInterrupt
+
+    monkeypatch.setenv("ADSEL_TEST_MARK", str(tmp_path))
+    monkeypatch.setattr("adsel.sweep.engine.connection._caller_runs_ray", lambda: False)
+    with Cluster(None, 1, print) as cluster:
+        folder = cluster._head.folder
+        wait_until((folder / ADDRESS_FILE).exists)
+        assert len(marked_processes(tmp_path)) > 3
+        monkeypatch.setattr(psutil.Process, "kill", kill_and_be_interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            cluster.stop()
+    assert marked_processes(tmp_path) == []
+    assert not folder.exists()
 
 
 @pytest.mark.parametrize(

@@ -45,12 +45,12 @@ class Cluster:
         self.stop()
 
     def stop(self) -> None:
-        """End the embedded Ray, if there is one."""
-        head, self._head = self._head, None
-        if head:
-            head.stop(self.keep_logs)
+        """End the embedded Ray, if there is one. If this is interrupted, the next call goes on."""
+        if self._head:
+            self._head.stop(self.keep_logs)
             if self.keep_logs:
-                self._say(f"Ray's logs are kept in {head.folder}.")
+                self._say(f"Ray's logs are kept in {self._head.folder}.")
+            self._head = None
 
     @contextmanager
     def joined(self) -> Iterator[None]:

@@ -114,21 +114,23 @@ class Head:
         if self._process.poll() is None:
             head = psutil.Process(self._process.pid)
             end_all(lambda: [head, *head.children(recursive=True)])
-        self._process.communicate()
+        if self._process.stdin:
+            self._process.stdin.close()
+        self._process.wait()
         if not keep_logs:
             shutil.rmtree(self.folder, ignore_errors=True)
 
 
 def end_all(find: Callable[[], list[psutil.Process]]) -> None:
     """Kill the processes that `find` lists. They are paused first, so that none starts another."""
-    paused: set[psutil.Process] = set()
+    paused: list[psutil.Process] = []
     with suppress(psutil.Error):
         while new := [process for process in find() if process not in paused]:
-            paused.update(new)
+            paused.extend(new)
             for process in new:
                 with suppress(psutil.Error):
                     process.suspend()
-    for process in paused:
+    for process in reversed(paused):  # parents last, so that a second try still finds the rest
         with suppress(psutil.Error):
             process.kill()
     deadline = time.monotonic() + 2
