@@ -188,6 +188,8 @@ NOT_DAILY = """lifetime, total, monthly, weekly, custom, fixed, shared, infinite
 # The column in which Google's API says that campaigns share a budget.
 SHARED_BUDGET = """campaign budget explicitly shared, explicitly shared, shared budget,
     is budget explicitly shared"""
+# Campaigns may follow one of Amazon's budget rules, and still each have a budget of their own.
+BUDGET_RULE = "rule"
 # The columns that say what a campaign is for. `RESULT_TYPE` stands in for them.
 OBJECTIVE = """objective, campaign objective, marketing objective, advertising objective,
     objective type, campaign objective type, ziel, kampagnenziel, objectif, objetivo, obiettivo,

@@ -113,6 +113,8 @@ def _is_shared(rows: Rows, latest: Indices) -> Mask:
             texts, codes = column.take(latest).distinct()
             shared |= np.array([text.lower() in ("true", "yes", "1") for text in texts])[codes]
         elif names.is_budget_name(column.name):
+            if names.mentions(column.name, vocabulary.BUDGET_RULE):
+                continue
             cells = column.take(latest)
             codes = cells.codes()
             _, firsts = combined([codes, rows.ad_codes[latest]])

@@ -49,6 +49,48 @@ def test_other_columns_about_budgets_are_not_read(read, daily, heading):
     assert (reading.metadata.budgets, reading.metadata.budget_heading) == ({}, None)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        pytest.param(
+            "Day,Campaign status,Campaign,Budget,Budget name,Budget type,Currency code,Status,"
+            "Status reasons,Optimization score,Campaign type,Conv. value,Impr.,Clicks,Cost",
+            "Enabled,{name},{budget}, --,Daily,USD,Eligible (Limited),limited by budget,71.2,"
+            "Search,{sales},900,40,{cost}",
+            id="Google Ads",
+        ),
+        pytest.param(
+            "Reporting starts,Campaign name,Campaign delivery,Attribution setting,Ad set budget,"
+            "Ad set budget type,Amount spent (USD),Ends,Impressions,Purchases conversion value",
+            "{name},active,7-day click or 1-day view,{budget},Daily,{cost},Ongoing,900,{sales}",
+            id="Meta",
+        ),
+        pytest.param(
+            "date,campaignName,campaignStatus,campaignBudgetAmount,campaignBudgetType,"
+            "campaignBudgetCurrencyCode,campaignRuleBasedBudgetAmount,"
+            "campaignApplicableBudgetRuleId,campaignApplicableBudgetRuleName,impressions,clicks,"
+            "cost,sales7d",
+            "{name},ENABLED,{budget},DAILY_BUDGET,USD,99,r-1,Weekends,900,40,{cost},{sales}",
+            id="Amazon's API, with one budget rule for both campaigns",
+        ),
+        pytest.param(
+            "TimePeriod,CampaignName,CampaignStatus,BudgetName,BudgetStatus,Budget,Budget Type,"
+            "Impressions,Clicks,Spend,Revenue",
+            "{name},Active,,,{budget},DailyBudgetStandard,900,40,{cost},{sales}",
+            id="Microsoft's report, with the budgets of its bulk file",
+        ),
+    ],
+)
+def test_budgets_are_found_among_a_platforms_other_columns(read, daily, header, row):
+    first = row.format(name="A", budget=20, cost=18.5, sales=61.25)
+    second = row.format(name="B", budget=30, cost=12.5, sales=44.75)
+    reading = read(daily(header, first, second))
+    assert reading.metadata.budgets == {"A": 20, "B": 30}
+    assert reading.history.exposures[-1].tolist() == [18.5, 12.5]
+    assert reading.history.payoffs[-1].tolist() == [61.25, 44.75]
+    assert not reading.metadata.paused
+
+
 def test_budgets_stay_as_the_report_has_them(account, read):
     assert account("unspent_budget.csv").metadata.budgets["Own name"] == 250
     assert account("budget_in_cents.csv").metadata.budgets["Own name"] == 10_000
