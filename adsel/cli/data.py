@@ -6,16 +6,16 @@ from typing import Annotated
 import typer
 
 from adsel.cli.advice_options import CONFIG, Paths
-from adsel.cli.file_options import FileOptions, with_options
+from adsel.cli.flags import GivenFlags, with_flags
 from adsel.cli.printing import utf8_stdout
 
 
-@with_options(CONFIG)
+@with_flags(CONFIG)
 def data(
     files: Paths,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print date,ad,payoff rows.")] = False,
     *,
-    file_options: FileOptions,
+    given: GivenFlags,
 ) -> None:
     """Show how a payoff file is read."""
     from adsel.config import Options
@@ -23,7 +23,7 @@ def data(
     from adsel.reading.printing import describe, write_csv
 
     daily = {"per": "day"} if as_csv else {}
-    reading = read_table(files, Options.of(file_options | daily).reading)
+    reading = read_table(files, Options.of(given | daily).reading)
     if as_csv:
         print(reading.summary(), file=sys.stderr)
         write_csv(reading.table, utf8_stdout())

@@ -10,7 +10,7 @@ from typer import Option
 
 from adsel.basics.errors import InputError, at
 from adsel.cli.advice_options import CONFIG, Paths, advice_flags
-from adsel.cli.file_options import FileOptions, with_options
+from adsel.cli.flags import GivenFlags, with_flags
 
 if TYPE_CHECKING:
     from adsel.policies import AnyPolicy
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _QUICKER_UNCOMPILED = 1.5e-3  # seconds for the compiled decision; plain Python is 200 times slower
 
 
-@with_options(advice_flags() | CONFIG)
+@with_flags(advice_flags() | CONFIG)
 def next_(
     paths: Paths,
     policy: Annotated[
@@ -41,7 +41,7 @@ def next_(
     ] = None,
     verbose: Annotated[bool, Option("--verbose", help="Print every note and column.")] = False,
     *,
-    file_options: FileOptions,
+    given: GivenFlags,
 ) -> None:
     """Say how to divide tomorrow's traffic or budget, or, without exposures, which ad to show."""
     from adsel.adviser import advise, read_report
@@ -52,7 +52,7 @@ def next_(
 
     if as_csv and as_json:
         raise InputError("give --csv or --json, not both.")
-    options = Options.of(file_options | {"policy": policy, "html": html})
+    options = Options.of(given | {"policy": policy, "html": html})
     settings = _settings(assignments or [])
     name = options.policy or _implied_by(settings)
     chooser = name and _policy(name, settings)  # a wrong name is refused before a long read

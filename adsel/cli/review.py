@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from adsel.cli.advice_options import CONFIG, Paths, advice_flags
-from adsel.cli.file_options import FileOptions, with_options
+from adsel.cli.flags import GivenFlags, with_flags
 
 if TYPE_CHECKING:
     from adsel.advice.review import Review
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _MOST_ADS = 30
 
 
-@with_options(advice_flags("elasticity", "lag", "hold", "bounds") | CONFIG)
+@with_flags(advice_flags("elasticity", "lag", "hold", "bounds") | CONFIG)
 def review(
     paths: Paths,
     since: Annotated[
@@ -25,14 +25,14 @@ def review(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON, for scripts.")] = False,
     *,
-    file_options: FileOptions,
+    given: GivenFlags,
 ) -> None:
     """Say whether delivery followed the advice since a date, and what that earned."""
     from adsel.adviser import read_report, review_report
     from adsel.basics.progress import say
     from adsel.config import Options
 
-    options = Options.of(file_options | {"since": since and since.date()})
+    options = Options.of(given | {"since": since and since.date()})
     reading = read_report(paths, options)
     found = review_report(reading, options)
     say(reading.summary())

@@ -13,7 +13,7 @@ from adsel.basics.signals import Terminated, sigterm_as_ctrl_c
 from adsel.basics.steps import step
 from adsel.basics.tables import Cell, Table
 from adsel.basics.text import counted
-from adsel.cli.file_options import FileOptions, with_file_options
+from adsel.cli.flags import GivenFlags, with_reading_flags
 from adsel.cli.printing import print_published, print_table
 from adsel.cli.store_options import OUT, Out, TrackingUri
 from adsel.tracking.location import Location
@@ -25,7 +25,7 @@ _MOST_LISTED = 10_000
 _RECORDING_SECONDS = 0.05  # for one run
 
 
-@with_file_options
+@with_reading_flags
 def sweep(
     spec: Annotated[
         Path | None, Argument(metavar="[SPEC]", help="A YAML spec. Without it, a default grid.")
@@ -54,7 +54,7 @@ def sweep(
     tracking_uri: TrackingUri = None,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs and their cost.")] = False,
     *,
-    file_options: FileOptions,
+    given: GivenFlags,
 ) -> None:
     """Replay policies over a grid of settings, and rank them.
 
@@ -70,7 +70,7 @@ def sweep(
                 from adsel.sweep.spec.preparing import prepare
 
                 location = Location.of(out, tracking_uri)
-                prepared = prepare(spec, say, data or (), file_options, assignments or ())
+                prepared = prepare(spec, say, data or (), given, assignments or ())
             if dry_run:
                 _list_runs(prepared)
                 return

@@ -1,4 +1,4 @@
-"""The options of every command that takes a report, one for each field of `ReadOptions`."""
+"""Flags that several commands share. All that take a report have those of `ReadOptions`."""
 
 import functools
 import inspect
@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 Command = Callable[..., None]
-FileOptions = dict[str, Any]
+GivenFlags = dict[str, Any]
 """The options that the user typed, so that the rest keep a spec's values or the defaults."""
 
 
@@ -16,7 +16,7 @@ def _text(flag: str, metavar: str, meaning: str) -> Any:
     return Annotated[str | None, Option(flag, metavar=metavar, help=meaning)]
 
 
-_OPTIONS = {
+_READING_FLAGS = {
     "date": _text("--date", "COLUMN", "The column of dates."),
     "ad": _text("--ad", "COLUMN", "The column that names the ad; namesakes are then summed."),
     "level": _text("--level", "COLUMN", "Whose budgets to set; finer rows are summed."),
@@ -41,19 +41,19 @@ _OPTIONS = {
 }
 
 
-def with_options(more: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command `more` flags and those for files. It gets the typed ones as `file_options`."""
-    flags = more | _OPTIONS
+def with_flags(more: dict[str, Any]) -> Callable[[Command], Command]:
+    """Give a command `more` flags and those for reading. What the user typed is its `given`."""
+    flags = more | _READING_FLAGS
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             values = {name: arguments.pop(name) for name in flags}
             typed = {name: value for name, value in values.items() if value not in (None, [])}
-            command(**arguments, file_options=typed)
+            command(**arguments, given=typed)
 
         own = dict(inspect.signature(command, eval_str=True).parameters)
-        keyword = own.pop("file_options").kind
+        keyword = own.pop("given").kind
         for name, annotation in flags.items():
             own[name] = inspect.Parameter(name, keyword, default=None, annotation=annotation)
         run.__signature__ = inspect.Signature(list(own.values()))  # type: ignore[attr-defined]
@@ -63,4 +63,4 @@ def with_options(more: dict[str, Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-with_file_options = with_options({})
+with_reading_flags = with_flags({})
