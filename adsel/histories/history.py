@@ -154,7 +154,8 @@ class History:
         """Return a long table that `read_history` reads back: a row for each day that an ad ran.
 
         Its columns are `date`, `ad`, any `placement`, the exposure under its own name, `payoff`
-        and any `events`. A history without dates has the day's number under `day`.
+        and any `events`. A history without dates has the day's number under `day`. The payoff's
+        name, the currency and the ads' metadata, such as budgets, are not in it.
         """
         import pandas as pd
 
