@@ -1,4 +1,4 @@
-"""The belief over rates, as a value: each day gives a new gains."""
+"""The belief over rates, as a value: each day gives a new one."""
 
 from copy import copy
 from typing import Self
@@ -26,7 +26,7 @@ def rate_belief(train: History, correlated: bool = True, model: Model = _DEFAULT
 
 
 class RateBelief:
-    """A belief over each column's rate on the coming day. An update returns a new gains.
+    """A belief over each column's rate on the coming day. An update returns a new one.
 
     A rate is `forecast.rate − shift`. The shift is 0 until a payoff is negative. From then on,
     losses have a tracker of their own, and the forecast matches the moments of gains less losses.
@@ -87,7 +87,7 @@ class RateBelief:
     def interval(self, exposures: Floats) -> tuple[Floats, Floats]:
         """Return a 90% interval for the rate that will be observed on those exposures.
 
-        An exposure of 0 stands for a very large gains.
+        An exposure of 0 stands for a very large one.
         """
         rate, *variances, event_exposure = self.forecast
         counts = np.where(exposures > 0, exposures / event_exposure, np.inf).clip(max=1e12)
