@@ -1,9 +1,13 @@
 """SIGTERM, which is how SLURM, Kubernetes and Ray Jobs stop a job."""
 
+import _thread
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_RESEND_SECONDS = 0.05  # by when a finalizer has returned
 
 
 class Terminated(SystemExit):
@@ -19,7 +23,7 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
     if not _in_main_thread() or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
         yield
         return
-    received = False
+    received, usual_hook = False, sys.unraisablehook
 
     def interrupt(*_: object) -> None:
         nonlocal received
@@ -27,7 +31,17 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
             received = True
             raise KeyboardInterrupt  # which, unlike any other exception, Ray's waits let through
 
+    def resend_if_lost(unraisable: "sys.UnraisableHookArgs") -> None:
+        """Interrupt again if Python drops the exception, as it does inside a finalizer."""
+        nonlocal received
+        if received and unraisable.exc_type is KeyboardInterrupt:
+            threading.Timer(_RESEND_SECONDS, _thread.interrupt_main, [signal.SIGTERM]).start()
+            received = False
+        else:
+            usual_hook(unraisable)
+
     with sigterm_kept():
+        sys.unraisablehook = resend_if_lost
         signal.signal(signal.SIGTERM, interrupt)
         try:
             yield
@@ -36,6 +50,8 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
             if received or by_rays_handler:
                 raise Terminated from None
             raise
+        finally:
+            sys.unraisablehook = usual_hook
 
 
 @contextmanager
