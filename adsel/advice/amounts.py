@@ -99,10 +99,8 @@ def in_whole_coins(tomorrow: Tomorrow, account: Account, amounts: Floats) -> Flo
     total, step = round(coins.sum()), growth_factor(tomorrow.agent.limits) or 1.0
     is_whole = np.abs(coins - np.rint(coins)) < 1e-4
     exact = np.where(is_whole, np.rint(coins), np.nan)
-    near, rounding = (
-        exact,
-        step,
-    )  # the present spend is off by under a coin, which a step multiplies
+    near = exact
+    rounding = step  # the present spend is off by under a coin, which a step multiplies
     for mark in (np.floor(now * step + TIE), np.ceil(now / step - TIE), now):
         near = np.where(~is_whole & (np.abs(coins - mark) <= rounding), mark, near)
     for settled in (near, exact, coins * np.nan):

@@ -7,10 +7,9 @@ from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Bools, Floats, Ints
 from adsel.basics.errors import InputError, at
 from adsel.basics.text import join_names
-from adsel.playing.limits import Bounds, Constraints, check_limits
+from adsel.playing.limits import SHARE_TOLERANCE, Bounds, Constraints, check_limits
 
-_NEAR = 1e-6  # as a share
-_NO_CENTS_ACCOUNT = 20.0  # a campaign that spends more is not bounded to under 1 on purpose
+_SIZEABLE_SPEND = 20.0  # a campaign that spends more is not bounded to under 1 on purpose
 
 
 def owners_bounds(tomorrow: Tomorrow) -> Bounds:
@@ -24,7 +23,7 @@ def owners_bounds(tomorrow: Tomorrow) -> Bounds:
         if history.measure.is_spend and columns.sum() > 1:
             raise InputError(f"{ad} has an amount in each placement. Pass --placement none.")
         if history.measure.is_spend:
-            if 0 < (high or 0) < 1 and tomorrow.estimates.present @ columns > _NO_CENTS_ACCOUNT:
+            if 0 < (high or 0) < 1 and tomorrow.estimates.present @ columns > _SIZEABLE_SPEND:
                 raise InputError(
                     f"on spend, --bounds are money and not shares, and {ad} has {high:g}."
                 )
@@ -90,7 +89,7 @@ class _Placement:
         lows = np.nan_to_num([rule.least for rule in rules.values()], nan=0.0)
         highs = np.nan_to_num([rule.most for rule in rules.values()], nan=np.inf)
         least, most = (np.where(held, firm.most, side) for side in (lows.max(0), highs.min(0)))
-        if (is_torn := (least > most + _NEAR) & (least <= 1 + _NEAR)).any():
+        if (is_torn := (least > most + SHARE_TOLERANCE) & (least <= 1 + SHARE_TOLERANCE)).any():
             ad, names = int(is_torn.argmax()), list(rules)
             raising, lowering = names[lows[:, ad].argmax()], names[highs[:, ad].argmin()]
             raise InputError(
@@ -104,11 +103,13 @@ class _Placement:
             return
         rest, whole, limits = 1 - present[held].sum(), self._whole, self._limits
         holding = f"holding {join_names(np.compress(held, self._ads))}"
-        if rest < -_NEAR:
+        if rest < -SHARE_TOLERANCE:
             raise InputError(f"{holding} takes {1 - rest:.0%} of {whole}. Raise it, or hold less.")
-        if held.all() and rest > _NEAR:
+        if held.all() and rest > SHARE_TOLERANCE:
             raise InputError(f"{holding} leaves no ad to take the other {rest:.0%} of {whole}.")
-        is_outside = (present < shares.least - _NEAR) | (present > shares.most + _NEAR)
+        is_outside = (present < shares.least - SHARE_TOLERANCE) | (
+            present > shares.most + SHARE_TOLERANCE
+        )
         if (held & is_outside).any():
             ad = int((held & is_outside).argmax())
             raise InputError(
@@ -118,7 +119,7 @@ class _Placement:
 
     def _check_sums(self, held: Bools, bounds: Bounds, has_bounds: bool) -> None:
         rest, lowest, highest = 1 - bounds.most[held].sum(), *(side[~held].sum() for side in bounds)
-        if lowest - _NEAR <= rest <= highest + _NEAR:
+        if lowest - SHARE_TOLERANCE <= rest <= highest + SHARE_TOLERANCE:
             return
         side, part = ("at least", lowest) if rest < lowest else ("at most", highest)
         if held.any():

@@ -9,10 +9,10 @@ from adsel.advice.tomorrow import Tomorrow
 from adsel.basics.arrays import Floats
 from adsel.basics.text import join_names
 from adsel.histories.calendar import PROVEN
-from adsel.playing.limits import TRIAL_SHARE, Constraints, growth_factor
+from adsel.playing.limits import SHARE_TOLERANCE, TRIAL_SHARE, Constraints, growth_factor
 from adsel.policies.split_policy import AUTO
 
-_NEAR, _MATTERS = 1e-6, 0.005  # as shares
+_MATTERS = 0.005  # as a share
 _STEEP_GROWTH, _LARGE_SHARE = 10.0, 0.1
 
 
@@ -28,8 +28,14 @@ def step_notes(
         yield _no_limit_note(tomorrow, shares)
         return
     least, most = agent.steps(tomorrow.offered, constraints)
-    is_bound = (np.abs(shares - most) < _NEAR) | (least > 0) & (np.abs(shares - least) < _NEAR)
-    is_bound &= ~constraints.is_fixed & (given > 0) & (np.abs(shares - constraints.present) > _NEAR)
+    is_bound = (np.abs(shares - most) < SHARE_TOLERANCE) | (least > 0) & (
+        np.abs(shares - least) < SHARE_TOLERANCE
+    )
+    is_bound &= (
+        ~constraints.is_fixed
+        & (given > 0)
+        & (np.abs(shares - constraints.present) > SHARE_TOLERANCE)
+    )
     gaps = np.abs(wanted - shares) * is_bound
     if gaps.max() < _MATTERS:
         return
@@ -57,7 +63,11 @@ def _rule_borne_out(tomorrow: Tomorrow, given: Floats, most: Floats, growth: flo
         return f"No share {verbs}{but}"
     if holds_for_amounts:
         return f"No amount {verbs}"
-    if tomorrow.agent.limits.max_growth == AUTO and not is_spend and (shares <= most + _NEAR).all():
+    if (
+        tomorrow.agent.limits.max_growth == AUTO
+        and not is_spend
+        and (shares <= most + SHARE_TOLERANCE).all()
+    ):
         days = f"{PROVEN[history.period]} {history.period}s"
         return (
             f"An ad gets at most twice its largest share of the last {days}, "

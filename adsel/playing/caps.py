@@ -84,13 +84,13 @@ class SpendCaps:
         nothing = np.zeros(len(past.ads))
         self._paid = self._effective = np.zeros((len(_MEMORIES), len(nothing)))
         blank = _Week(
-            np.zeros((_WEEK, len(nothing))),
-            self._paid,
-            nothing + np.nan,
-            nothing,
-            0.0,
-            nothing,
-            nothing,
+            spend=np.zeros((_WEEK, len(nothing))),
+            levels=self._paid,
+            budgets=nothing + np.nan,
+            weeks_capped=nothing,
+            log_odds=0.0,
+            baseline=nothing,
+            unmet=nothing,
         )
         self._weeks = deque([blank] * _WEEK, _WEEK)  # those that ended on each of the last days
         for payoffs, spend in zip(past.payoffs, past.exposures, strict=True):

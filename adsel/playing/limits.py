@@ -13,6 +13,8 @@ from adsel.playing.exposure_window import ExposureWindow
 from adsel.policies.split_policy import AUTO, Limits
 
 DEFAULT_GROWTH = 2.0
+SHARE_TOLERANCE = 1e-6
+"""The distance within which a share counts as being at its bound."""
 _SMALL = 0.01  # an ad with a smaller share grows as if it had this one
 TRIAL_SHARE = 0.05
 """The share on which untested ads are tried, all together."""
